@@ -1,0 +1,139 @@
+//! Tombola and its outside peers behind one signature. Each is built once and reuses its buffers.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use dynamic_weighted_sampler::DynamicWeightedSampler;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, RngExt, SeedableRng};
+use rand_distr::Exp1;
+use rand_distr::weighted::{WeightedAliasIndex, WeightedTreeIndex};
+use tombola::Sampler;
+
+/// Fills the slice with distinct picks, or says that it could not.
+pub type Drawer<'a> = Box<dyn FnMut(&mut [usize]) -> bool + 'a>;
+
+#[derive(Clone, Copy)]
+pub struct Method {
+    pub name: &'static str,
+    /// `None` if the method cannot take these weights.
+    pub build: for<'a> fn(&'a [f64]) -> Option<Drawer<'a>>,
+}
+
+pub const TOMBOLA: Method = Method { name: "tombola", build: tombola };
+pub const ALIAS: Method = Method { name: "alias + bit set", build: |weights| alias(weights, peer_rng()) };
+pub const TREE: Method = Method { name: "WeightedTreeIndex", build: |weights| tree(weights, peer_rng()) };
+pub const DYNAMIC: Method = Method { name: "dynamic-weighted-sampler", build: |weights| dynamic(weights, peer_rng()) };
+pub const RAND: Method = Method { name: "rand sample_weighted", build: |weights| sample_weighted(weights, peer_rng()) };
+pub const KEYS: Method = Method { name: "keys + sort", build: |weights| keys(weights, peer_rng()) };
+pub const PEERS: [Method; 5] = [ALIAS, TREE, DYNAMIC, RAND, KEYS];
+
+pub fn peer_rng() -> Xoshiro256PlusPlus {
+    Xoshiro256PlusPlus::seed_from_u64(1)
+}
+
+/// Runs `work`, and counts a panic as a failure: the float trees panic once they have drifted.
+pub fn succeeds(work: impl FnOnce() -> bool) -> bool {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or(false)
+}
+
+/// Whether the picks are distinct items of positive weight.
+pub fn is_valid(weights: &[f64], picks: &[usize]) -> bool {
+    let mut sorted = picks.to_vec();
+    sorted.sort_unstable();
+    sorted.is_sorted_by(|a, b| a < b) && picks.iter().all(|&pick| weights.get(pick).is_some_and(|&w| w > 0.0))
+}
+
+fn tombola(weights: &[f64]) -> Option<Drawer<'_>> {
+    let mut sampler = Sampler::seeded(weights, 1).ok()?;
+    Some(Box::new(move |picks| sampler.draw_into(picks).is_ok()))
+}
+
+pub fn alias<'a>(weights: &'a [f64], mut rng: impl Rng + 'a) -> Option<Drawer<'a>> {
+    let table = WeightedAliasIndex::new(weights.to_vec()).ok()?;
+    let mut seen = vec![0u64; weights.len().div_ceil(64)];
+    Some(Box::new(move |picks| {
+        let mut found = 0;
+        for _ in 0..100 * picks.len() {
+            let item = rng.sample(&table);
+            let (word, bit) = (&mut seen[item / 64], 1 << (item % 64));
+            if *word & bit == 0 {
+                *word |= bit;
+                picks[found] = item;
+                found += 1;
+                if found == picks.len() {
+                    break;
+                }
+            }
+        }
+        picks[..found].iter().for_each(|&item| seen[item / 64] = 0);
+        found == picks.len()
+    }))
+}
+
+pub fn tree<'a>(weights: &'a [f64], mut rng: impl Rng + 'a) -> Option<Drawer<'a>> {
+    let mut tree = WeightedTreeIndex::<f64>::new(weights).ok()?;
+    Some(Box::new(move |picks| {
+        for pick in picks.iter_mut() {
+            let Ok(item) = tree.try_sample(&mut rng) else { return false };
+            *pick = item;
+            if tree.update(item, 0.0).is_err() {
+                return false;
+            }
+        }
+        picks.iter().all(|&item| tree.update(item, weights[item]).is_ok())
+    }))
+}
+
+/// The sampler, and the factor that brings the least positive weight above 1, as it requires.
+pub fn dynamic_sampler(weights: &[f64]) -> Option<(DynamicWeightedSampler<f64>, f64)> {
+    let least = weights.iter().filter(|&&w| w > 0.0).fold(f64::MAX, |least, &w| least.min(w));
+    let scale = 1.001 / least;
+    let bound = 1.001 * weights.iter().map(|w| w * scale).sum::<f64>();
+    // It numbers its levels with a byte.
+    if bound.is_nan() || bound > 2f64.powi(255) {
+        return None;
+    }
+    let mut sampler = DynamicWeightedSampler::new_with_capacity(bound, weights.len());
+    for (item, &weight) in weights.iter().enumerate().filter(|&(_, &weight)| weight > 0.0) {
+        sampler.insert(item, weight * scale);
+    }
+    Some((sampler, scale))
+}
+
+pub fn dynamic<'a>(weights: &'a [f64], mut rng: impl Rng + 'a) -> Option<Drawer<'a>> {
+    let (mut sampler, scale) = dynamic_sampler(weights)?;
+    Some(Box::new(move |picks| {
+        for pick in picks.iter_mut() {
+            let Some(item) = sampler.sample(&mut rng) else { return false };
+            *pick = item;
+            sampler.remove(item);
+        }
+        picks.iter().for_each(|&item| sampler.insert(item, weights[item] * scale));
+        true
+    }))
+}
+
+pub fn sample_weighted<'a>(weights: &'a [f64], mut rng: impl Rng + 'a) -> Option<Drawer<'a>> {
+    Some(Box::new(move |picks| {
+        let chosen = rand::seq::index::sample_weighted(&mut rng, weights.len(), |i| weights[i], picks.len());
+        let Ok(chosen) = chosen else { return false };
+        picks.iter_mut().zip(chosen.iter()).for_each(|(pick, item)| *pick = item);
+        chosen.len() == picks.len()
+    }))
+}
+
+pub fn keys<'a>(weights: &'a [f64], mut rng: impl Rng + 'a) -> Option<Drawer<'a>> {
+    // Positive floats are ordered as their bits are, and integers sort faster.
+    let mut keys: Vec<(u64, u32)> = Vec::with_capacity(weights.len());
+    Some(Box::new(move |picks| {
+        keys.clear();
+        let key = |(&weight, item): (&f64, u32)| ((rng.sample::<f64, _>(Exp1) / weight).to_bits(), item);
+        keys.extend(weights.iter().zip(0..u32::MAX).map(key));
+        if picks.len() < keys.len() {
+            keys.select_nth_unstable_by_key(picks.len(), |key| key.0);
+        }
+        keys[..picks.len()].sort_unstable_by_key(|key| key.0);
+        picks.iter_mut().zip(&keys).for_each(|(pick, key)| *pick = key.1 as usize);
+        true
+    }))
+}

@@ -1,0 +1,156 @@
+//! One draw's work: propose, accept, remove, reset. `docs/algorithm.md` gives the argument.
+
+pub(crate) mod counts;
+mod front;
+mod marks;
+mod picker;
+mod propose;
+mod tuning;
+mod window;
+
+use std::sync::{Mutex, PoisonError};
+
+use bumpalo::Bump;
+use rand::Rng;
+
+use self::marks::{Flags, Marks, NoMarks};
+use self::picker::{Picker, guide_bits};
+use self::propose::propose;
+use self::tuning::{ARENA_PER_PICK, ARENA_SPARE, BITS_FROM};
+use crate::error::{Error, Result, check_enough, check_index};
+use crate::machine::{Kernel, zeroed};
+use crate::table::envelope::{Envelope, Slot};
+use crate::table::guide::Guide;
+use crate::table::tree::REST;
+use crate::table::{Layout, WeightTable};
+
+/// One pick, which needs no scratch. The table must have a positive item.
+#[inline]
+pub(crate) fn draw_one(table: &WeightTable, rng: &mut impl Rng) -> usize {
+    #[inline(always)]
+    fn pick(envelope: &impl Envelope, kernel: Kernel, weights: &[f64], rng: &mut impl Rng) -> usize {
+        loop {
+            if let (item, true) = propose(envelope, kernel, rng.next_u64(), weights, rng) {
+                return item as usize;
+            }
+        }
+    }
+    match table.layout() {
+        // The guide answers nearly always, so a change of kernel would cost more than it gave.
+        Layout::Packed(packed) => pick(packed, Kernel::PORTABLE, table.weights(), rng),
+        Layout::Loose(loose) => Kernel::best().run(
+            #[inline(always)]
+            |kernel| pick(&**loose, kernel, table.weights(), rng),
+        ),
+    }
+}
+
+/// All that a draw changes. It carries nothing from one draw to the next but its capacity.
+pub(crate) struct Scratch {
+    pub kernel: Kernel,
+    /// All zeros between draws.
+    marks: Vec<u8>,
+    guide: Guide,
+    /// The lock is never taken: it only makes the arena `Sync`.
+    arena: Mutex<Bump>,
+    arena_slots: usize,
+}
+
+impl Default for Scratch {
+    fn default() -> Self {
+        Self {
+            kernel: Kernel::best(),
+            marks: Vec::new(),
+            guide: Guide::default(),
+            arena: Mutex::default(),
+            arena_slots: 0,
+        }
+    }
+}
+
+impl Scratch {
+    /// Fills `picks` with distinct items, none of them `excluded`.
+    pub fn draw_distinct(
+        &mut self,
+        table: &WeightTable,
+        rng: &mut dyn Rng,
+        excluded: &[usize],
+        picks: &mut [usize],
+    ) -> Result<()> {
+        excluded.iter().try_for_each(|&index| check_index(index, table.len()))?;
+        self.reserve(table, picks.len(), excluded.len())?;
+        if table.len() < BITS_FROM {
+            self.draw_marking::<0>(table, rng, excluded, picks)
+        } else {
+            self.draw_marking::<3>(table, rng, excluded, picks)
+        }
+    }
+
+    fn draw_marking<const LOG: u32>(
+        &mut self,
+        table: &WeightTable,
+        rng: &mut dyn Rng,
+        excluded: &[usize],
+        picks: &mut [usize],
+    ) -> Result<()> {
+        // Taken out, so that a generator that panics leaves no stale marks behind.
+        let mut bytes = std::mem::take(&mut self.marks);
+        let needed = Flags::<LOG>::bytes_for(table.len());
+        if bytes.len() < needed {
+            // A table that has grown may go on growing.
+            bytes = zeroed(needed.max(bytes.len() + bytes.len() / 4))?;
+        }
+        let mut marks = Flags::<LOG>(&mut bytes[..needed]);
+
+        let mut available = table.positive_count();
+        for &item in excluded {
+            available -= usize::from(marks.add(item as u32, table.weights()[item] > 0.0));
+        }
+        let outcome = check_enough(picks.len(), available);
+        let picks = if outcome.is_ok() { picks } else { &mut [] };
+        let arena = self.arena.get_mut().unwrap_or_else(PoisonError::into_inner);
+        if !picks.is_empty() {
+            Picker { table, kernel: self.kernel, rng, marks: &mut marks, wanted: picks }
+                .pick_distinct(&mut self.guide, arena);
+        }
+
+        // The reset. The table was never touched, and the draw's own tree is gone with its frame.
+        marks.clear([excluded, picks]);
+        arena.reset();
+        self.marks = bytes;
+        outcome
+    }
+
+    /// Allocates all that a draw of this size is likely to need, whatever its luck.
+    #[inline]
+    fn reserve(&mut self, table: &WeightTable, picks: usize, excluded: usize) -> Result<()> {
+        let likely = (picks + excluded).saturating_mul(ARENA_PER_PICK).saturating_add(ARENA_SPARE);
+        let slots = likely.min(table.positive_count());
+        if slots > self.arena_slots {
+            let slots = slots.max(self.arena_slots + self.arena_slots / 4);
+            let arena = Bump::try_with_capacity(slots * size_of::<Slot>());
+            self.arena = Mutex::new(arena.map_err(|_| Error::OutOfMemory { values: slots as u128 })?);
+            self.arena_slots = slots;
+        }
+        // The front alone serves a smaller table.
+        if table.positive_count() > REST {
+            self.guide.reserve(guide_bits(picks));
+        }
+        Ok(())
+    }
+
+    /// Fills `picks` with independent picks. The table must have a positive item.
+    pub fn draw_repeating(&mut self, table: &WeightTable, rng: &mut dyn Rng, picks: &mut [usize]) {
+        let arena = self.arena.get_mut().unwrap_or_else(PoisonError::into_inner);
+        Picker { table, kernel: self.kernel, rng, marks: &mut NoMarks, wanted: picks }
+            .pick_with_replacement(&mut self.guide, arena);
+    }
+}
+
+/// The positive items outside `excluded`, for the message of a draw that is refused at sight.
+#[cold]
+pub(crate) fn count_available(table: &WeightTable, excluded: &[usize]) -> Result<usize> {
+    excluded.iter().try_for_each(|&index| check_index(index, table.len()))?;
+    let positive = excluded.iter().filter(|&&index| table.weights()[index] > 0.0);
+    Ok(table.positive_count() - positive.collect::<std::collections::HashSet<_>>().len())
+}

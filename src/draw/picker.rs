@@ -1,0 +1,214 @@
+//! The course of one draw: batches from an envelope until it is worn, then a repair, and so on.
+
+use bumpalo::Bump;
+use rand::Rng;
+
+use super::front::Front;
+use super::marks::Marks;
+use super::propose::{aim, descend, judge, propose, settle};
+use super::tuning::*;
+use super::window::Window;
+use crate::machine::{Kernel, prefetch};
+use crate::table::envelope::Envelope;
+use crate::table::guide::Guide;
+use crate::table::{Layout, WeightTable};
+
+type Word = [u8; 8];
+
+pub(super) struct Picker<'a, M> {
+    pub table: &'a WeightTable,
+    pub kernel: Kernel,
+    pub rng: &'a mut dyn Rng,
+    pub marks: &'a mut M,
+    /// The part of the output that is still to be filled.
+    pub wanted: &'a mut [usize],
+}
+
+pub(super) fn guide_bits(picks: usize) -> u32 {
+    (picks.max(1).ilog2() + 2).clamp(MIN_GUIDE_BITS, MAX_GUIDE_BITS)
+}
+
+impl<M: Marks> Picker<'_, M> {
+    /// Fills the output with unmarked items, of which there must be enough.
+    pub fn pick_distinct(mut self, guide: &mut Guide, arena: &Bump) {
+        let mut exposure = match self.table.layout() {
+            Layout::Packed(packed) => self.pick_until_worn(packed),
+            Layout::Loose(_) => 0.0,
+        };
+        if self.wanted.is_empty() {
+            return;
+        }
+        let mut window = Window::open(self.table, guide, arena);
+        while !self.wanted.is_empty() {
+            self.repair(&mut window, exposure);
+            if Front::suits(&window) {
+                let (top, taken_in) = self.pick_from_front(&window);
+                if self.wanted.is_empty() {
+                    return;
+                }
+                window.move_down_to(top);
+                window.wear_down_to(taken_in);
+                self.repair(&mut window, 0.0);
+            }
+            window.fill_guide(guide_bits(self.wanted.len()));
+            exposure = self.pick_until_worn(&window);
+        }
+    }
+
+    /// Fills the output from the whole table, which must have a positive item.
+    pub fn pick_with_replacement(mut self, guide: &mut Guide, arena: &Bump) {
+        let mut window;
+        match self.table.layout() {
+            Layout::Packed(packed) => self.pick_all(packed),
+            Layout::Loose(loose) if self.wanted.len() < REPAIR_COST => self.pick_all(&**loose),
+            Layout::Loose(_) => {
+                window = Window::open(self.table, guide, arena);
+                self.repair(&mut window, 0.0);
+                window.fill_guide(guide_bits(self.wanted.len()));
+                self.pick_all(&window);
+            }
+        }
+    }
+
+    fn repair(&mut self, window: &mut Window<'_>, exposure: f32) {
+        self.kernel.run(
+            #[inline(always)]
+            |_| window.repair(exposure, self.marks),
+        );
+    }
+
+    fn pick_all(&mut self, envelope: &impl Envelope) {
+        let mut words = [[0; 8]; MAX_BATCH];
+        while !self.wanted.is_empty() {
+            let size = batch_size(self.wanted.len() * 9 / 8, MAX_BATCH);
+            self.pick_batch(envelope, &mut words[..size]);
+        }
+    }
+
+    /// Picks until the output is full or a repair would pay. Returns the top bucket's exposure.
+    fn pick_until_worn(&mut self, envelope: &impl Envelope) -> f32 {
+        let share = envelope.tree().top_share();
+        let longest = MIN_BATCH + (BATCH_EXPOSURE / share).min(MAX_BATCH as f32) as usize;
+        let mut words = [[0; 8]; MAX_BATCH];
+        let mut likely = self.wanted.len() * 9 / 8;
+        let mut proposals = 0;
+        loop {
+            let size = batch_size(likely, longest);
+            let picks = self.pick_batch(envelope, &mut words[..size]);
+            proposals += size;
+            let wanted = self.wanted.len();
+            if wanted == 0 || picks == 0 {
+                break;
+            }
+            likely = wanted * size / picks;
+            // A repaired envelope takes about 3 proposals for 2 picks.
+            if picks * 16 < size * WORN_BELOW_SIXTEENTHS && likely > wanted * 3 / 2 + REPAIR_COST {
+                break;
+            }
+        }
+        proposals as f32 * share
+    }
+
+    /// Makes a proposal for each word, in order, until the output is full. Returns the picks made.
+    fn pick_batch(&mut self, envelope: &impl Envelope, words: &mut [Word]) -> usize {
+        self.rng.fill_bytes(words.as_flattened_mut());
+        let picks = self.kernel.run(
+            #[inline(always)]
+            |kernel| {
+                if self.table.positive_count() >= PREFETCH_FROM {
+                    prefetch_slots(envelope, words);
+                }
+                accept_batch(envelope, kernel, words, self.table.weights(), self.rng, self.marks, self.wanted)
+            },
+        );
+        self.advance(picks);
+        picks
+    }
+
+    /// Picks one at a time while a few items hold nearly all the weight. Returns the largest
+    /// exponent that is left, and the smallest that the front looked at.
+    fn pick_from_front(&mut self, window: &Window<'_>) -> (i32, i32) {
+        self.kernel.run(
+            #[inline(always)]
+            |kernel| {
+                let mut front = Front::new(window);
+                let mut words = [[0; 8]; FRONT_BATCH];
+                while !self.wanted.is_empty() {
+                    front.refill(self.marks);
+                    let least_total = front.least_total();
+                    if front.tree().total() / 2 < least_total {
+                        break;
+                    }
+                    self.rng.fill_bytes(words.as_flattened_mut());
+                    let mut picks = 0;
+                    for &word in &words {
+                        let (item, accepted) = self.take_from_front(&mut front, kernel, u64::from_le_bytes(word));
+                        self.wanted[picks] = item as usize;
+                        picks += usize::from(self.marks.add(item, accepted));
+                        if picks == self.wanted.len() || front.tree().total() < least_total {
+                            break;
+                        }
+                    }
+                    self.advance(picks);
+                }
+                (front.tree().top(), front.rest_exponent() + 1)
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn take_from_front(&mut self, front: &mut Front<'_>, kernel: Kernel, word: u64) -> (u32, bool) {
+        if let Some((child, run)) = descend(front, kernel, word)
+            && let Some((item, true)) = judge(run, word)
+        {
+            front.remove(child);
+            return (item, true);
+        }
+        let Some(item) = settle(front, word, self.table.weights(), self.rng) else {
+            return (0, false);
+        };
+        front.remove_item(item);
+        (item, true)
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, picks: usize) {
+        self.wanted = &mut std::mem::take(&mut self.wanted)[picks..];
+    }
+}
+
+/// A little more than `likely`, in whole blocks of the default generator.
+#[inline(always)]
+fn batch_size(likely: usize, longest: usize) -> usize {
+    (likely + 4).min(longest).next_multiple_of(8).min(MAX_BATCH)
+}
+
+#[inline(always)]
+fn prefetch_slots(envelope: &impl Envelope, words: &[Word]) {
+    for word in words.iter().map(|&word| u64::from_le_bytes(word)) {
+        if let Some(run) = envelope.guided(word) {
+            prefetch(run.slots.as_ptr().wrapping_add((aim(run, word) >> 32) as usize));
+        }
+    }
+}
+
+/// The hot loop. Every proposal is written out, and only a new pick moves the cursor.
+#[inline(always)]
+fn accept_batch(
+    envelope: &impl Envelope,
+    kernel: Kernel,
+    words: &[Word],
+    weights: &[f64],
+    rng: &mut dyn Rng,
+    marks: &mut impl Marks,
+    wanted: &mut [usize],
+) -> usize {
+    let mut picks = 0;
+    for &word in words {
+        let Some(place) = wanted.get_mut(picks) else { break };
+        let (item, accepted) = propose(envelope, kernel, u64::from_le_bytes(word), weights, rng);
+        *place = item as usize;
+        picks += usize::from(marks.add(item, accepted));
+    }
+    picks
+}

@@ -1,0 +1,145 @@
+//! One proposal: descend to a run, take a slot, and keep it with probability weight / cap.
+//!
+//! [`settle`] is the definition, and is exact. It reads a word's high half for the descent and its
+//! low half for the slot and the coin, and tops both up with fresh bits. The fast path answers only
+//! where those fresh bits could not change the result.
+
+use rand::Rng;
+
+use crate::machine::Kernel;
+use crate::random::exact::{below, fraction_coin, spread};
+use crate::table::envelope::{Bucket, Envelope, Rest, Run, Slot};
+use crate::table::tree::{REST, Tree};
+use crate::weight::{FULL_CAP, Parts, TRAILING_BITS};
+
+/// An item and whether it was accepted. A rejected one may be any index of the table.
+pub(super) type Verdict = (u32, bool);
+
+/// Proposes from `word`. Each item is accepted with probability in proportion to its weight.
+#[inline(always)]
+pub(super) fn propose(
+    envelope: &impl Envelope,
+    kernel: Kernel,
+    word: u64,
+    weights: &[f64],
+    rng: &mut dyn Rng,
+) -> Verdict {
+    let sure = match envelope.guided(word) {
+        Some(run) => judge(run, word),
+        None => descend(envelope, kernel, word).and_then(|(_, run)| judge(run, word)),
+    };
+    match sure {
+        Some(verdict) => verdict,
+        None => settle(envelope, word, weights, rng).map_or((0, false), |item| (item, true)),
+    }
+}
+
+/// The root's child and the run that `word` reaches, if it is sure to land on a whole unit.
+#[inline(always)]
+pub(super) fn descend(envelope: &impl Envelope, kernel: Kernel, word: u64) -> Option<(usize, Run<'_>)> {
+    let tree = envelope.tree();
+    // The exact unit is this one or the next.
+    let unit = (((word >> 32) * u64::from(tree.total())) >> 32) as u32;
+    let child = tree.descend(kernel, unit);
+    if child == REST {
+        return None;
+    }
+    let leaf = envelope.leaf(child, unit);
+    (unit + 2 < leaf.end).then_some((child, leaf.run))
+}
+
+/// The slot's position in the high half, and the start of its coin in the low half.
+#[inline(always)]
+pub(super) fn aim(run: Run<'_>, word: u64) -> u64 {
+    u64::from(word as u32) * u64::from(run.slots.len() as u32)
+}
+
+/// The rejection step, if `word` alone decides it.
+#[inline(always)]
+pub(super) fn judge(run: Run<'_>, word: u64) -> Option<Verdict> {
+    let len = run.slots.len() as u32;
+    let point = aim(run, word);
+    // `settle` adds less than `len` to the point, which must not carry into the next slot.
+    (point as u32).checked_add(len)?;
+    let slot = run.slots.get((point >> 32) as usize)?;
+    // Its coin then lies in `coin..=coin + len`, since the cap is at most 2^31.
+    let coin = ((u64::from(point as u32) * u64::from(run.cap)) >> 32) as u32;
+    (slot.lead.wrapping_sub(coin) > len).then_some((slot.item, coin < slot.lead))
+}
+
+/// The exact proposal.
+#[cold]
+#[inline(never)]
+pub(super) fn settle(envelope: &impl Envelope, word: u64, weights: &[f64], rng: &mut dyn Rng) -> Option<u32> {
+    let tree = envelope.tree();
+    let (unit, _) = spread((word >> 32) as u32, tree.total(), rng);
+    let child = tree.descend(Kernel::PORTABLE, unit);
+    if child == REST {
+        let (rest, buckets) = envelope.rest();
+        if unit + 1 == tree.total() && is_excess(tree, rest.mass(), rest.exponent, rng) {
+            return None;
+        }
+        let slot = descend_rest(rest, buckets, rng)?;
+        return accept(slot, FULL_CAP, word as u32, weights, rng);
+    }
+    let leaf = envelope.leaf(child, unit);
+    if unit + 1 == leaf.end && is_excess(tree, leaf.run.mass(), leaf.exponent, rng) {
+        return None;
+    }
+    settle_in_run(leaf.run, word, weights, rng)
+}
+
+fn settle_in_run(run: Run<'_>, word: u64, weights: &[f64], rng: &mut dyn Rng) -> Option<u32> {
+    let (position, coin_bits) = spread(word as u32, run.slots.len() as u32, rng);
+    accept(run.slots[position as usize], run.cap, coin_bits, weights, rng)
+}
+
+/// One pick among the slots of a run, which must have some.
+pub(super) fn pick_in_run(run: Run<'_>, weights: &[f64], rng: &mut dyn Rng) -> u32 {
+    loop {
+        if let Some(item) = settle_in_run(run, rng.next_u64(), weights, rng) {
+            return item;
+        }
+    }
+}
+
+/// Whether a proposal on a leaf's last unit fell in the part that rounding up added.
+fn is_excess(tree: &Tree, mass: u64, exponent: i32, rng: &mut dyn Rng) -> bool {
+    !fraction_coin(mass, (tree.unit_exponent() - exponent) as u32, rng)
+}
+
+/// Reaches each slot `d` exponents below the rest's with probability `2^-d / rest.bound`.
+///
+/// `point` is uniform over places as wide as a slot of the current exponent. A bucket takes the
+/// first places, and each place left over splits in two for the next exponent down.
+fn descend_rest<'a>(rest: Rest, buckets: impl Iterator<Item = Bucket<'a>>, rng: &mut dyn Rng) -> Option<Slot> {
+    let mut point = below(rest.bound.into(), rng);
+    let (mut exponent, mut slots_left) = (rest.exponent, u64::from(rest.slots));
+    for bucket in buckets {
+        while exponent > bucket.exponent {
+            // Doubling never lowers the point, so it can no longer reach any slot.
+            if point >= slots_left {
+                return None;
+            }
+            point = 2 * point + (rng.next_u64() >> 63);
+            exponent -= 1;
+        }
+        if let Some(&slot) = bucket.run.slots.get(point as usize) {
+            return Some(slot);
+        }
+        point -= bucket.run.slots.len() as u64;
+        slots_left -= bucket.run.slots.len() as u64;
+    }
+    None
+}
+
+/// Accepts the slot with probability `significand / (cap × 2^22)`.
+fn accept(slot: Slot, cap: u32, bits: u32, weights: &[f64], rng: &mut dyn Rng) -> Option<u32> {
+    let (coin, _) = spread(bits, cap, rng);
+    let accepted = if coin == slot.lead {
+        fraction_coin(Parts::of(weights[slot.item as usize]).significand, TRAILING_BITS, rng)
+    } else {
+        coin < slot.lead
+    };
+    accepted.then_some(slot.item)
+}

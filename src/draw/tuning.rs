@@ -1,0 +1,45 @@
+//! The thresholds of a draw. They set its speed and its seeded output, and never its law.
+
+/// The most proposals in a batch: enough to overlap the cache misses of a large table.
+pub const MAX_BATCH: usize = 128;
+
+/// A batch ends when the heaviest item can expect this many proposals beyond `MIN_BATCH`. Where a
+/// few items dominate, a longer one would only repeat them.
+pub const BATCH_EXPOSURE: f32 = 3.0;
+pub const MIN_BATCH: usize = 16;
+
+/// The envelope is worn when fewer than this many of 16 proposals give a pick.
+pub const WORN_BELOW_SIXTEENTHS: usize = 7;
+
+/// What a repair costs, in proposals. One that would save fewer is not made.
+pub const REPAIR_COST: usize = 48;
+
+/// A bucket is copied once each slot could expect this many proposals. At least a fifth of it is
+/// then taken, on average, which pays for the copy.
+pub const COPY_AT_EXPOSURE: f32 = 0.5;
+
+/// The arena's slots for each pick or excluded item, and beyond those. Copies need about five at
+/// the very most on average, so a warm draw does not allocate.
+pub const ARENA_PER_PICK: usize = 8;
+pub const ARENA_SPARE: usize = 256;
+
+/// The front is entered when it would hold all but 1/32 of the weight, and refilled when the rest
+/// has grown to 1/8, since proposals to the rest take the slow path.
+pub const FRONT_ENTRY_RATIO: u32 = 32;
+pub const FRONT_STAY_RATIO: u32 = 8;
+
+/// The front is rescaled below this total, where last units would start to be common.
+pub const FRONT_MIN_UNITS: u32 = 1 << 9;
+
+/// The words drawn at a time for the front: about what a fresh tree lasts.
+pub const FRONT_BATCH: usize = 24;
+
+/// The sizes of a window's guide, which has about four cells per pick that is still wanted.
+pub const MIN_GUIDE_BITS: u32 = 8;
+pub const MAX_GUIDE_BITS: u32 = 11;
+
+/// From this many items, slots outgrow the second-level cache and are prefetched.
+pub const PREFETCH_FROM: usize = 1 << 17;
+
+/// From this many items, marks are bits and not bytes.
+pub const BITS_FROM: usize = 1 << 18;

@@ -1,0 +1,147 @@
+//! What can go wrong.
+
+use std::fmt;
+
+/// The most items that a table holds: indices are stored in 32 bits.
+pub(crate) const MAX_ITEMS: usize = u32::MAX as usize;
+
+/// The largest `k` of `draw_counts`: past it, an `f64` cannot hold every count.
+pub(crate) const MAX_COUNT: u64 = 1 << 53;
+
+/// A result whose error is this crate's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call was refused. A refused call changes nothing.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Error {
+    /// A weight is negative, NaN or infinite.
+    InvalidWeight {
+        /// The item's index; in a stream, the number of items pushed before it.
+        index: usize,
+        /// The weight as given.
+        value: f64,
+    },
+    /// A probability is NaN or outside [0, 1].
+    InvalidProbability {
+        /// The item's index.
+        index: usize,
+        /// The probability as given.
+        value: f64,
+    },
+    /// Too few items have a positive weight.
+    NotEnoughItems {
+        /// The number of picks asked for.
+        requested: usize,
+        /// The number of positive items, less any that were excluded.
+        available: usize,
+    },
+    /// An index names no item.
+    IndexOutOfRange {
+        /// The index as given.
+        index: usize,
+        /// The number of items.
+        len: usize,
+    },
+    /// A table would hold more than 2^32 − 1 items.
+    TooManyItems {
+        /// The number of items that it would hold.
+        len: usize,
+    },
+    /// `draw_counts` was asked for more than 2^53 picks.
+    TooManyPicks {
+        /// The number of picks asked for.
+        requested: u64,
+    },
+    /// An output or a table cannot be allocated.
+    OutOfMemory {
+        /// The number of values that needed room.
+        values: u128,
+    },
+    /// [`AliasRejection`](crate::baselines::AliasRejection) met too many repeats.
+    GaveUp {
+        /// The number of picks asked for.
+        requested: usize,
+        /// The distinct items found before it stopped.
+        found: usize,
+    },
+    /// Reservoirs of different capacities cannot merge.
+    CapacityMismatch {
+        /// The capacity of the reservoir merged into.
+        ours: usize,
+        /// The capacity of the other.
+        theirs: usize,
+    },
+    /// Reservoirs that used the same random numbers cannot merge.
+    SharedRandomness,
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::InvalidWeight { index, value } => write!(
+                f,
+                "the weight at index {index} is {value:?}: weights must be finite and not negative"
+            ),
+            Self::InvalidProbability { index, value } => write!(
+                f,
+                "the probability at index {index} is {value:?}: it must be between 0 and 1"
+            ),
+            Self::NotEnoughItems { requested, available } => write!(
+                f,
+                "not enough items: {requested} asked for, {available} available with a positive weight"
+            ),
+            Self::IndexOutOfRange { index, len } => {
+                write!(f, "index {index} is out of range for {len} items")
+            }
+            Self::TooManyItems { len } => {
+                write!(f, "{len} items are too many: the limit is {MAX_ITEMS}")
+            }
+            Self::TooManyPicks { requested } => {
+                write!(f, "{requested} picks are too many to count: the limit is {MAX_COUNT}")
+            }
+            Self::OutOfMemory { values } => write!(f, "cannot allocate room for {values} values"),
+            Self::GaveUp { requested, found } => write!(
+                f,
+                "alias rejection gave up with {found} of {requested} distinct items: too many repeats"
+            ),
+            Self::CapacityMismatch { ours, theirs } => write!(
+                f,
+                "cannot merge a reservoir of capacity {theirs} into one of capacity {ours}"
+            ),
+            Self::SharedRandomness => f.write_str(
+                "cannot merge reservoirs that used the same random numbers: \
+                 make each part with `fork` and a stream number of its own",
+            ),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+pub(crate) fn check_enough(requested: usize, available: usize) -> Result<()> {
+    if requested > available {
+        return Err(Error::NotEnoughItems { requested, available });
+    }
+    Ok(())
+}
+
+pub(crate) fn check_index(index: usize, len: usize) -> Result<()> {
+    if index >= len {
+        return Err(Error::IndexOutOfRange { index, len });
+    }
+    Ok(())
+}
+
+pub(crate) fn check_len(len: usize) -> Result<()> {
+    if len > MAX_ITEMS {
+        return Err(Error::TooManyItems { len });
+    }
+    Ok(())
+}
+
+/// `Vec::reserve_exact`, with an error in place of an abort.
+pub(crate) fn reserve<T>(values: &mut Vec<T>, more: usize) -> Result<()> {
+    let wanted = values.len() as u128 + more as u128;
+    values.try_reserve_exact(more).map_err(|_| Error::OutOfMemory { values: wanted })
+}

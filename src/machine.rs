@@ -1,0 +1,162 @@
+//! All of the crate's unsafe code: the choice of kernel, prefetch, and zeroed memory.
+#![allow(unsafe_code)]
+
+use std::alloc::{Layout, alloc_zeroed};
+
+use crate::error::{Error, Result};
+
+/// The instruction set that hot loops are compiled for. Both kinds give the same output.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Kernel {
+    /// True only if the CPU has every feature that `run_tuned` enables.
+    tuned: bool,
+}
+
+impl Kernel {
+    pub const PORTABLE: Self = Self { tuned: false };
+
+    #[inline]
+    pub fn best() -> Self {
+        #[cfg(target_arch = "x86_64")]
+        {
+            static TUNED: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
+                is_x86_feature_detected!("avx2")
+                    && is_x86_feature_detected!("bmi1")
+                    && is_x86_feature_detected!("bmi2")
+                    && is_x86_feature_detected!("lzcnt")
+                    && is_x86_feature_detected!("popcnt")
+            });
+            if *TUNED {
+                return Self { tuned: true };
+            }
+        }
+        Self::PORTABLE
+    }
+
+    pub fn name(self) -> &'static str {
+        if self.tuned { "AVX2 and BMI2" } else { "portable" }
+    }
+
+    /// Runs `work`, compiled for this kernel. It is compiled twice only as far as it is inlined,
+    /// so the closure and what it calls in its loops need `#[inline(always)]`.
+    #[inline(always)]
+    pub fn run<T>(self, work: impl FnOnce(Self) -> T) -> T {
+        #[cfg(target_arch = "x86_64")]
+        if self.tuned {
+            // SAFETY: `best` saw these features on this CPU.
+            return unsafe { x86::run_tuned(work) };
+        }
+        run_portable(work)
+    }
+
+    /// How many of `values` are at most `limit`. All must be below 2^31.
+    #[inline(always)]
+    pub fn count_at_most(self, values: &[u32; 32], limit: u32) -> usize {
+        #[cfg(target_arch = "x86_64")]
+        if self.tuned {
+            // SAFETY: `best` saw these features on this CPU.
+            return unsafe { x86::count_at_most(values, limit) };
+        }
+        values.iter().map(|&value| u32::from(value as i32 <= limit as i32)).sum::<u32>() as usize
+    }
+}
+
+#[inline(never)]
+fn run_portable<T>(work: impl FnOnce(Kernel) -> T) -> T {
+    work(Kernel::PORTABLE)
+}
+
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    use std::arch::x86_64::*;
+
+    use super::Kernel;
+
+    #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+    pub fn run_tuned<T>(work: impl FnOnce(Kernel) -> T) -> T {
+        work(Kernel { tuned: true })
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2,popcnt")]
+    pub fn count_at_most(values: &[u32; 32], limit: u32) -> usize {
+        // SAFETY: both types are 128 bytes of plain integers.
+        let [a, b, c, d] = unsafe { std::mem::transmute::<[u32; 32], [__m256i; 4]>(*values) };
+        let limit = _mm256_set1_epi32(limit as i32);
+        let above = _mm256_packs_epi16(
+            _mm256_packs_epi32(_mm256_cmpgt_epi32(a, limit), _mm256_cmpgt_epi32(b, limit)),
+            _mm256_packs_epi32(_mm256_cmpgt_epi32(c, limit), _mm256_cmpgt_epi32(d, limit)),
+        );
+        _mm256_movemask_epi8(above).count_zeros() as usize
+    }
+}
+
+/// Asks for the cache line at `address`, which need not be valid.
+#[inline(always)]
+pub(crate) fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is a hint that never faults, and SSE is part of x86-64.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
+/// A type for which all-zero bytes are a value.
+///
+/// # Safety
+/// That must be so.
+pub(crate) unsafe trait Zeroable: Copy {}
+
+// SAFETY: every bit pattern is a value.
+unsafe impl Zeroable for u8 {}
+// SAFETY: every bit pattern is a value.
+unsafe impl Zeroable for usize {}
+// SAFETY: every bit pattern is a value.
+unsafe impl Zeroable for f64 {}
+// SAFETY: it is two integers.
+unsafe impl Zeroable for crate::table::envelope::Slot {}
+
+/// `vec![0; len]`, with an error in place of an abort, and on huge pages if it is large.
+pub(crate) fn zeroed<T: Zeroable>(len: usize) -> Result<Vec<T>> {
+    let refused = || Error::OutOfMemory { values: len as u128 };
+    let layout = Layout::array::<T>(len).map_err(|_| refused())?;
+    if layout.size() <= FRESH_PAGES_FROM {
+        // Small blocks come quicker from `malloc`, which has a cache that `calloc` skips.
+        let mut values = Vec::<T>::new();
+        values.try_reserve_exact(len).map_err(|_| refused())?;
+        // SAFETY: there is room for `len` values, and zero bytes are a value of `T`.
+        unsafe {
+            values.as_mut_ptr().write_bytes(0, len);
+            values.set_len(len);
+        }
+        return Ok(values);
+    }
+    // SAFETY: the size is not zero.
+    let start = unsafe { alloc_zeroed(layout) };
+    if start.is_null() {
+        return Err(refused());
+    }
+    advise_huge_pages(start, layout.size());
+    // SAFETY: the global allocator gave this block for `len` values, and zero bytes are a `T`.
+    Ok(unsafe { Vec::from_raw_parts(start.cast(), len, len) })
+}
+
+const FRESH_PAGES_FROM: usize = 4096;
+
+/// Random reads over a large table otherwise miss the TLB as often as they miss the cache.
+#[cfg(target_os = "linux")]
+fn advise_huge_pages(start: *mut u8, bytes: usize) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let skipped = start.align_offset(HUGE_PAGE);
+    let whole_pages = bytes.saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    if whole_pages > 0 {
+        // SAFETY: this advice changes no contents and no permissions, and may fail harmlessly.
+        unsafe { libc::madvise(start.wrapping_add(skipped).cast(), whole_pages, libc::MADV_HUGEPAGE) };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn advise_huge_pages(_start: *mut u8, _bytes: usize) {}

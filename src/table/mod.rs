@@ -1,0 +1,234 @@
+//! The table that draws read: weights in factor-of-two buckets, under a tree of partial sums.
+
+pub(crate) mod envelope;
+pub(crate) mod guide;
+mod loose;
+mod packed;
+pub(crate) mod tree;
+
+use std::fmt;
+
+use self::envelope::Bucket;
+use self::loose::make_room;
+pub(crate) use self::loose::Loose;
+use self::packed::Packed;
+use crate::error::{Result, check_len};
+use crate::weight::{self, EXPONENT_OF_ONE, Parts, Weight};
+use crate::wide::Wide;
+
+/// Weights, preprocessed for drawing.
+///
+/// Drawing never changes a table, so any number of samplers and threads can share one. It takes 16
+/// bytes per item, and is built in O(n).
+///
+/// ```
+/// use std::sync::Arc;
+/// use tombola::{Sampler, WeightTable};
+///
+/// let table = Arc::new(WeightTable::new(&[1.0, 0.0, 3.0])?);
+/// assert_eq!(table.probability(2), Some(0.75));
+///
+/// let mut sampler = Sampler::from_table(table, 42);
+/// assert!(!sampler.draw(2)?.contains(&1));
+/// # Ok::<(), tombola::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct WeightTable {
+    weights: Vec<f64>,
+    positive: usize,
+    layout: Layout,
+}
+
+#[derive(Clone)]
+#[expect(clippy::large_enum_variant, reason = "the large one is the usual one")]
+pub(crate) enum Layout {
+    Packed(Packed),
+    Loose(Box<Loose>),
+}
+
+impl WeightTable {
+    /// Builds a table. The weights need not sum to 1, and may all be zero.
+    ///
+    /// # Errors
+    /// A weight is negative, NaN or infinite, or there are more than 2^32 − 1 of them.
+    pub fn new<W: Weight>(weights: &[W]) -> Result<Self> {
+        Self::from_vec(weight::to_vec(weights)?)
+    }
+
+    /// As `new`, keeping the vector.
+    pub(crate) fn from_vec(mut weights: Vec<f64>) -> Result<Self> {
+        check_len(weights.len())?;
+        let range = weight::check_all(&mut weights)?;
+        let packed = match range.positive {
+            0 => Packed::default(),
+            positive => {
+                let [bottom, top] = [range.least, range.most].map(|w| Parts::of(w).exponent);
+                Packed::new(&weights, positive, bottom, top)?
+            }
+        };
+        Ok(Self { weights, positive: range.positive, layout: Layout::Packed(packed) })
+    }
+
+    /// The number of items, those of weight zero included.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.weights.len()
+    }
+
+    /// Whether there are no items at all.
+    pub fn is_empty(&self) -> bool {
+        self.weights.is_empty()
+    }
+
+    /// The number of items with a positive weight: the largest `k` that `draw` takes.
+    #[inline]
+    pub fn positive_count(&self) -> usize {
+        self.positive
+    }
+
+    /// An item's weight, or `None` if the index is out of range.
+    #[inline]
+    pub fn weight(&self, index: usize) -> Option<f64> {
+        self.weights.get(index).copied()
+    }
+
+    /// The sum of the weights, or infinity if it passes `f64::MAX`.
+    ///
+    /// It comes from exact sums by bucket, in O(occupied buckets), so updates leave no drift in it.
+    pub fn total(&self) -> f64 {
+        self.wide_total().to_f64()
+    }
+
+    /// The probability that a single pick gives this item, or `None` if the index is out of range.
+    ///
+    /// It is right even where [`total`](Self::total) overflows, and costs the same.
+    pub fn probability(&self, index: usize) -> Option<f64> {
+        let weight = self.weight(index)?;
+        Some(if weight > 0.0 { (Wide::new(weight) / self.wide_total()).to_f64() } else { 0.0 })
+    }
+
+    fn wide_total(&self) -> Wide {
+        // In fixed point, with 40 bits below the heaviest bucket's last: the sum has under 2^125.
+        const GUARD_BITS: i32 = 40;
+        let Some(top) = self.buckets().next().map(|bucket| bucket.exponent) else {
+            return Wide::ZERO;
+        };
+        let terms = self.summed_buckets().map(|(bucket, significands)| {
+            (significands << GUARD_BITS).unbounded_shr((top - bucket.exponent) as u32)
+        });
+        weight_of(terms.sum(), top - GUARD_BITS)
+    }
+
+    #[inline]
+    pub(crate) fn weights(&self) -> &[f64] {
+        &self.weights
+    }
+
+    #[inline]
+    pub(crate) fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    /// The occupied buckets, from the heaviest down.
+    #[inline(always)]
+    pub(crate) fn buckets(&self) -> Buckets<'_> {
+        let place = match &self.layout {
+            Layout::Packed(_) => 0,
+            Layout::Loose(loose) => loose.heaviest(),
+        };
+        Buckets { layout: &self.layout, place }
+    }
+
+    /// As `buckets`, each with the exact sum of its significands.
+    pub(crate) fn summed_buckets(&self) -> impl Iterator<Item = (Bucket<'_>, u128)> {
+        let mut buckets = self.buckets();
+        std::iter::from_fn(move || buckets.next_summed())
+    }
+
+    /// Changes a weight. The index and the weight must have been checked.
+    pub(crate) fn set(&mut self, index: usize, weight: f64) {
+        let old = std::mem::replace(&mut self.weights[index], weight);
+        self.positive = self.positive + usize::from(weight > 0.0) - usize::from(old > 0.0);
+        let loose = self.loosen();
+        if old > 0.0 {
+            loose.remove(index, Parts::of(old));
+        }
+        if weight > 0.0 {
+            loose.insert(index, Parts::of(weight));
+        }
+    }
+
+    /// Adds an item. The weight and the new length must have been checked.
+    pub(crate) fn push(&mut self, weight: f64) {
+        self.loosen().push();
+        make_room(&mut self.weights);
+        self.weights.push(0.0);
+        self.set(self.len() - 1, weight);
+    }
+
+    #[inline]
+    fn loosen(&mut self) -> &mut Loose {
+        if let Layout::Packed(_) = self.layout {
+            self.replace_layout(Loose::new(self.len(), self.summed_buckets()));
+        }
+        match &mut self.layout {
+            Layout::Loose(loose) => loose,
+            Layout::Packed(_) => unreachable!("it was replaced above"),
+        }
+    }
+
+    /// The layout must hold exactly this table's positive items.
+    pub(crate) fn replace_layout(&mut self, loose: Box<Loose>) {
+        self.layout = Layout::Loose(loose);
+    }
+}
+
+/// The weight that a sum of significands of one exponent stands for.
+pub(crate) fn weight_of(significands: u128, exponent: i32) -> Wide {
+    Wide::scaled(significands as f64, exponent - EXPONENT_OF_ONE - 52)
+}
+
+impl fmt::Debug for WeightTable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("WeightTable")
+            .field("len", &self.len())
+            .field("positive_count", &self.positive)
+            .finish_non_exhaustive()
+    }
+}
+
+/// A place in a table's chain of buckets.
+#[derive(Clone, Copy)]
+pub(crate) struct Buckets<'a> {
+    layout: &'a Layout,
+    place: usize,
+}
+
+impl<'a> Buckets<'a> {
+    #[inline(always)]
+    fn next_summed(&mut self) -> Option<(Bucket<'a>, u128)> {
+        let (bucket, significands);
+        match self.layout {
+            Layout::Packed(packed) => {
+                (bucket, significands) = packed.bucket(self.place)?;
+                self.place += 1;
+            }
+            Layout::Loose(loose) => (bucket, significands, self.place) = loose.bucket(self.place)?,
+        }
+        Some((bucket, significands))
+    }
+
+    #[inline(always)]
+    pub fn peek(mut self) -> Option<Bucket<'a>> {
+        self.next()
+    }
+}
+
+impl<'a> Iterator for Buckets<'a> {
+    type Item = Bucket<'a>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Bucket<'a>> {
+        Some(self.next_summed()?.0)
+    }
+}

@@ -1,0 +1,193 @@
+//! The layout of a table that has never been updated: one array of slots, by bucket and band.
+
+use super::envelope::{Bucket, Envelope, Leaf, Rest, Run, Slot};
+use super::guide::Guide;
+use super::tree::{REST, Tree, WIDTH};
+use crate::error::Result;
+use crate::machine::zeroed;
+use crate::weight::Parts;
+
+/// A bucket splits into at most 2^3 bands, which lose about 4% of proposals.
+const MAX_BAND_BITS: u32 = 3;
+
+/// Bands start at 2^6 items, and double with the table: a tiny one must stay tiny.
+const BANDS_FROM_BITS: u32 = 5;
+
+/// The guide has about four cells per item, up to 2^13, which sit in the first-level cache.
+const MAX_GUIDE_BITS: u32 = 13;
+
+/// A range of `Packed::slots`, and a cap above their leads.
+#[derive(Clone, Copy, Debug, Default)]
+struct Span {
+    start: u32,
+    len: u32,
+    cap: u32,
+}
+
+impl Span {
+    fn mass(self) -> u64 {
+        u64::from(self.len) * u64::from(self.cap)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct PackedBucket {
+    span: Span,
+    exponent: i32,
+    significands: u128,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Band {
+    span: Span,
+    /// The tree's partial sum, up to and with this band.
+    end: u32,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Packed {
+    slots: Vec<Slot>,
+    /// The occupied ones, from the heaviest down.
+    buckets: Vec<PackedBucket>,
+    tree: Tree,
+    /// The second level of the tree: `2^band_bits` for each child of the root.
+    bands: Vec<Band>,
+    band_bits: u32,
+    guide: Guide,
+}
+
+/// One band's part in the counting sort.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    span: Span,
+    significands: u128,
+}
+
+impl Packed {
+    /// Sorts the positive weights, whose exponents are in `bottom..=top`, by counting.
+    pub fn new(weights: &[f64], positive: usize, bottom: i32, top: i32) -> Result<Self> {
+        let band_bits = positive.ilog2().saturating_sub(BANDS_FROM_BITS).min(MAX_BAND_BITS);
+        let band_of = |parts: Parts| {
+            let within = (parts.significand >> (52 - band_bits)) as usize - (1 << band_bits);
+            (((top - parts.exponent) as usize) << band_bits) + within
+        };
+
+        let mut tallies = vec![Tally::default(); ((top - bottom + 1) as usize) << band_bits];
+        for &weight in weights.iter().filter(|&&weight| weight > 0.0) {
+            let parts = Parts::of(weight);
+            let tally = &mut tallies[band_of(parts)];
+            tally.span.len += 1;
+            tally.span.cap = tally.span.cap.max(parts.lead() + 1);
+            tally.significands += u128::from(parts.significand);
+        }
+
+        let mut start = 0;
+        let mut cursors = Vec::with_capacity(tallies.len());
+        for tally in &mut tallies {
+            tally.span.start = start;
+            cursors.push(start);
+            start += tally.span.len;
+        }
+
+        let mut slots = zeroed::<Slot>(positive)?;
+        for (item, &weight) in weights.iter().enumerate().filter(|&(_, &weight)| weight > 0.0) {
+            let parts = Parts::of(weight);
+            let cursor = &mut cursors[band_of(parts)];
+            slots[*cursor as usize] = Slot::new(item, parts);
+            *cursor += 1;
+        }
+
+        let buckets = buckets_of(&tallies, band_bits, top);
+        let mut packed = Self { slots, buckets, band_bits, ..Self::default() };
+        packed.plant_tree(&tallies, top);
+        Ok(packed)
+    }
+
+    fn plant_tree(&mut self, tallies: &[Tally], top: i32) {
+        let tallies = &tallies[..tallies.len().min(REST << self.band_bits)];
+        let rest = self.rest().0;
+        let mut masses = [0; WIDTH];
+        masses[REST] = rest.mass();
+        for (band, tally) in tallies.iter().enumerate() {
+            masses[band >> self.band_bits] += tally.span.mass();
+        }
+        self.tree = Tree::over_buckets(&masses, top);
+
+        // Each band is rounded up by itself, so the root's sums are taken again from the bands'.
+        let mut units = [0; WIDTH];
+        units[REST] = self.tree.rest_units();
+        let mut end = 0;
+        self.bands.reserve_exact(tallies.len());
+        for (band, &Tally { span, .. }) in tallies.iter().enumerate() {
+            let child = band >> self.band_bits;
+            let band_units = self.tree.units(span.mass(), top - child as i32);
+            units[child] += band_units;
+            end += band_units;
+            self.bands.push(Band { span, end });
+        }
+        self.tree.set_all(&units);
+
+        let bits = (self.slots.len().ilog2() + 3).min(MAX_GUIDE_BITS);
+        self.guide.fill(bits, self.tree.total(), (0..u8::MAX).zip(self.bands.iter().map(|band| band.end)));
+    }
+
+    #[inline(always)]
+    fn run(&self, span: Span) -> Run<'_> {
+        let start = span.start as usize;
+        Run { slots: &self.slots[start..start + span.len as usize], cap: span.cap }
+    }
+
+    /// The bucket at this place from the heaviest, and the sum of its significands.
+    #[inline(always)]
+    pub fn bucket(&self, place: usize) -> Option<(Bucket<'_>, u128)> {
+        let bucket = self.buckets.get(place)?;
+        Some((Bucket { run: self.run(bucket.span), exponent: bucket.exponent }, bucket.significands))
+    }
+
+    #[inline(always)]
+    fn top(&self) -> i32 {
+        self.buckets[0].exponent
+    }
+}
+
+fn buckets_of(tallies: &[Tally], band_bits: u32, top: i32) -> Vec<PackedBucket> {
+    let merge = |(bands, depth): (&[Tally], i32)| PackedBucket {
+        span: Span {
+            start: bands[0].span.start,
+            len: bands.iter().map(|band| band.span.len).sum(),
+            cap: bands.iter().fold(0, |cap, band| cap.max(band.span.cap)),
+        },
+        exponent: top - depth,
+        significands: bands.iter().map(|band| band.significands).sum(),
+    };
+    let all = tallies.chunks(1 << band_bits).zip(0..).map(merge);
+    let mut occupied: Vec<_> = all.filter(|bucket| bucket.span.len > 0).collect();
+    occupied.shrink_to_fit();
+    occupied
+}
+
+impl Envelope for Packed {
+    #[inline(always)]
+    fn tree(&self) -> &Tree {
+        &self.tree
+    }
+
+    #[inline(always)]
+    fn leaf(&self, child: usize, unit: u32) -> Leaf<'_> {
+        let bands = &self.bands[child << self.band_bits..(child + 1) << self.band_bits];
+        let band = bands[bands.iter().filter(|band| band.end <= unit).count()];
+        Leaf { run: self.run(band.span), exponent: self.top() - child as i32, end: band.end }
+    }
+
+    fn rest(&self) -> (Rest, impl Iterator<Item = Bucket<'_>>) {
+        let exponent = self.top() - REST as i32;
+        let first = self.buckets.partition_point(|bucket| bucket.exponent > exponent);
+        let slots = self.buckets.get(first).map_or(0, |first| self.slots.len() as u32 - first.span.start);
+        (Rest::uniform(exponent, slots), (first..).map_while(|place| Some(self.bucket(place)?.0)))
+    }
+
+    #[inline(always)]
+    fn guided(&self, word: u64) -> Option<Run<'_>> {
+        Some(self.run(self.bands.get(self.guide.leaf(word))?.span))
+    }
+}

@@ -1,0 +1,123 @@
+//! The root of the partial-sum tree: one wide node of whole numbers, rounded up.
+//!
+//! A *mass* is a whole number with an exponent, and stands for `mass × 2^exponent` on the scale of
+//! leads: a run of slots has the mass `len × cap`. The tree counts masses in *units* of
+//! `2^unit_exponent`, with the unit chosen to bring the total near 2^30.
+
+use crate::machine::Kernel;
+use crate::weight::FULL_CAP;
+
+/// The children of the root.
+pub(crate) const WIDTH: usize = 32;
+
+/// The last child, which holds all that is lighter than the others.
+///
+/// Where the others are consecutive buckets, an item of the rest is under 2^-30 of the heaviest.
+/// So even 2^32 of them, each given the largest weight it could have, waste O(1) proposals.
+pub(crate) const REST: usize = WIDTH - 1;
+
+const TOTAL_BITS: u32 = 30;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Tree {
+    /// Child `c` owns the units `ends[c − 1]..ends[c]`.
+    ends: [u32; WIDTH],
+    unit_exponent: i32,
+    /// The exponent of the heaviest child.
+    top: i32,
+}
+
+impl Tree {
+    /// A tree over `children`, each a mass and its exponent. No child with any mass has an
+    /// exponent above `top`, and one has that exponent.
+    #[inline(always)]
+    pub fn over(masses: &[u64; WIDTH], exponents: &[i32; WIDTH], top: i32) -> Self {
+        // At most 2^32 slots of 2^31 each, so the sum fits.
+        let mut sum = 0;
+        for (mass, exponent) in masses.iter().zip(exponents) {
+            sum += mass.unbounded_shr((top - exponent) as u32);
+        }
+        let unit_exponent = Self::unit_exponent_for(sum, top);
+        let mut tree = Self { ends: [0; WIDTH], unit_exponent, top };
+        let mut units = [0; WIDTH];
+        for child in 0..WIDTH {
+            units[child] = tree.units(masses[child], exponents[child]);
+        }
+        tree.set_all(&units);
+        tree
+    }
+
+    /// A tree whose child `c` has the exponent `top − c`.
+    #[inline(always)]
+    pub fn over_buckets(masses: &[u64; WIDTH], top: i32) -> Self {
+        Self::over(masses, &std::array::from_fn(|child| top - child as i32), top)
+    }
+
+    /// The unit for a total mass of `sum × 2^top`.
+    #[inline(always)]
+    pub fn unit_exponent_for(sum: u64, top: i32) -> i32 {
+        top + (u64::BITS - sum.leading_zeros()).saturating_sub(TOTAL_BITS) as i32
+    }
+
+    #[inline(always)]
+    pub fn unit_exponent(&self) -> i32 {
+        self.unit_exponent
+    }
+
+    #[inline(always)]
+    pub fn top(&self) -> i32 {
+        self.top
+    }
+
+    /// The share of proposals that a slot of the top exponent would get under a full cap.
+    #[inline(always)]
+    pub fn top_share(&self) -> f32 {
+        let units = (u64::from(FULL_CAP) << 32) >> (self.unit_exponent - self.top);
+        units as f32 / (u64::from(self.total()) << 32) as f32
+    }
+
+    /// The units that a mass takes: its whole ones, and a last one for the fraction, even if that
+    /// is zero. So no positive mass vanishes, and only a last unit ever holds any excess.
+    #[inline(always)]
+    pub fn units(&self, mass: u64, exponent: i32) -> u32 {
+        mass.unbounded_shr((self.unit_exponent - exponent) as u32) as u32 + u32::from(mass > 0)
+    }
+
+    #[inline(always)]
+    pub fn set_all(&mut self, units: &[u32; WIDTH]) {
+        let mut end = 0;
+        for (slot, units) in self.ends.iter_mut().zip(units) {
+            end += units;
+            *slot = end;
+        }
+    }
+
+    /// The path update: adds `change` units to a child and to every sum that holds it.
+    #[inline(always)]
+    pub fn update_path(&mut self, child: usize, change: i32) {
+        for (index, end) in self.ends.iter_mut().enumerate() {
+            *end = end.wrapping_add_signed(if index as i32 >= child as i32 { change } else { 0 });
+        }
+    }
+
+    /// The descent: the child that owns `unit`, which must be below the total.
+    #[inline(always)]
+    pub fn descend(&self, kernel: Kernel, unit: u32) -> usize {
+        kernel.count_at_most(&self.ends, unit) % WIDTH
+    }
+
+    #[inline(always)]
+    pub fn end(&self, child: usize) -> u32 {
+        self.ends[child]
+    }
+
+    #[inline(always)]
+    pub fn total(&self) -> u32 {
+        self.ends[REST]
+    }
+
+    #[inline(always)]
+    pub fn rest_units(&self) -> u32 {
+        self.ends[REST] - self.ends[REST - 1]
+    }
+}

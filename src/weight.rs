@@ -1,0 +1,125 @@
+//! What a weight is, and how it splits into a bucket and a significand.
+
+use crate::error::{Error, Result, check_len};
+use crate::machine::{Kernel, zeroed};
+
+/// A number that can serve as a weight: `f64`, `f32` or an unsigned integer.
+///
+/// Integers above 2^53 round to the nearest `f64`. The trait is sealed.
+pub trait Weight: Copy + sealed::ToF64 {}
+
+mod sealed {
+    pub trait ToF64 {
+        fn to_f64(self) -> f64;
+    }
+}
+
+macro_rules! weights {
+    ($($number:ty),*) => {$(
+        impl Weight for $number {}
+        impl sealed::ToF64 for $number {
+            #[inline]
+            fn to_f64(self) -> f64 {
+                self as f64
+            }
+        }
+    )*};
+}
+weights!(f64, f32, u8, u16, u32, u64, u128, usize);
+
+#[inline]
+pub(crate) fn is_valid(value: f64) -> bool {
+    (0.0..=f64::MAX).contains(&value)
+}
+
+/// The weight as a finite `f64` with a clear sign bit.
+#[inline]
+pub(crate) fn checked(index: usize, weight: impl Weight) -> Result<f64> {
+    let value = weight.to_f64();
+    if is_valid(value) { Ok(value.abs()) } else { Err(Error::InvalidWeight { index, value }) }
+}
+
+/// The weights as `f64`, not yet checked.
+pub(crate) fn to_vec(weights: &[impl Weight]) -> Result<Vec<f64>> {
+    check_len(weights.len())?;
+    let mut values = zeroed(weights.len())?;
+    for (value, weight) in values.iter_mut().zip(weights) {
+        *value = weight.to_f64();
+    }
+    Ok(values)
+}
+
+/// How many weights are positive, and the least and most of those, if there are any.
+pub(crate) struct Range {
+    pub positive: usize,
+    pub least: f64,
+    pub most: f64,
+}
+
+/// Checks every weight, and turns −0 into 0.
+pub(crate) fn check_all(weights: &mut [f64]) -> Result<Range> {
+    // Valid weights are ordered as their bits are, and a loop over integers is vectorised.
+    let (positive, least, most, signs) = Kernel::best().run(
+        #[inline(always)]
+        |_| {
+            let (mut positive, mut least, mut most, mut signs) = (0, i64::MAX, 0, 0);
+            for weight in weights.iter_mut() {
+                *weight += 0.0;
+                let bits = weight.to_bits() as i64;
+                positive += usize::from(bits > 0);
+                least = least.min(if bits == 0 { i64::MAX } else { bits });
+                most = most.max(bits);
+                signs |= bits;
+            }
+            (positive, least, most, signs)
+        },
+    );
+    let [least, most] = [least, most].map(|bits| f64::from_bits(bits as u64));
+    if signs < 0 || !most.is_finite() {
+        for (index, &weight) in weights.iter().enumerate() {
+            checked(index, weight)?;
+        }
+    }
+    Ok(Range { positive, least, most })
+}
+
+/// The number of powers of two that a positive `f64` can fall under, subnormals included.
+pub(crate) const EXPONENTS: usize = 2098;
+
+/// The exponent, in [`Parts`], of the weight 1.
+pub(crate) const EXPONENT_OF_ONE: i32 = 1074;
+
+/// The significand bits that a lead leaves out.
+pub(crate) const TRAILING_BITS: u32 = 22;
+
+/// One more than the largest lead.
+pub(crate) const FULL_CAP: u32 = 1 << 31;
+
+/// A positive weight, which is exactly `significand × 2^(exponent − 1074 − 52)`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Parts {
+    /// In `0..EXPONENTS`. It names the weight's bucket.
+    pub exponent: i32,
+    /// In `2^52..2^53`, for subnormals too.
+    pub significand: u64,
+}
+
+impl Parts {
+    #[inline]
+    pub fn of(weight: f64) -> Self {
+        debug_assert!(weight > 0.0 && weight.is_finite());
+        let bits = weight.to_bits();
+        let biased = (bits >> 52) as i32;
+        if biased == 0 {
+            let highest = bits.ilog2();
+            return Self { exponent: highest as i32, significand: bits << (52 - highest) };
+        }
+        Self { exponent: biased + 51, significand: bits & ((1 << 52) - 1) | 1 << 52 }
+    }
+
+    /// The significand's first 31 bits, in `2^30..2^31`.
+    #[inline]
+    pub fn lead(self) -> u32 {
+        (self.significand >> TRAILING_BITS) as u32
+    }
+}
