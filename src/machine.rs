@@ -59,6 +59,20 @@ impl Kernel {
         }
         values.iter().map(|&value| u32::from(value as i32 <= limit as i32)).sum::<u32>() as usize
     }
+
+    /// Steps eight lanes of xoshiro256++ for each block, if this kernel has vectors for it. The
+    /// compiler does not find them by itself.
+    #[inline]
+    pub fn try_xoshiro(self, state: &mut [[u64; 8]; 4], blocks: &mut [[u8; 64]]) -> bool {
+        #[cfg(target_arch = "x86_64")]
+        if self.tuned {
+            // SAFETY: `best` saw these features on this CPU.
+            unsafe { x86::xoshiro(state, blocks) };
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        let _ = (state, blocks);
+        self.tuned
+    }
 }
 
 #[inline(never)]
@@ -69,9 +83,11 @@ fn run_portable<T>(work: impl FnOnce(Kernel) -> T) -> T {
 #[cfg(target_arch = "x86_64")]
 mod x86 {
     use std::arch::x86_64::*;
+    use std::mem::transmute;
 
     use super::Kernel;
 
+    #[inline(never)]
     #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
     pub fn run_tuned<T>(work: impl FnOnce(Kernel) -> T) -> T {
         work(Kernel { tuned: true })
@@ -81,13 +97,37 @@ mod x86 {
     #[target_feature(enable = "avx2,popcnt")]
     pub fn count_at_most(values: &[u32; 32], limit: u32) -> usize {
         // SAFETY: both types are 128 bytes of plain integers.
-        let [a, b, c, d] = unsafe { std::mem::transmute::<[u32; 32], [__m256i; 4]>(*values) };
+        let [a, b, c, d] = unsafe { transmute::<[u32; 32], [__m256i; 4]>(*values) };
         let limit = _mm256_set1_epi32(limit as i32);
         let above = _mm256_packs_epi16(
             _mm256_packs_epi32(_mm256_cmpgt_epi32(a, limit), _mm256_cmpgt_epi32(b, limit)),
             _mm256_packs_epi32(_mm256_cmpgt_epi32(c, limit), _mm256_cmpgt_epi32(d, limit)),
         );
         _mm256_movemask_epi8(above).count_zeros() as usize
+    }
+
+    #[target_feature(enable = "avx2")]
+    pub fn xoshiro(state: &mut [[u64; 8]; 4], blocks: &mut [[u8; 64]]) {
+        // SAFETY: both types are 256 bytes of plain integers.
+        let [mut a, mut b, mut c, mut d]: [[__m256i; 2]; 4] = unsafe { transmute(*state) };
+        for block in blocks {
+            let mut words = a;
+            for half in 0..2 {
+                let [a, b, c, d] = [&mut a[half], &mut b[half], &mut c[half], &mut d[half]];
+                let sum = _mm256_add_epi64(*a, *d);
+                let rotated = _mm256_or_si256(_mm256_slli_epi64(sum, 23), _mm256_srli_epi64(sum, 41));
+                words[half] = _mm256_add_epi64(rotated, *a);
+                let (ac, bd) = (_mm256_xor_si256(*a, *c), _mm256_xor_si256(*b, *d));
+                *a = _mm256_xor_si256(*a, bd);
+                *c = _mm256_xor_si256(ac, _mm256_slli_epi64(*b, 17));
+                *b = _mm256_xor_si256(*b, ac);
+                *d = _mm256_or_si256(_mm256_slli_epi64(bd, 45), _mm256_srli_epi64(bd, 19));
+            }
+            // SAFETY: both types are 64 bytes of plain integers.
+            *block = unsafe { transmute::<[__m256i; 2], [u8; 64]>(words) };
+        }
+        // SAFETY: both types are 256 bytes of plain integers.
+        *state = unsafe { transmute::<[[__m256i; 2]; 4], [[u64; 8]; 4]>([a, b, c, d]) };
     }
 }
 

@@ -1,25 +1,37 @@
 //! Which items the current draw has taken or must leave out.
+//!
+//! A set also holds the index one past the table's last, which stands for a rejected proposal. So
+//! rejections and repeats are dropped by one test.
 
 /// A set of items. `add` has no branch, since its answer cannot be predicted.
 pub(super) trait Marks {
     fn contains(&self, item: u32) -> bool;
 
-    /// Adds the item if `wanted`, and says whether that changed the set.
-    fn add(&mut self, item: u32, wanted: bool) -> bool;
+    /// Adds the item, and gives the growth of the set: 0 or 1.
+    fn add(&mut self, item: u32) -> usize;
+
+    /// The same set, by value, so that a loop keeps it in registers.
+    fn reborrow(&mut self) -> impl Marks;
 }
 
-/// For draws with replacement.
-pub(super) struct NoMarks;
+/// For draws with replacement: it holds this one index, and never gains another.
+#[derive(Clone, Copy)]
+pub(super) struct Only(pub u32);
 
-impl Marks for NoMarks {
+impl Marks for Only {
     #[inline(always)]
-    fn contains(&self, _item: u32) -> bool {
-        false
+    fn contains(&self, item: u32) -> bool {
+        item == self.0
     }
 
     #[inline(always)]
-    fn add(&mut self, _item: u32, wanted: bool) -> bool {
-        wanted
+    fn add(&mut self, item: u32) -> usize {
+        usize::from(item != self.0)
+    }
+
+    #[inline(always)]
+    fn reborrow(&mut self) -> impl Marks {
+        *self
     }
 }
 
@@ -28,7 +40,7 @@ pub(super) struct Flags<'a, const LOG: u32>(pub &'a mut [u8]);
 
 impl<const LOG: u32> Flags<'_, LOG> {
     pub fn bytes_for(items: usize) -> usize {
-        items.div_ceil(1 << LOG)
+        (items >> LOG) + 1
     }
 
     /// The reset. `lists` must name every item in the set.
@@ -43,6 +55,7 @@ impl<const LOG: u32> Flags<'_, LOG> {
                 self.0[item >> LOG] = 0;
             }
         }
+        self.0[self.0.len() - 1] = 0;
     }
 }
 
@@ -53,10 +66,18 @@ impl<const LOG: u32> Marks for Flags<'_, LOG> {
     }
 
     #[inline(always)]
-    fn add(&mut self, item: u32, wanted: bool) -> bool {
+    fn add(&mut self, item: u32) -> usize {
         let byte = &mut self.0[(item >> LOG) as usize];
+        if LOG == 0 {
+            return 1 - usize::from(std::mem::replace(byte, 1));
+        }
         let before = *byte;
-        *byte |= u8::from(wanted) << (item % (1 << LOG));
-        *byte != before
+        *byte |= 1 << (item % (1 << LOG));
+        usize::from(*byte != before)
+    }
+
+    #[inline(always)]
+    fn reborrow(&mut self) -> impl Marks {
+        Flags::<LOG>(self.0)
     }
 }

@@ -1,5 +1,6 @@
 //! One draw's work: propose, accept, remove, reset. `docs/algorithm.md` gives the argument.
 
+mod batch;
 pub(crate) mod counts;
 mod front;
 mod marks;
@@ -13,8 +14,9 @@ use std::sync::{Mutex, PoisonError};
 use bumpalo::Bump;
 use rand::Rng;
 
-use self::marks::{Flags, Marks, NoMarks};
-use self::picker::{Picker, guide_bits};
+use self::batch::Batch;
+use self::marks::{Flags, Marks, Only};
+use self::picker::{Picker, guide_bits, max_batch};
 use self::propose::propose;
 use self::tuning::{ARENA_PER_PICK, ARENA_SPARE, BITS_FROM};
 use crate::error::{Error, Result, check_enough, check_index};
@@ -30,7 +32,7 @@ pub(crate) fn draw_one(table: &WeightTable, rng: &mut impl Rng) -> usize {
     #[inline(always)]
     fn pick(envelope: &impl Envelope, kernel: Kernel, weights: &[f64], rng: &mut impl Rng) -> usize {
         loop {
-            if let (item, true) = propose(envelope, kernel, rng.next_u64(), weights, rng) {
+            if let Some(item) = propose(envelope, kernel, weights, rng) {
                 return item as usize;
             }
         }
@@ -50,6 +52,7 @@ pub(crate) struct Scratch {
     pub kernel: Kernel,
     /// All zeros between draws.
     marks: Vec<u8>,
+    batch: Batch,
     guide: Guide,
     /// The lock is never taken: it only makes the arena `Sync`.
     arena: Mutex<Bump>,
@@ -61,6 +64,7 @@ impl Default for Scratch {
         Self {
             kernel: Kernel::best(),
             marks: Vec::new(),
+            batch: Batch::default(),
             guide: Guide::default(),
             arena: Mutex::default(),
             arena_slots: 0,
@@ -101,16 +105,17 @@ impl Scratch {
             bytes = zeroed(needed.max(bytes.len() + bytes.len() / 4))?;
         }
         let mut marks = Flags::<LOG>(&mut bytes[..needed]);
+        marks.add(table.len() as u32);
 
         let mut available = table.positive_count();
         for &item in excluded {
-            available -= usize::from(marks.add(item as u32, table.weights()[item] > 0.0));
+            available -= marks.add(item as u32) * usize::from(table.weights()[item] > 0.0);
         }
         let outcome = check_enough(picks.len(), available);
         let picks = if outcome.is_ok() { picks } else { &mut [] };
         let arena = self.arena.get_mut().unwrap_or_else(PoisonError::into_inner);
         if !picks.is_empty() {
-            Picker { table, kernel: self.kernel, rng, marks: &mut marks, wanted: picks }
+            Picker { table, kernel: self.kernel, rng, marks: &mut marks, batch: &mut self.batch, wanted: picks }
                 .pick_distinct(&mut self.guide, arena);
         }
 
@@ -132,6 +137,7 @@ impl Scratch {
             self.arena = Mutex::new(arena.map_err(|_| Error::OutOfMemory { values: slots as u128 })?);
             self.arena_slots = slots;
         }
+        self.batch.reserve(max_batch(table));
         // The front alone serves a smaller table.
         if table.positive_count() > REST {
             self.guide.reserve(guide_bits(picks));
@@ -141,8 +147,9 @@ impl Scratch {
 
     /// Fills `picks` with independent picks. The table must have a positive item.
     pub fn draw_repeating(&mut self, table: &WeightTable, rng: &mut dyn Rng, picks: &mut [usize]) {
+        self.batch.reserve(max_batch(table));
         let arena = self.arena.get_mut().unwrap_or_else(PoisonError::into_inner);
-        Picker { table, kernel: self.kernel, rng, marks: &mut NoMarks, wanted: picks }
+        Picker { table, kernel: self.kernel, rng, marks: &mut Only(table.len() as u32), batch: &mut self.batch, wanted: picks }
             .pick_with_replacement(&mut self.guide, arena);
     }
 }

@@ -5,25 +5,32 @@ use rand::Rng;
 
 use super::front::Front;
 use super::marks::Marks;
-use super::propose::{aim, descend, judge, propose, settle};
+use super::batch::{Batch, keep};
+use super::propose::{Verdict, descend, judge, settle};
 use super::tuning::*;
 use super::window::Window;
-use crate::machine::{Kernel, prefetch};
+use crate::machine::Kernel;
 use crate::table::envelope::Envelope;
 use crate::table::guide::Guide;
+use crate::table::tree::REST;
 use crate::table::{Layout, WeightTable};
-
-type Word = [u8; 8];
 
 pub(super) struct Picker<'a, M> {
     pub table: &'a WeightTable,
     pub kernel: Kernel,
     pub rng: &'a mut dyn Rng,
     pub marks: &'a mut M,
+    pub batch: &'a mut Batch,
     /// The part of the output that is still to be filled.
     pub wanted: &'a mut [usize],
 }
 
+#[inline]
+pub(super) fn max_batch(table: &WeightTable) -> usize {
+    if table.positive_count() <= REST { MAX_TINY_BATCH } else { MAX_BATCH }
+}
+
+#[inline]
 pub(super) fn guide_bits(picks: usize) -> u32 {
     (picks.max(1).ilog2() + 2).clamp(MIN_GUIDE_BITS, MAX_GUIDE_BITS)
 }
@@ -57,12 +64,11 @@ impl<M: Marks> Picker<'_, M> {
 
     /// Fills the output from the whole table, which must have a positive item.
     pub fn pick_with_replacement(mut self, guide: &mut Guide, arena: &Bump) {
-        let mut window;
         match self.table.layout() {
             Layout::Packed(packed) => self.pick_all(packed),
             Layout::Loose(loose) if self.wanted.len() < REPAIR_COST => self.pick_all(&**loose),
             Layout::Loose(_) => {
-                window = Window::open(self.table, guide, arena);
+                let mut window = Window::open(self.table, guide, arena);
                 self.repair(&mut window, 0.0);
                 window.fill_guide(guide_bits(self.wanted.len()));
                 self.pick_all(&window);
@@ -78,23 +84,21 @@ impl<M: Marks> Picker<'_, M> {
     }
 
     fn pick_all(&mut self, envelope: &impl Envelope) {
-        let mut words = [[0; 8]; MAX_BATCH];
-        while !self.wanted.is_empty() {
-            let size = batch_size(self.wanted.len() * 9 / 8, MAX_BATCH);
-            self.pick_batch(envelope, &mut words[..size]);
+                while !self.wanted.is_empty() {
+            let size = batch_size(self.wanted.len() * 9 / 8, max_batch(self.table));
+            self.pick_batch(envelope, size);
         }
     }
 
     /// Picks until the output is full or a repair would pay. Returns the top bucket's exposure.
     fn pick_until_worn(&mut self, envelope: &impl Envelope) -> f32 {
         let share = envelope.tree().top_share();
-        let longest = MIN_BATCH + (BATCH_EXPOSURE / share).min(MAX_BATCH as f32) as usize;
-        let mut words = [[0; 8]; MAX_BATCH];
-        let mut likely = self.wanted.len() * 9 / 8;
+        let longest = MIN_BATCH.saturating_add((BATCH_EXPOSURE / share) as usize).min(max_batch(self.table));
+                let mut likely = self.wanted.len() * 9 / 8;
         let mut proposals = 0;
         loop {
             let size = batch_size(likely, longest);
-            let picks = self.pick_batch(envelope, &mut words[..size]);
+            let picks = self.pick_batch(envelope, size);
             proposals += size;
             let wanted = self.wanted.len();
             if wanted == 0 || picks == 0 {
@@ -109,17 +113,11 @@ impl<M: Marks> Picker<'_, M> {
         proposals as f32 * share
     }
 
-    /// Makes a proposal for each word, in order, until the output is full. Returns the picks made.
-    fn pick_batch(&mut self, envelope: &impl Envelope, words: &mut [Word]) -> usize {
-        self.rng.fill_bytes(words.as_flattened_mut());
+    /// Makes `size` proposals, and keeps the new picks until the output is full. Returns how many.
+    fn pick_batch(&mut self, envelope: &impl Envelope, size: usize) -> usize {
         let picks = self.kernel.run(
             #[inline(always)]
-            |kernel| {
-                if self.table.positive_count() >= PREFETCH_FROM {
-                    prefetch_slots(envelope, words);
-                }
-                accept_batch(envelope, kernel, words, self.table.weights(), self.rng, self.marks, self.wanted)
-            },
+            |kernel| keep(self.batch.propose(size, envelope, self.table, kernel, self.rng), self.marks, self.wanted),
         );
         self.advance(picks);
         picks
@@ -142,9 +140,9 @@ impl<M: Marks> Picker<'_, M> {
                     self.rng.fill_bytes(words.as_flattened_mut());
                     let mut picks = 0;
                     for &word in &words {
-                        let (item, accepted) = self.take_from_front(&mut front, kernel, u64::from_le_bytes(word));
+                        let item = self.take_from_front(&mut front, kernel, u64::from_le_bytes(word));
                         self.wanted[picks] = item as usize;
-                        picks += usize::from(self.marks.add(item, accepted));
+                        picks += self.marks.add(item);
                         if picks == self.wanted.len() || front.tree().total() < least_total {
                             break;
                         }
@@ -156,19 +154,18 @@ impl<M: Marks> Picker<'_, M> {
         )
     }
 
+    /// One proposal: the item, now removed from the front, or the table's length if rejected.
     #[inline(always)]
-    fn take_from_front(&mut self, front: &mut Front<'_>, kernel: Kernel, word: u64) -> (u32, bool) {
+    fn take_from_front(&mut self, front: &mut Front<'_>, kernel: Kernel, word: u64) -> u32 {
         if let Some((child, run)) = descend(front, kernel, word)
-            && let Some((item, true)) = judge(run, word)
+            && let Some((&slot, gauge)) = run.aim(word)
+            && let Verdict { accepted: true, in_doubt: false } = judge(slot, gauge, word)
         {
             front.remove(child);
-            return (item, true);
+            return slot.item;
         }
-        let Some(item) = settle(front, word, self.table.weights(), self.rng) else {
-            return (0, false);
-        };
-        front.remove_item(item);
-        (item, true)
+        let settled = settle(front, word, self.table.weights(), self.rng);
+        settled.inspect(|&item| front.remove_item(item)).unwrap_or(self.table.len() as u32)
     }
 
     #[inline(always)]
@@ -180,35 +177,6 @@ impl<M: Marks> Picker<'_, M> {
 /// A little more than `likely`, in whole blocks of the default generator.
 #[inline(always)]
 fn batch_size(likely: usize, longest: usize) -> usize {
-    (likely + 4).min(longest).next_multiple_of(8).min(MAX_BATCH)
+    (likely + 4).min(longest).next_multiple_of(8)
 }
 
-#[inline(always)]
-fn prefetch_slots(envelope: &impl Envelope, words: &[Word]) {
-    for word in words.iter().map(|&word| u64::from_le_bytes(word)) {
-        if let Some(run) = envelope.guided(word) {
-            prefetch(run.slots.as_ptr().wrapping_add((aim(run, word) >> 32) as usize));
-        }
-    }
-}
-
-/// The hot loop. Every proposal is written out, and only a new pick moves the cursor.
-#[inline(always)]
-fn accept_batch(
-    envelope: &impl Envelope,
-    kernel: Kernel,
-    words: &[Word],
-    weights: &[f64],
-    rng: &mut dyn Rng,
-    marks: &mut impl Marks,
-    wanted: &mut [usize],
-) -> usize {
-    let mut picks = 0;
-    for &word in words {
-        let Some(place) = wanted.get_mut(picks) else { break };
-        let (item, accepted) = propose(envelope, kernel, u64::from_le_bytes(word), weights, rng);
-        *place = item as usize;
-        picks += usize::from(marks.add(item, accepted));
-    }
-    picks
-}

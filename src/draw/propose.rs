@@ -8,30 +8,25 @@ use rand::Rng;
 
 use crate::machine::Kernel;
 use crate::random::exact::{below, fraction_coin, spread};
-use crate::table::envelope::{Bucket, Envelope, Rest, Run, Slot};
+use crate::table::envelope::{Bucket, Envelope, Gauge, Rest, Run, Slot};
 use crate::table::tree::{REST, Tree};
 use crate::weight::{FULL_CAP, Parts, TRAILING_BITS};
 
-/// An item and whether it was accepted. A rejected one may be any index of the table.
-pub(super) type Verdict = (u32, bool);
-
-/// Proposes from `word`. Each item is accepted with probability in proportion to its weight.
+/// One proposal. Each item is accepted with probability in proportion to its weight.
 #[inline(always)]
-pub(super) fn propose(
-    envelope: &impl Envelope,
-    kernel: Kernel,
-    word: u64,
-    weights: &[f64],
-    rng: &mut dyn Rng,
-) -> Verdict {
-    let sure = match envelope.guided(word) {
-        Some(run) => judge(run, word),
-        None => descend(envelope, kernel, word).and_then(|(_, run)| judge(run, word)),
-    };
-    match sure {
-        Some(verdict) => verdict,
-        None => settle(envelope, word, weights, rng).map_or((0, false), |item| (item, true)),
+pub(super) fn propose(envelope: &impl Envelope, kernel: Kernel, weights: &[f64], rng: &mut impl Rng) -> Option<u32> {
+    let word = rng.next_u64();
+    let aimed = envelope.guide()(word).or_else(
+        #[inline(always)]
+        || descend(envelope, kernel, word)?.1.aim(word),
+    );
+    if let Some((&slot, gauge)) = aimed {
+        let verdict = judge(slot, gauge, word);
+        if !verdict.in_doubt {
+            return verdict.accepted.then_some(slot.item);
+        }
     }
+    settle(envelope, word, weights, rng)
 }
 
 /// The root's child and the run that `word` reaches, if it is sure to land on a whole unit.
@@ -48,23 +43,21 @@ pub(super) fn descend(envelope: &impl Envelope, kernel: Kernel, word: u64) -> Op
     (unit + 2 < leaf.end).then_some((child, leaf.run))
 }
 
-/// The slot's position in the high half, and the start of its coin in the low half.
-#[inline(always)]
-pub(super) fn aim(run: Run<'_>, word: u64) -> u64 {
-    u64::from(word as u32) * u64::from(run.slots.len() as u32)
+pub(super) struct Verdict {
+    pub accepted: bool,
+    /// If so, `accepted` means nothing, and `settle` must decide.
+    pub in_doubt: bool,
 }
 
-/// The rejection step, if `word` alone decides it.
+/// The rejection step, for the slot that `word` points at.
 #[inline(always)]
-pub(super) fn judge(run: Run<'_>, word: u64) -> Option<Verdict> {
-    let len = run.slots.len() as u32;
-    let point = aim(run, word);
-    // `settle` adds less than `len` to the point, which must not carry into the next slot.
-    (point as u32).checked_add(len)?;
-    let slot = run.slots.get((point >> 32) as usize)?;
-    // Its coin then lies in `coin..=coin + len`, since the cap is at most 2^31.
-    let coin = ((u64::from(point as u32) * u64::from(run.cap)) >> 32) as u32;
-    (slot.lead.wrapping_sub(coin) > len).then_some((slot.item, coin < slot.lead))
+pub(super) fn judge(slot: Slot, gauge: Gauge, word: u64) -> Verdict {
+    // `settle` adds less than `len` to the point, which could carry into the next slot. If it does
+    // not, the exact coin lies in `coin..=coin + len`, since the cap is at most 2^31.
+    let bits = gauge.point(word) as u32;
+    let coin = ((u64::from(bits) * u64::from(gauge.cap)) >> 32) as u32;
+    let margin = slot.lead.wrapping_sub(coin);
+    Verdict { accepted: margin as i32 > 0, in_doubt: margin.min(!bits) <= gauge.len }
 }
 
 /// The exact proposal.

@@ -3,6 +3,9 @@
 /// The most proposals in a batch: enough to overlap the cache misses of a large table.
 pub const MAX_BATCH: usize = 128;
 
+/// The same for a table that fits the front, whose sampler must stay small.
+pub const MAX_TINY_BATCH: usize = 32;
+
 /// A batch ends when the heaviest item can expect this many proposals beyond `MIN_BATCH`. Where a
 /// few items dominate, a longer one would only repeat them.
 pub const BATCH_EXPOSURE: f32 = 3.0;
@@ -35,8 +38,8 @@ pub const FRONT_MIN_UNITS: u32 = 1 << 9;
 pub const FRONT_BATCH: usize = 24;
 
 /// The sizes of a window's guide, which has about four cells per pick that is still wanted.
-pub const MIN_GUIDE_BITS: u32 = 8;
-pub const MAX_GUIDE_BITS: u32 = 11;
+pub const MIN_GUIDE_BITS: u32 = 10;
+pub const MAX_GUIDE_BITS: u32 = 12;
 
 /// From this many items, slots outgrow the second-level cache and are prefetched.
 pub const PREFETCH_FROM: usize = 1 << 17;

@@ -4,7 +4,7 @@ use bumpalo::Bump;
 
 use super::marks::Marks;
 use super::tuning::COPY_AT_EXPOSURE;
-use crate::table::envelope::{Bucket, Envelope, Leaf, Rest, Run, Slot};
+use crate::table::envelope::{Bucket, Envelope, Gauge, Leaf, Rest, Run, Slot};
 use crate::table::guide::Guide;
 use crate::table::tree::{REST, Tree, WIDTH};
 use crate::table::{Buckets, WeightTable};
@@ -39,19 +39,19 @@ impl<'a> Remnant<'a> {
 
     /// Removal: keeps the unmarked slots, in the arena, under a cap that fits them.
     #[inline(always)]
-    fn keep_survivors(&mut self, marks: &impl Marks, arena: &'a Bump) {
+    fn keep_survivors(&mut self, marks: &mut impl Marks, arena: &'a Bump) {
         let slots = match std::mem::replace(&mut self.slots, Slots::Table(&[])) {
             Slots::Table(slots) => arena.alloc_slice_copy(slots),
             Slots::Copied(slots) => slots,
         };
-        let (mut kept, mut cap) = (0, 0);
+        let marks = marks.reborrow();
+        let mut kept = 0;
         for position in 0..slots.len() {
             let slot = slots[position];
-            let survives = !marks.contains(slot.item);
             slots[kept] = slot;
-            kept += usize::from(survives);
-            cap = cap.max((slot.lead + 1) * u32::from(survives));
+            kept += usize::from(!marks.contains(slot.item));
         }
+        let cap = slots[..kept].iter().fold(0, |cap, slot| cap.max(slot.lead + 1));
         *self = Self { slots: Slots::Copied(&mut slots[..kept]), cap, exposure: 0.0 };
     }
 }
@@ -119,7 +119,7 @@ impl<'a> Window<'a> {
     /// Removes the marked items from each bucket that has been exposed enough to have lost a good
     /// part of them, and updates the tree. `exposure` is the top bucket's, since the last repair.
     #[inline(always)]
-    pub fn repair(&mut self, mut exposure: f32, marks: &impl Marks) {
+    pub fn repair(&mut self, mut exposure: f32, marks: &mut impl Marks) {
         for child in 0..REST as i32 {
             let remnant = &mut self.remnants[ring(self.top - child)];
             remnant.exposure += exposure;
@@ -202,7 +202,9 @@ impl Envelope for Window<'_> {
     }
 
     #[inline(always)]
-    fn guided(&self, word: u64) -> Option<Run<'_>> {
-        Some(self.remnants.get(self.guide.leaf(word))?.run())
+    fn guide<'a>(&'a self) -> impl Fn(u64) -> Option<(&'a Slot, Gauge)> + Copy {
+        let leaf = self.guide.lookup();
+        #[inline(always)]
+        move |word| self.remnants.get(leaf(word))?.run().aim(word)
     }
 }

@@ -73,13 +73,16 @@ fn step(state: &mut [[u64; LANES]; 4], lane: usize) -> u64 {
     a.wrapping_add(d).rotate_left(23).wrapping_add(a)
 }
 
-#[inline(always)]
-fn step_all(state: &mut [[u64; LANES]; 4]) -> [[u8; 8]; LANES] {
-    let mut words = [[0; 8]; LANES];
-    for (lane, word) in words.iter_mut().enumerate() {
-        *word = step(state, lane).to_le_bytes();
+/// One word from each lane, for each block.
+fn fill_blocks(kernel: Kernel, state: &mut [[u64; LANES]; 4], blocks: &mut [[u8; 8 * LANES]]) {
+    if kernel.try_xoshiro(state, blocks) {
+        return;
     }
-    words
+    for lane in 0..LANES {
+        for block in blocks.iter_mut() {
+            block[8 * lane..][..8].copy_from_slice(&step(state, lane).to_le_bytes());
+        }
+    }
 }
 
 impl DefaultRng {
@@ -127,18 +130,11 @@ impl TryRng for DefaultRng {
 
     fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
         let (blocks, tail) = bytes.as_chunks_mut::<{ 8 * LANES }>();
-        Kernel::best().run(
-            #[inline(always)]
-            |_| {
-                let mut state = self.state;
-                for block in blocks {
-                    block.copy_from_slice(step_all(&mut state).as_flattened());
-                }
-                self.state = state;
-            },
-        );
+        fill_blocks(Kernel::best(), &mut self.state, blocks);
         if !tail.is_empty() {
-            tail.copy_from_slice(&step_all(&mut self.state).as_flattened()[..tail.len()]);
+            let mut last = [[0; 8 * LANES]];
+            fill_blocks(Kernel::best(), &mut self.state, &mut last);
+            tail.copy_from_slice(&last[0][..tail.len()]);
         }
         Ok(())
     }
@@ -166,5 +162,15 @@ mod tests {
             assert_eq!(bytes, expected[..len]);
             assert_eq!(rng.next_u64(), lanes[0].next_u64());
         }
+    }
+
+    #[test]
+    fn both_kernels_fill_alike() {
+        let filled = [Kernel::best(), Kernel::PORTABLE].map(|kernel| {
+            let (mut state, mut blocks) = (DefaultRng::seed_from_u64(3).state, [[0; 64]; 5]);
+            fill_blocks(kernel, &mut state, &mut blocks);
+            (state, blocks)
+        });
+        assert_eq!(filled[0], filled[1]);
     }
 }

@@ -7,6 +7,7 @@ use crate::weight::{FULL_CAP, Parts};
 /// An item's index and the lead of its significand, side by side so that a proposal reads one
 /// cache line.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(C, align(8))]
 pub(crate) struct Slot {
     pub item: u32,
     pub lead: u32,
@@ -26,7 +27,33 @@ pub(crate) struct Run<'a> {
     pub cap: u32,
 }
 
-impl Run<'_> {
+/// What the rejection step needs to know of a run.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C, align(8))]
+pub(crate) struct Gauge {
+    pub len: u32,
+    pub cap: u32,
+}
+
+impl Gauge {
+    /// So long that every verdict on it is in doubt.
+    pub const DOUBTFUL: Self = Self { len: u32::MAX, cap: 0 };
+
+    /// Where a word points: a slot's position in the high half, and its coin in the low half.
+    #[inline(always)]
+    pub fn point(self, word: u64) -> u64 {
+        u64::from(word as u32) * u64::from(self.len)
+    }
+}
+
+impl<'a> Run<'a> {
+    /// The slot that `word` points at, unless the run is empty.
+    #[inline(always)]
+    pub fn aim(self, word: u64) -> Option<(&'a Slot, Gauge)> {
+        let gauge = Gauge { len: self.slots.len() as u32, cap: self.cap };
+        Some((self.slots.get((gauge.point(word) >> 32) as usize)?, gauge))
+    }
+
     #[inline(always)]
     pub fn mass(self) -> u64 {
         self.slots.len() as u64 * u64::from(self.cap)
@@ -83,9 +110,10 @@ pub(crate) trait Envelope {
     /// The rest, and its buckets from the heaviest down.
     fn rest(&self) -> (Rest, impl Iterator<Item = Bucket<'_>>);
 
-    /// The run that `word` is sure to reach on a whole unit, if a guide knows it.
+    /// Aims a word in the run that it is sure to reach on a whole unit, if a guide knows it. It is
+    /// a closure so that a loop keeps what it captures in registers.
     #[inline(always)]
-    fn guided(&self, _word: u64) -> Option<Run<'_>> {
-        None
+    fn guide<'a>(&'a self) -> impl Fn(u64) -> Option<(&'a Slot, Gauge)> + Copy {
+        |_| None
     }
 }

@@ -49,7 +49,9 @@ impl Guide {
     /// The leaf that `word` is sure to reach on one of its whole units, or else a number that is
     /// no leaf's.
     #[inline(always)]
-    pub fn leaf(&self, word: u64) -> usize {
-        usize::from(self.cells[(word >> self.shift) as usize])
+    pub fn lookup(&self) -> impl Fn(u64) -> usize + Copy {
+        let (cells, shift) = (&self.cells[..], self.shift);
+        #[inline(always)]
+        move |word| usize::from(cells[(word >> shift) as usize])
     }
 }

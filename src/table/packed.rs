@@ -1,6 +1,6 @@
 //! The layout of a table that has never been updated: one array of slots, by bucket and band.
 
-use super::envelope::{Bucket, Envelope, Leaf, Rest, Run, Slot};
+use super::envelope::{Bucket, Envelope, Gauge, Leaf, Rest, Run, Slot};
 use super::guide::Guide;
 use super::tree::{REST, Tree, WIDTH};
 use crate::error::Result;
@@ -187,7 +187,13 @@ impl Envelope for Packed {
     }
 
     #[inline(always)]
-    fn guided(&self, word: u64) -> Option<Run<'_>> {
-        Some(self.run(self.bands.get(self.guide.leaf(word))?.span))
+    fn guide<'a>(&'a self) -> impl Fn(u64) -> Option<(&'a Slot, Gauge)> + Copy {
+        let (leaf, bands, slots) = (self.guide.lookup(), &self.bands[..], &self.slots[..]);
+        #[inline(always)]
+        move |word| {
+            let Span { start, len, cap } = bands.get(leaf(word))?.span;
+            let gauge = Gauge { len, cap };
+            Some((slots.get(start as usize + (gauge.point(word) >> 32) as usize)?, gauge))
+        }
     }
 }
