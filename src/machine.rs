@@ -60,6 +60,19 @@ impl Kernel {
         values.iter().map(|&value| u32::from(value as i32 <= limit as i32)).sum::<u32>() as usize
     }
 
+    /// Adds `change` to each of `values[first..]`, wrapping.
+    #[inline(always)]
+    pub fn add_from(self, values: &mut [u32; 32], first: usize, change: i32) {
+        #[cfg(target_arch = "x86_64")]
+        if self.tuned {
+            // SAFETY: `best` saw these features on this CPU.
+            return unsafe { x86::add_from(values, first, change) };
+        }
+        for (value, index) in values.iter_mut().zip(0..) {
+            *value = value.wrapping_add_signed(if index >= first as i32 { change } else { 0 });
+        }
+    }
+
     /// Steps eight lanes of xoshiro256++ for each block, if this kernel has vectors for it. The
     /// compiler does not find them by itself.
     #[inline]
@@ -104,6 +117,20 @@ mod x86 {
             _mm256_packs_epi32(_mm256_cmpgt_epi32(c, limit), _mm256_cmpgt_epi32(d, limit)),
         );
         _mm256_movemask_epi8(above).count_zeros() as usize
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub fn add_from(values: &mut [u32; 32], first: usize, change: i32) {
+        let (first, change) = (_mm256_set1_epi32(first as i32), _mm256_set1_epi32(change));
+        let mut indices = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
+        for eight in values.as_chunks_mut::<8>().0 {
+            let added = _mm256_andnot_si256(_mm256_cmpgt_epi32(first, indices), change);
+            let eight = eight.as_mut_ptr().cast();
+            // SAFETY: the chunk is 32 bytes, and these accesses need no alignment.
+            unsafe { _mm256_storeu_si256(eight, _mm256_add_epi32(_mm256_loadu_si256(eight), added)) };
+            indices = _mm256_add_epi32(indices, _mm256_set1_epi32(8));
+        }
     }
 
     #[target_feature(enable = "avx2")]

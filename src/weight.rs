@@ -50,6 +50,7 @@ pub(crate) fn to_vec(weights: &[impl Weight]) -> Result<Vec<f64>> {
 }
 
 /// How many weights are positive, and the least and most of those, if there are any.
+#[derive(Clone, Copy)]
 pub(crate) struct Range {
     pub positive: usize,
     pub least: f64,

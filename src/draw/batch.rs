@@ -6,7 +6,7 @@
 use rand::Rng;
 
 use super::marks::Marks;
-use super::propose::{descend, judge, settle};
+use super::propose::{descend, first_unit, is_whole, judge, settle};
 use super::tuning::PREFETCH_FROM;
 use crate::machine::{Kernel, prefetch};
 use crate::table::WeightTable;
@@ -51,13 +51,18 @@ impl Batch {
         let words = &mut self.words[..size];
         let (slots, gauges, items) = (&mut self.slots[..size], &mut self.gauges[..size], &mut self.items[..size]);
         rng.fill_bytes(words.as_flattened_mut());
-        if table.positive_count() >= PREFETCH_FROM {
-            prefetch_slots(envelope, words);
+        if let Some(lead) = envelope.common_lead() {
+            let gauge = Gauge { len: table.len() as u32, cap: lead + 1 };
+            fetch_equal(envelope.tree().total(), lead, gauge, words, slots, gauges);
+        } else {
+            if table.positive_count() >= PREFETCH_FROM {
+                prefetch_slots(envelope, words);
+            }
+            kernel.run(
+                #[inline(always)]
+                |kernel| fetch(envelope, kernel, words, slots, gauges),
+            );
         }
-        kernel.run(
-            #[inline(always)]
-            |kernel| fetch(envelope, kernel, words, slots, gauges),
-        );
         let nothing = table.len() as u32;
         if judge_all(words, slots, gauges, nothing, items) {
             for at in 0..size {
@@ -90,6 +95,16 @@ fn fetch(envelope: &impl Envelope, kernel: Kernel, words: &[Word], slots: &mut [
             Some((found, its_gauge)) => (*slot, *gauge) = (*found, its_gauge),
             None => fetch_by_descent(envelope, kernel, word, slot, gauge),
         }
+    }
+}
+
+/// With equal weights the tree has one leaf, and a slot's contents are known without reading it.
+#[inline(always)]
+fn fetch_equal(total: u32, lead: u32, sure: Gauge, words: &[Word], slots: &mut [Slot], gauges: &mut [Gauge]) {
+    for ((&word, slot), gauge) in words.iter().zip(slots).zip(gauges) {
+        let word = u64::from_le_bytes(word);
+        *slot = Slot { item: (sure.point(word) >> 32) as u32, lead };
+        *gauge = if is_whole(first_unit(word, total), total) { sure } else { Gauge::DOUBTFUL };
     }
 }
 

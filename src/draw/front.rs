@@ -5,6 +5,7 @@
 use super::marks::Marks;
 use super::tuning::{FRONT_ENTRY_RATIO, FRONT_MIN_UNITS, FRONT_STAY_RATIO};
 use super::window::{Window, WindowBuckets};
+use crate::machine::Kernel;
 use crate::table::envelope::{Bucket, Envelope, Leaf, Rest, Run, Slot};
 use crate::table::tree::{REST, Tree, WIDTH};
 
@@ -13,6 +14,8 @@ pub(super) struct Front<'w> {
     /// Zero for a vacant child.
     masses: [u64; WIDTH],
     exponents: [i32; WIDTH],
+    /// As of the last refill. A pick would wait longer to read them from the tree.
+    units: [u32; WIDTH],
     /// A bit for each vacant child.
     vacant: u32,
     tree: Tree,
@@ -43,6 +46,7 @@ impl<'w> Front<'w> {
             slots: [Slot::default(); WIDTH],
             masses: [0; WIDTH],
             exponents: [0; WIDTH],
+            units: [0; WIDTH],
             vacant: (1 << REST) - 1,
             tree: Tree::default(),
             rest: Rest::uniform(window.tree().top(), window.slots()),
@@ -75,6 +79,7 @@ impl<'w> Front<'w> {
         // A vacant child has the exponent 0, so it is never the top.
         let top = self.exponents.iter().fold(0, |top, &exponent| top.max(exponent));
         self.tree = Tree::over(&self.masses, &self.exponents, top);
+        self.units = std::array::from_fn(|child| self.tree.units_of(child));
     }
 
     /// Sums the rest's first buckets, until all the others could add no more than those did.
@@ -98,14 +103,13 @@ impl<'w> Front<'w> {
     /// The total below which the tree needs a refill: it is too coarse, or too much of it is rest.
     #[inline(always)]
     pub fn least_total(&self) -> u32 {
-        self.tree.rest_units().saturating_mul(FRONT_STAY_RATIO).max(FRONT_MIN_UNITS)
+        self.tree.units_of(REST).saturating_mul(FRONT_STAY_RATIO).max(FRONT_MIN_UNITS)
     }
 
     /// Removes a child, and updates its path.
     #[inline(always)]
-    pub fn remove(&mut self, child: usize) {
-        let units = self.tree.units(self.masses[child], self.exponents[child]);
-        self.tree.update_path(child, -(units as i32));
+    pub fn remove(&mut self, kernel: Kernel, child: usize) {
+        self.tree.update_path(kernel, child, -(self.units[child] as i32));
         (self.masses[child], self.exponents[child]) = (0, 0);
         self.vacant |= 1 << child;
     }
@@ -115,7 +119,7 @@ impl<'w> Front<'w> {
     pub fn remove_item(&mut self, item: u32) {
         let holds = |&child: &usize| self.masses[child] > 0 && self.slots[child].item == item;
         if let Some(child) = (0..REST).find(holds) {
-            self.remove(child);
+            self.remove(Kernel::PORTABLE, child);
         }
     }
 

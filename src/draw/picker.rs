@@ -39,7 +39,7 @@ impl<M: Marks> Picker<'_, M> {
     /// Fills the output with unmarked items, of which there must be enough.
     pub fn pick_distinct(mut self, guide: &mut Guide, arena: &Bump) {
         let mut exposure = match self.table.layout() {
-            Layout::Packed(packed) => self.pick_until_worn(packed),
+            Layout::Packed(packed) => self.pick_until_worn(packed, BANDED_PROPOSALS),
             Layout::Loose(_) => 0.0,
         };
         if self.wanted.is_empty() {
@@ -58,7 +58,7 @@ impl<M: Marks> Picker<'_, M> {
                 self.repair(&mut window, 0.0);
             }
             window.fill_guide(guide_bits(self.wanted.len()));
-            exposure = self.pick_until_worn(&window);
+            exposure = self.pick_until_worn(&window, BUCKETED_PROPOSALS);
         }
     }
 
@@ -85,16 +85,17 @@ impl<M: Marks> Picker<'_, M> {
 
     fn pick_all(&mut self, envelope: &impl Envelope) {
                 while !self.wanted.is_empty() {
-            let size = batch_size(self.wanted.len() * 9 / 8, max_batch(self.table));
+            let size = batch_size(self.wanted.len() * BANDED_PROPOSALS / 16, max_batch(self.table));
             self.pick_batch(envelope, size);
         }
     }
 
     /// Picks until the output is full or a repair would pay. Returns the top bucket's exposure.
-    fn pick_until_worn(&mut self, envelope: &impl Envelope) -> f32 {
+    /// The first batch is sized for 16 picks from every `sixteenths` proposals.
+    fn pick_until_worn(&mut self, envelope: &impl Envelope, sixteenths: usize) -> f32 {
         let share = envelope.tree().top_share();
         let longest = MIN_BATCH.saturating_add((BATCH_EXPOSURE / share) as usize).min(max_batch(self.table));
-                let mut likely = self.wanted.len() * 9 / 8;
+                let mut likely = self.wanted.len() * sixteenths / 16;
         let mut proposals = 0;
         loop {
             let size = batch_size(likely, longest);
@@ -105,8 +106,7 @@ impl<M: Marks> Picker<'_, M> {
                 break;
             }
             likely = wanted * size / picks;
-            // A repaired envelope takes about 3 proposals for 2 picks.
-            if picks * 16 < size * WORN_BELOW_SIXTEENTHS && likely > wanted * 3 / 2 + REPAIR_COST {
+            if picks * 16 < size * WORN_BELOW_SIXTEENTHS && likely > wanted * BUCKETED_PROPOSALS / 16 + REPAIR_COST {
                 break;
             }
         }
@@ -161,7 +161,7 @@ impl<M: Marks> Picker<'_, M> {
             && let Some((&slot, gauge)) = run.aim(word)
             && let Verdict { accepted: true, in_doubt: false } = judge(slot, gauge, word)
         {
-            front.remove(child);
+            front.remove(kernel, child);
             return slot.item;
         }
         let settled = settle(front, word, self.table.weights(), self.rng);

@@ -33,14 +33,25 @@ pub(super) fn propose(envelope: &impl Envelope, kernel: Kernel, weights: &[f64],
 #[inline(always)]
 pub(super) fn descend(envelope: &impl Envelope, kernel: Kernel, word: u64) -> Option<(usize, Run<'_>)> {
     let tree = envelope.tree();
-    // The exact unit is this one or the next.
-    let unit = (((word >> 32) * u64::from(tree.total())) >> 32) as u32;
+    let unit = first_unit(word, tree.total());
     let child = tree.descend(kernel, unit);
     if child == REST {
         return None;
     }
     let leaf = envelope.leaf(child, unit);
-    (unit + 2 < leaf.end).then_some((child, leaf.run))
+    is_whole(unit, leaf.end).then_some((child, leaf.run))
+}
+
+/// The exact unit of `word` is this one or the next.
+#[inline(always)]
+pub(super) fn first_unit(word: u64, total: u32) -> u32 {
+    (((word >> 32) * u64::from(total)) >> 32) as u32
+}
+
+/// Whether `unit` and the next both come before the last unit of a leaf.
+#[inline(always)]
+pub(super) fn is_whole(unit: u32, leaf_end: u32) -> bool {
+    unit + 2 < leaf_end
 }
 
 pub(super) struct Verdict {

@@ -11,6 +11,10 @@ pub const MAX_TINY_BATCH: usize = 32;
 pub const BATCH_EXPOSURE: f32 = 3.0;
 pub const MIN_BATCH: usize = 16;
 
+/// The proposals that 16 picks take from a fresh envelope, of bands and of whole buckets.
+pub const BANDED_PROPOSALS: usize = 17;
+pub const BUCKETED_PROPOSALS: usize = 24;
+
 /// The envelope is worn when fewer than this many of 16 proposals give a pick.
 pub const WORN_BELOW_SIXTEENTHS: usize = 7;
 
@@ -19,7 +23,7 @@ pub const REPAIR_COST: usize = 48;
 
 /// A bucket is copied once each slot could expect this many proposals. At least a fifth of it is
 /// then taken, on average, which pays for the copy.
-pub const COPY_AT_EXPOSURE: f32 = 0.5;
+pub const COPY_AT_EXPOSURE: f32 = 0.7;
 
 /// The arena's slots for each pick or excluded item, and beyond those. Copies need about five at
 /// the very most on average, so a warm draw does not allocate.

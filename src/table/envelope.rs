@@ -110,6 +110,12 @@ pub(crate) trait Envelope {
     /// The rest, and its buckets from the heaviest down.
     fn rest(&self) -> (Rest, impl Iterator<Item = Bucket<'_>>);
 
+    /// If every item has the same positive weight, so that slot `i` holds item `i`: their lead.
+    #[inline(always)]
+    fn common_lead(&self) -> Option<u32> {
+        None
+    }
+
     /// Aims a word in the run that it is sure to reach on a whole unit, if a guide knows it. It is
     /// a closure so that a loop keeps what it captures in registers.
     #[inline(always)]

@@ -5,6 +5,7 @@
 
 use super::envelope::{Bucket, Envelope, Leaf, Rest, Run, Slot};
 use super::tree::{REST, Tree, WIDTH};
+use crate::machine::Kernel;
 use crate::weight::{EXPONENTS, Parts};
 
 /// Ends the chain of buckets, and stands for an exponent that has none yet.
@@ -168,7 +169,7 @@ impl Loose {
             return;
         }
         let change = self.tree.units(mass, exponent) as i32 - self.tree.units(old_mass, exponent) as i32;
-        self.tree.update_path(child, change);
+        self.tree.update_path(Kernel::best(), child, change);
     }
 
     /// Builds the root anew, from at most 31 buckets.

@@ -59,13 +59,7 @@ impl WeightTable {
     pub(crate) fn from_vec(mut weights: Vec<f64>) -> Result<Self> {
         check_len(weights.len())?;
         let range = weight::check_all(&mut weights)?;
-        let packed = match range.positive {
-            0 => Packed::default(),
-            positive => {
-                let [bottom, top] = [range.least, range.most].map(|w| Parts::of(w).exponent);
-                Packed::new(&weights, positive, bottom, top)?
-            }
-        };
+        let packed = Packed::new(&weights, range)?;
         Ok(Self { weights, positive: range.positive, layout: Layout::Packed(packed) })
     }
 

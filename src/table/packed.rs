@@ -5,7 +5,7 @@ use super::guide::Guide;
 use super::tree::{REST, Tree, WIDTH};
 use crate::error::Result;
 use crate::machine::zeroed;
-use crate::weight::Parts;
+use crate::weight::{Parts, Range};
 
 /// A bucket splits into at most 2^3 bands, which lose about 4% of proposals.
 const MAX_BAND_BITS: u32 = 3;
@@ -54,6 +54,7 @@ pub(crate) struct Packed {
     bands: Vec<Band>,
     band_bits: u32,
     guide: Guide,
+    common_lead: Option<u32>,
 }
 
 /// One band's part in the counting sort.
@@ -64,8 +65,12 @@ struct Tally {
 }
 
 impl Packed {
-    /// Sorts the positive weights, whose exponents are in `bottom..=top`, by counting.
-    pub fn new(weights: &[f64], positive: usize, bottom: i32, top: i32) -> Result<Self> {
+    /// Sorts the positive weights by counting, which keeps the items of a band in order.
+    pub fn new(weights: &[f64], Range { positive, least, most }: Range) -> Result<Self> {
+        if positive == 0 {
+            return Ok(Self::default());
+        }
+        let [bottom, top] = [least, most].map(|weight| Parts::of(weight).exponent);
         let band_bits = positive.ilog2().saturating_sub(BANDS_FROM_BITS).min(MAX_BAND_BITS);
         let band_of = |parts: Parts| {
             let within = (parts.significand >> (52 - band_bits)) as usize - (1 << band_bits);
@@ -98,7 +103,8 @@ impl Packed {
         }
 
         let buckets = buckets_of(&tallies, band_bits, top);
-        let mut packed = Self { slots, buckets, band_bits, ..Self::default() };
+        let common_lead = (least == most && positive == weights.len()).then(|| slots[0].lead);
+        let mut packed = Self { slots, buckets, band_bits, common_lead, ..Self::default() };
         packed.plant_tree(&tallies, top);
         Ok(packed)
     }
@@ -115,7 +121,7 @@ impl Packed {
 
         // Each band is rounded up by itself, so the root's sums are taken again from the bands'.
         let mut units = [0; WIDTH];
-        units[REST] = self.tree.rest_units();
+        units[REST] = self.tree.units_of(REST);
         let mut end = 0;
         self.bands.reserve_exact(tallies.len());
         for (band, &Tally { span, .. }) in tallies.iter().enumerate() {
@@ -184,6 +190,11 @@ impl Envelope for Packed {
         let first = self.buckets.partition_point(|bucket| bucket.exponent > exponent);
         let slots = self.buckets.get(first).map_or(0, |first| self.slots.len() as u32 - first.span.start);
         (Rest::uniform(exponent, slots), (first..).map_while(|place| Some(self.bucket(place)?.0)))
+    }
+
+    #[inline(always)]
+    fn common_lead(&self) -> Option<u32> {
+        self.common_lead
     }
 
     #[inline(always)]

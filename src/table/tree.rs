@@ -19,9 +19,12 @@ pub(crate) const REST: usize = WIDTH - 1;
 const TOTAL_BITS: u32 = 30;
 
 #[derive(Clone, Debug, Default, PartialEq)]
+#[repr(C, align(32))]
 pub(crate) struct Tree {
     /// Child `c` owns the units `ends[c − 1]..ends[c]`.
     ends: [u32; WIDTH],
+    /// The last of `ends`, kept apart so that the next descent need not wait for a vector store.
+    total: u32,
     unit_exponent: i32,
     /// The exponent of the heaviest child.
     top: i32,
@@ -38,7 +41,7 @@ impl Tree {
             sum += mass.unbounded_shr((top - exponent) as u32);
         }
         let unit_exponent = Self::unit_exponent_for(sum, top);
-        let mut tree = Self { ends: [0; WIDTH], unit_exponent, top };
+        let mut tree = Self { ends: [0; WIDTH], total: 0, unit_exponent, top };
         let mut units = [0; WIDTH];
         for child in 0..WIDTH {
             units[child] = tree.units(masses[child], exponents[child]);
@@ -90,14 +93,14 @@ impl Tree {
             end += units;
             *slot = end;
         }
+        self.total = end;
     }
 
     /// The path update: adds `change` units to a child and to every sum that holds it.
     #[inline(always)]
-    pub fn update_path(&mut self, child: usize, change: i32) {
-        for (index, end) in self.ends.iter_mut().enumerate() {
-            *end = end.wrapping_add_signed(if index as i32 >= child as i32 { change } else { 0 });
-        }
+    pub fn update_path(&mut self, kernel: Kernel, child: usize, change: i32) {
+        kernel.add_from(&mut self.ends, child, change);
+        self.total = self.total.wrapping_add_signed(change);
     }
 
     /// The descent: the child that owns `unit`, which must be below the total.
@@ -113,11 +116,11 @@ impl Tree {
 
     #[inline(always)]
     pub fn total(&self) -> u32 {
-        self.ends[REST]
+        self.total
     }
 
     #[inline(always)]
-    pub fn rest_units(&self) -> u32 {
-        self.ends[REST] - self.ends[REST - 1]
+    pub fn units_of(&self, child: usize) -> u32 {
+        self.ends[child] - child.checked_sub(1).map_or(0, |before| self.ends[before])
     }
 }
