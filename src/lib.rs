@@ -1,11 +1,45 @@
-//! tombola
+//! Fast, exact weighted random sampling.
+//!
+//! Preprocess the weights once, then draw `k` distinct items in O(k), as often as you like:
+//!
+//! ```
+//! let mut sampler = tombola::Sampler::new(&[10.0, 20.0, 50.0, 100.0, 200.0])?;
+//! for _ in 0..1000 {
+//!     let picks = sampler.draw(2)?;
+//!     assert_ne!(picks[0], picks[1]);
+//! }
+//! # Ok::<(), tombola::Error>(())
+//! ```
+//!
+//! | you want | use |
+//! |---|---|
+//! | many draws from the same weights, with or without replacement; updates | [`Sampler`] |
+//! | one draw from weights that you will not use again | [`draw_once`] |
+//! | a stand-in for rand's `WeightedIndex` | [`TableDistribution`] |
+//! | *inclusion* in proportion to weight, as in a survey | [`ProportionalSampler`] |
+//! | each item independently, with its own probability | [`SubsetSampler`] |
+//! | a sample from a stream | [`stream`] |
+//! | the traditional methods, to compare | [`baselines`] |
+//!
+//! Within one version, the same seed, weights and calls give the same results on any CPU and at any
+//! thread count. They may differ between versions, and the changelog then says so.
+//!
+//! The default feature `parallel` runs [`Sampler::draw_many`] on rayon. The feature `cli` builds the
+//! `tombola` program.
 
+pub mod baselines;
 mod distribution;
 mod draw;
 mod error;
+#[doc(hidden)]
+pub mod internal;
 mod machine;
+mod once;
+mod proportional;
 mod random;
 mod sampler;
+pub mod stream;
+mod subset;
 mod table;
 mod weight;
 mod wide;
@@ -14,7 +48,15 @@ pub use rand;
 
 pub use crate::distribution::TableDistribution;
 pub use crate::error::{Error, Result};
+pub use crate::once::draw_once;
+pub use crate::proportional::ProportionalSampler;
 pub use crate::random::DefaultRng;
 pub use crate::sampler::{Sampler, Shuffled};
+pub use crate::subset::SubsetSampler;
 pub use crate::table::WeightTable;
 pub use crate::weight::Weight;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/guide.md")]
+struct Manual;

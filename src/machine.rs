@@ -128,7 +128,9 @@ mod x86 {
             let added = _mm256_andnot_si256(_mm256_cmpgt_epi32(first, indices), change);
             let eight = eight.as_mut_ptr().cast();
             // SAFETY: the chunk is 32 bytes, and these accesses need no alignment.
-            unsafe { _mm256_storeu_si256(eight, _mm256_add_epi32(_mm256_loadu_si256(eight), added)) };
+            unsafe {
+                _mm256_storeu_si256(eight, _mm256_add_epi32(_mm256_loadu_si256(eight), added))
+            };
             indices = _mm256_add_epi32(indices, _mm256_set1_epi32(8));
         }
     }
@@ -142,7 +144,8 @@ mod x86 {
             for half in 0..2 {
                 let [a, b, c, d] = [&mut a[half], &mut b[half], &mut c[half], &mut d[half]];
                 let sum = _mm256_add_epi64(*a, *d);
-                let rotated = _mm256_or_si256(_mm256_slli_epi64(sum, 23), _mm256_srli_epi64(sum, 41));
+                let rotated =
+                    _mm256_or_si256(_mm256_slli_epi64(sum, 23), _mm256_srli_epi64(sum, 41));
                 words[half] = _mm256_add_epi64(rotated, *a);
                 let (ac, bd) = (_mm256_xor_si256(*a, *c), _mm256_xor_si256(*b, *d));
                 *a = _mm256_xor_si256(*a, bd);
@@ -221,7 +224,9 @@ fn advise_huge_pages(start: *mut u8, bytes: usize) {
     let whole_pages = bytes.saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
     if whole_pages > 0 {
         // SAFETY: this advice changes no contents and no permissions, and may fail harmlessly.
-        unsafe { libc::madvise(start.wrapping_add(skipped).cast(), whole_pages, libc::MADV_HUGEPAGE) };
+        unsafe {
+            libc::madvise(start.wrapping_add(skipped).cast(), whole_pages, libc::MADV_HUGEPAGE)
+        };
     }
 }
 

@@ -28,7 +28,7 @@ macro_rules! weights {
 weights!(f64, f32, u8, u16, u32, u64, u128, usize);
 
 #[inline]
-pub(crate) fn is_valid(value: f64) -> bool {
+fn is_valid(value: f64) -> bool {
     (0.0..=f64::MAX).contains(&value)
 }
 
@@ -47,6 +47,30 @@ pub(crate) fn to_vec(weights: &[impl Weight]) -> Result<Vec<f64>> {
         *value = weight.to_f64();
     }
     Ok(values)
+}
+
+/// Checks every weight, and counts the positive ones.
+pub(crate) fn count_positive(weights: &[impl Weight]) -> Result<usize> {
+    let (positive, valid) = Kernel::best().run(
+        #[inline(always)]
+        |_| {
+            weights.iter().map(|weight| weight.to_f64()).fold(
+                (0, 0),
+                |(positive, valid), weight| {
+                    (positive + usize::from(weight > 0.0), valid + usize::from(is_valid(weight)))
+                },
+            )
+        },
+    );
+    if valid < weights.len() {
+        check_each(weights)?;
+    }
+    Ok(positive)
+}
+
+#[cold]
+fn check_each(weights: &[impl Weight]) -> Result<()> {
+    weights.iter().enumerate().try_for_each(|(index, &weight)| checked(index, weight).map(drop))
 }
 
 /// How many weights are positive, and the least and most of those, if there are any.
@@ -77,9 +101,7 @@ pub(crate) fn check_all(weights: &mut [f64]) -> Result<Range> {
     );
     let [least, most] = [least, most].map(|bits| f64::from_bits(bits as u64));
     if signs < 0 || !most.is_finite() {
-        for (index, &weight) in weights.iter().enumerate() {
-            checked(index, weight)?;
-        }
+        check_each(weights)?;
     }
     Ok(Range { positive, least, most })
 }

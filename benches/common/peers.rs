@@ -20,10 +20,14 @@ pub struct Method {
 }
 
 pub const TOMBOLA: Method = Method { name: "tombola", build: tombola };
-pub const ALIAS: Method = Method { name: "alias + bit set", build: |weights| alias(weights, peer_rng()) };
-pub const TREE: Method = Method { name: "WeightedTreeIndex", build: |weights| tree(weights, peer_rng()) };
-pub const DYNAMIC: Method = Method { name: "dynamic-weighted-sampler", build: |weights| dynamic(weights, peer_rng()) };
-pub const RAND: Method = Method { name: "rand sample_weighted", build: |weights| sample_weighted(weights, peer_rng()) };
+pub const ALIAS: Method =
+    Method { name: "alias + bit set", build: |weights| alias(weights, peer_rng()) };
+pub const TREE: Method =
+    Method { name: "WeightedTreeIndex", build: |weights| tree(weights, peer_rng()) };
+pub const DYNAMIC: Method =
+    Method { name: "dynamic-weighted-sampler", build: |weights| dynamic(weights, peer_rng()) };
+pub const RAND: Method =
+    Method { name: "rand sample_weighted", build: |weights| sample_weighted(weights, peer_rng()) };
 pub const KEYS: Method = Method { name: "keys + sort", build: |weights| keys(weights, peer_rng()) };
 pub const PEERS: [Method; 5] = [ALIAS, TREE, DYNAMIC, RAND, KEYS];
 
@@ -40,7 +44,8 @@ pub fn succeeds(work: impl FnOnce() -> bool) -> bool {
 pub fn is_valid(weights: &[f64], picks: &[usize]) -> bool {
     let mut sorted = picks.to_vec();
     sorted.sort_unstable();
-    sorted.is_sorted_by(|a, b| a < b) && picks.iter().all(|&pick| weights.get(pick).is_some_and(|&w| w > 0.0))
+    sorted.is_sorted_by(|a, b| a < b)
+        && picks.iter().all(|&pick| weights.get(pick).is_some_and(|&w| w > 0.0))
 }
 
 fn tombola(weights: &[f64]) -> Option<Drawer<'_>> {
@@ -115,7 +120,8 @@ pub fn dynamic<'a>(weights: &'a [f64], mut rng: impl Rng + 'a) -> Option<Drawer<
 
 pub fn sample_weighted<'a>(weights: &'a [f64], mut rng: impl Rng + 'a) -> Option<Drawer<'a>> {
     Some(Box::new(move |picks| {
-        let chosen = rand::seq::index::sample_weighted(&mut rng, weights.len(), |i| weights[i], picks.len());
+        let chosen =
+            rand::seq::index::sample_weighted(&mut rng, weights.len(), |i| weights[i], picks.len());
         let Ok(chosen) = chosen else { return false };
         picks.iter_mut().zip(chosen.iter()).for_each(|(pick, item)| *pick = item);
         chosen.len() == picks.len()
@@ -127,7 +133,8 @@ pub fn keys<'a>(weights: &'a [f64], mut rng: impl Rng + 'a) -> Option<Drawer<'a>
     let mut keys: Vec<(u64, u32)> = Vec::with_capacity(weights.len());
     Some(Box::new(move |picks| {
         keys.clear();
-        let key = |(&weight, item): (&f64, u32)| ((rng.sample::<f64, _>(Exp1) / weight).to_bits(), item);
+        let key =
+            |(&weight, item): (&f64, u32)| ((rng.sample::<f64, _>(Exp1) / weight).to_bits(), item);
         keys.extend(weights.iter().zip(0..u32::MAX).map(key));
         if picks.len() < keys.len() {
             keys.select_nth_unstable_by_key(picks.len(), |key| key.0);

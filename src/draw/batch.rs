@@ -49,7 +49,8 @@ impl Batch {
         rng: &mut dyn Rng,
     ) -> &[u32] {
         let words = &mut self.words[..size];
-        let (slots, gauges, items) = (&mut self.slots[..size], &mut self.gauges[..size], &mut self.items[..size]);
+        let (slots, gauges, items) =
+            (&mut self.slots[..size], &mut self.gauges[..size], &mut self.items[..size]);
         rng.fill_bytes(words.as_flattened_mut());
         if let Some(lead) = envelope.common_lead() {
             let gauge = Gauge { len: table.len() as u32, cap: lead + 1 };
@@ -58,10 +59,7 @@ impl Batch {
             if table.positive_count() >= PREFETCH_FROM {
                 prefetch_slots(envelope, words);
             }
-            kernel.run(
-                #[inline(always)]
-                |kernel| fetch(envelope, kernel, words, slots, gauges),
-            );
+            fetch(envelope, kernel, words, slots, gauges);
         }
         let nothing = table.len() as u32;
         if judge_all(words, slots, gauges, nothing, items) {
@@ -87,7 +85,13 @@ fn prefetch_slots(envelope: &impl Envelope, words: &[Word]) {
 }
 
 #[inline(always)]
-fn fetch(envelope: &impl Envelope, kernel: Kernel, words: &[Word], slots: &mut [Slot], gauges: &mut [Gauge]) {
+fn fetch(
+    envelope: &impl Envelope,
+    kernel: Kernel,
+    words: &[Word],
+    slots: &mut [Slot],
+    gauges: &mut [Gauge],
+) {
     let guide = envelope.guide();
     for ((&word, slot), gauge) in words.iter().zip(slots).zip(gauges) {
         let word = u64::from_le_bytes(word);
@@ -100,7 +104,14 @@ fn fetch(envelope: &impl Envelope, kernel: Kernel, words: &[Word], slots: &mut [
 
 /// With equal weights the tree has one leaf, and a slot's contents are known without reading it.
 #[inline(always)]
-fn fetch_equal(total: u32, lead: u32, sure: Gauge, words: &[Word], slots: &mut [Slot], gauges: &mut [Gauge]) {
+fn fetch_equal(
+    total: u32,
+    lead: u32,
+    sure: Gauge,
+    words: &[Word],
+    slots: &mut [Slot],
+    gauges: &mut [Gauge],
+) {
     for ((&word, slot), gauge) in words.iter().zip(slots).zip(gauges) {
         let word = u64::from_le_bytes(word);
         *slot = Slot { item: (sure.point(word) >> 32) as u32, lead };
@@ -111,7 +122,13 @@ fn fetch_equal(total: u32, lead: u32, sure: Gauge, words: &[Word], slots: &mut [
 /// Out of line, to leave the registers to the loop.
 #[cold]
 #[inline(never)]
-fn fetch_by_descent(envelope: &impl Envelope, kernel: Kernel, word: u64, slot: &mut Slot, gauge: &mut Gauge) {
+fn fetch_by_descent(
+    envelope: &impl Envelope,
+    kernel: Kernel,
+    word: u64,
+    slot: &mut Slot,
+    gauge: &mut Gauge,
+) {
     kernel.run(
         #[inline(always)]
         |kernel| match descend(envelope, kernel, word).and_then(|(_, run)| run.aim(word)) {
@@ -123,7 +140,13 @@ fn fetch_by_descent(envelope: &impl Envelope, kernel: Kernel, word: u64, slot: &
 
 /// Returns whether any verdict is in doubt.
 #[inline(always)]
-fn judge_all(words: &[Word], slots: &[Slot], gauges: &[Gauge], nothing: u32, items: &mut [u32]) -> bool {
+fn judge_all(
+    words: &[Word],
+    slots: &[Slot],
+    gauges: &[Gauge],
+    nothing: u32,
+    items: &mut [u32],
+) -> bool {
     let mut doubts = 0;
     for (((&word, &slot), &gauge), item) in words.iter().zip(slots).zip(gauges).zip(items) {
         let verdict = judge(slot, gauge, u64::from_le_bytes(word));
@@ -137,6 +160,7 @@ fn judge_all(words: &[Word], slots: &[Slot], gauges: &[Gauge], nothing: u32, ite
 #[inline(always)]
 pub(super) fn keep(items: &[u32], marks: &mut impl Marks, wanted: &mut [usize]) -> usize {
     let mut marks = marks.reborrow();
+    marks.expect(items);
     let mut picks = 0;
     for &item in items {
         let Some(place) = wanted.get_mut(picks) else { break };

@@ -11,7 +11,8 @@ use crate::wide::Wide;
 
 /// `(item, times)` for `picks` independent picks, by item. The table must have a positive item.
 pub(crate) fn draw_counts(table: &WeightTable, picks: u64, rng: &mut dyn Rng) -> Vec<(usize, u64)> {
-    let mut buckets: Vec<_> = table.summed_buckets().map(|(bucket, sum)| (bucket, sum, Wide::ZERO)).collect();
+    let mut buckets: Vec<_> =
+        table.summed_buckets().map(|(bucket, sum)| (bucket, sum, Wide::ZERO)).collect();
     // Summed from the light end: subtracting from a total would lose the light buckets.
     let mut lighter = Wide::ZERO;
     for (bucket, sum, below) in buckets.iter_mut().rev() {
@@ -43,7 +44,11 @@ pub(crate) fn draw_counts(table: &WeightTable, picks: u64, rng: &mut dyn Rng) ->
 
 /// How many of `trials` go to the first of two parts. The smaller share is the accurate one.
 fn split(trials: u64, first: f64, second: f64, rng: &mut dyn Rng) -> u64 {
-    if first <= second { binomial(trials, first, rng) } else { trials - binomial(trials, second, rng) }
+    if first <= second {
+        binomial(trials, first, rng)
+    } else {
+        trials - binomial(trials, second, rng)
+    }
 }
 
 fn count_in_bucket(

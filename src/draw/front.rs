@@ -137,7 +137,8 @@ impl Envelope for Front<'_> {
 
     #[inline(always)]
     fn leaf(&self, child: usize, _unit: u32) -> Leaf<'_> {
-        let run = Run { slots: std::slice::from_ref(&self.slots[child]), cap: self.masses[child] as u32 };
+        let run =
+            Run { slots: std::slice::from_ref(&self.slots[child]), cap: self.masses[child] as u32 };
         Leaf { run, exponent: self.exponents[child], end: self.tree.end(child) }
     }
 

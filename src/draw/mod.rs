@@ -15,10 +15,11 @@ use bumpalo::Bump;
 use rand::Rng;
 
 use self::batch::Batch;
-use self::marks::{Flags, Marks, Only};
+use self::marks::{BitFlags, ByteFlags, Hashed, Only, StoredMarks};
 use self::picker::{Picker, guide_bits, max_batch};
+pub(crate) use self::propose::accept;
 use self::propose::propose;
-use self::tuning::{ARENA_PER_PICK, ARENA_SPARE, BITS_FROM};
+use self::tuning::{ARENA_PER_PICK, ARENA_SPARE, BITS_FROM, HASHED_ADVANTAGE};
 use crate::error::{Error, Result, check_enough, check_index};
 use crate::machine::{Kernel, zeroed};
 use crate::table::envelope::{Envelope, Slot};
@@ -30,7 +31,12 @@ use crate::table::{Layout, WeightTable};
 #[inline]
 pub(crate) fn draw_one(table: &WeightTable, rng: &mut impl Rng) -> usize {
     #[inline(always)]
-    fn pick(envelope: &impl Envelope, kernel: Kernel, weights: &[f64], rng: &mut impl Rng) -> usize {
+    fn pick(
+        envelope: &impl Envelope,
+        kernel: Kernel,
+        weights: &[f64],
+        rng: &mut impl Rng,
+    ) -> usize {
         loop {
             if let Some(item) = propose(envelope, kernel, weights, rng) {
                 return item as usize;
@@ -82,29 +88,39 @@ impl Scratch {
         picks: &mut [usize],
     ) -> Result<()> {
         excluded.iter().try_for_each(|&index| check_index(index, table.len()))?;
+        check_enough(picks.len(), table.positive_count())?;
         self.reserve(table, picks.len(), excluded.len())?;
-        if table.len() < BITS_FROM {
-            self.draw_marking::<0>(table, rng, excluded, picks)
-        } else {
-            self.draw_marking::<3>(table, rng, excluded, picks)
+        let hashed = Hashed::bytes_for(picks.len() + excluded.len());
+        let few = table.len() < BITS_FROM;
+        let flags =
+            if few { ByteFlags::bytes_for(table.len()) } else { BitFlags::bytes_for(table.len()) };
+        let hashes = !few && hashed * HASHED_ADVANTAGE <= flags;
+        let needed = if hashes { hashed } else { flags };
+
+        // Taken out, so that a generator that panics leaves no stale marks behind.
+        let mut bytes = std::mem::take(&mut self.marks);
+        if bytes.len() < needed {
+            // A table that has grown may go on growing.
+            bytes = zeroed(needed.max(bytes.len() + bytes.len() / 4))?;
         }
+        let room = &mut bytes[..needed];
+        let outcome = match (hashes, few) {
+            (true, _) => self.draw_marking(Hashed::new(room), table, rng, excluded, picks),
+            (_, true) => self.draw_marking(ByteFlags::new(room), table, rng, excluded, picks),
+            (_, false) => self.draw_marking(BitFlags::new(room), table, rng, excluded, picks),
+        };
+        self.marks = bytes;
+        outcome
     }
 
-    fn draw_marking<const LOG: u32>(
+    fn draw_marking<'a>(
         &mut self,
+        mut marks: impl StoredMarks<'a>,
         table: &WeightTable,
         rng: &mut dyn Rng,
         excluded: &[usize],
         picks: &mut [usize],
     ) -> Result<()> {
-        // Taken out, so that a generator that panics leaves no stale marks behind.
-        let mut bytes = std::mem::take(&mut self.marks);
-        let needed = Flags::<LOG>::bytes_for(table.len());
-        if bytes.len() < needed {
-            // A table that has grown may go on growing.
-            bytes = zeroed(needed.max(bytes.len() + bytes.len() / 4))?;
-        }
-        let mut marks = Flags::<LOG>(&mut bytes[..needed]);
         marks.add(table.len() as u32);
 
         let mut available = table.positive_count();
@@ -115,14 +131,20 @@ impl Scratch {
         let picks = if outcome.is_ok() { picks } else { &mut [] };
         let arena = self.arena.get_mut().unwrap_or_else(PoisonError::into_inner);
         if !picks.is_empty() {
-            Picker { table, kernel: self.kernel, rng, marks: &mut marks, batch: &mut self.batch, wanted: picks }
-                .pick_distinct(&mut self.guide, arena);
+            Picker {
+                table,
+                kernel: self.kernel,
+                rng,
+                marks: &mut marks,
+                batch: &mut self.batch,
+                wanted: picks,
+            }
+            .pick_distinct(&mut self.guide, arena);
         }
 
         // The reset. The table was never touched, and the draw's own tree is gone with its frame.
         marks.clear([excluded, picks]);
         arena.reset();
-        self.marks = bytes;
         outcome
     }
 
@@ -134,7 +156,8 @@ impl Scratch {
         if slots > self.arena_slots {
             let slots = slots.max(self.arena_slots + self.arena_slots / 4);
             let arena = Bump::try_with_capacity(slots * size_of::<Slot>());
-            self.arena = Mutex::new(arena.map_err(|_| Error::OutOfMemory { values: slots as u128 })?);
+            self.arena =
+                Mutex::new(arena.map_err(|_| Error::OutOfMemory { values: slots as u128 })?);
             self.arena_slots = slots;
         }
         self.batch.reserve(max_batch(table));
@@ -149,8 +172,15 @@ impl Scratch {
     pub fn draw_repeating(&mut self, table: &WeightTable, rng: &mut dyn Rng, picks: &mut [usize]) {
         self.batch.reserve(max_batch(table));
         let arena = self.arena.get_mut().unwrap_or_else(PoisonError::into_inner);
-        Picker { table, kernel: self.kernel, rng, marks: &mut Only(table.len() as u32), batch: &mut self.batch, wanted: picks }
-            .pick_with_replacement(&mut self.guide, arena);
+        Picker {
+            table,
+            kernel: self.kernel,
+            rng,
+            marks: &mut Only(table.len() as u32),
+            batch: &mut self.batch,
+            wanted: picks,
+        }
+        .pick_with_replacement(&mut self.guide, arena);
     }
 }
 

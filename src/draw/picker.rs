@@ -3,9 +3,9 @@
 use bumpalo::Bump;
 use rand::Rng;
 
+use super::batch::{Batch, keep};
 use super::front::Front;
 use super::marks::Marks;
-use super::batch::{Batch, keep};
 use super::propose::{Verdict, descend, judge, settle};
 use super::tuning::*;
 use super::window::Window;
@@ -84,7 +84,7 @@ impl<M: Marks> Picker<'_, M> {
     }
 
     fn pick_all(&mut self, envelope: &impl Envelope) {
-                while !self.wanted.is_empty() {
+        while !self.wanted.is_empty() {
             let size = batch_size(self.wanted.len() * BANDED_PROPOSALS / 16, max_batch(self.table));
             self.pick_batch(envelope, size);
         }
@@ -94,8 +94,9 @@ impl<M: Marks> Picker<'_, M> {
     /// The first batch is sized for 16 picks from every `sixteenths` proposals.
     fn pick_until_worn(&mut self, envelope: &impl Envelope, sixteenths: usize) -> f32 {
         let share = envelope.tree().top_share();
-        let longest = MIN_BATCH.saturating_add((BATCH_EXPOSURE / share) as usize).min(max_batch(self.table));
-                let mut likely = self.wanted.len() * sixteenths / 16;
+        let longest =
+            MIN_BATCH.saturating_add((BATCH_EXPOSURE / share) as usize).min(max_batch(self.table));
+        let mut likely = self.wanted.len() * sixteenths / 16;
         let mut proposals = 0;
         loop {
             let size = batch_size(likely, longest);
@@ -106,7 +107,9 @@ impl<M: Marks> Picker<'_, M> {
                 break;
             }
             likely = wanted * size / picks;
-            if picks * 16 < size * WORN_BELOW_SIXTEENTHS && likely > wanted * BUCKETED_PROPOSALS / 16 + REPAIR_COST {
+            if picks * 16 < size * WORN_BELOW_SIXTEENTHS
+                && likely > wanted * BUCKETED_PROPOSALS / 16 + REPAIR_COST
+            {
                 break;
             }
         }
@@ -117,7 +120,13 @@ impl<M: Marks> Picker<'_, M> {
     fn pick_batch(&mut self, envelope: &impl Envelope, size: usize) -> usize {
         let picks = self.kernel.run(
             #[inline(always)]
-            |kernel| keep(self.batch.propose(size, envelope, self.table, kernel, self.rng), self.marks, self.wanted),
+            |kernel| {
+                keep(
+                    self.batch.propose(size, envelope, self.table, kernel, self.rng),
+                    self.marks,
+                    self.wanted,
+                )
+            },
         );
         self.advance(picks);
         picks
@@ -140,7 +149,8 @@ impl<M: Marks> Picker<'_, M> {
                     self.rng.fill_bytes(words.as_flattened_mut());
                     let mut picks = 0;
                     for &word in &words {
-                        let item = self.take_from_front(&mut front, kernel, u64::from_le_bytes(word));
+                        let item =
+                            self.take_from_front(&mut front, kernel, u64::from_le_bytes(word));
                         self.wanted[picks] = item as usize;
                         picks += self.marks.add(item);
                         if picks == self.wanted.len() || front.tree().total() < least_total {
@@ -179,4 +189,3 @@ impl<M: Marks> Picker<'_, M> {
 fn batch_size(likely: usize, longest: usize) -> usize {
     (likely + 4).min(longest).next_multiple_of(8)
 }
-

@@ -14,7 +14,12 @@ use crate::weight::{FULL_CAP, Parts, TRAILING_BITS};
 
 /// One proposal. Each item is accepted with probability in proportion to its weight.
 #[inline(always)]
-pub(super) fn propose(envelope: &impl Envelope, kernel: Kernel, weights: &[f64], rng: &mut impl Rng) -> Option<u32> {
+pub(super) fn propose(
+    envelope: &impl Envelope,
+    kernel: Kernel,
+    weights: &[f64],
+    rng: &mut impl Rng,
+) -> Option<u32> {
     let word = rng.next_u64();
     let aimed = envelope.guide()(word).or_else(
         #[inline(always)]
@@ -31,7 +36,11 @@ pub(super) fn propose(envelope: &impl Envelope, kernel: Kernel, weights: &[f64],
 
 /// The root's child and the run that `word` reaches, if it is sure to land on a whole unit.
 #[inline(always)]
-pub(super) fn descend(envelope: &impl Envelope, kernel: Kernel, word: u64) -> Option<(usize, Run<'_>)> {
+pub(super) fn descend(
+    envelope: &impl Envelope,
+    kernel: Kernel,
+    word: u64,
+) -> Option<(usize, Run<'_>)> {
     let tree = envelope.tree();
     let unit = first_unit(word, tree.total());
     let child = tree.descend(kernel, unit);
@@ -74,7 +83,12 @@ pub(super) fn judge(slot: Slot, gauge: Gauge, word: u64) -> Verdict {
 /// The exact proposal.
 #[cold]
 #[inline(never)]
-pub(super) fn settle(envelope: &impl Envelope, word: u64, weights: &[f64], rng: &mut dyn Rng) -> Option<u32> {
+pub(super) fn settle(
+    envelope: &impl Envelope,
+    word: u64,
+    weights: &[f64],
+    rng: &mut dyn Rng,
+) -> Option<u32> {
     let tree = envelope.tree();
     let (unit, _) = spread((word >> 32) as u32, tree.total(), rng);
     let child = tree.descend(Kernel::PORTABLE, unit);
@@ -116,7 +130,11 @@ fn is_excess(tree: &Tree, mass: u64, exponent: i32, rng: &mut dyn Rng) -> bool {
 ///
 /// `point` is uniform over places as wide as a slot of the current exponent. A bucket takes the
 /// first places, and each place left over splits in two for the next exponent down.
-fn descend_rest<'a>(rest: Rest, buckets: impl Iterator<Item = Bucket<'a>>, rng: &mut dyn Rng) -> Option<Slot> {
+fn descend_rest<'a>(
+    rest: Rest,
+    buckets: impl Iterator<Item = Bucket<'a>>,
+    rng: &mut dyn Rng,
+) -> Option<Slot> {
     let mut point = below(rest.bound.into(), rng);
     let (mut exponent, mut slots_left) = (rest.exponent, u64::from(rest.slots));
     for bucket in buckets {
@@ -138,7 +156,14 @@ fn descend_rest<'a>(rest: Rest, buckets: impl Iterator<Item = Bucket<'a>>, rng: 
 }
 
 /// Accepts the slot with probability `significand / (cap × 2^22)`.
-fn accept(slot: Slot, cap: u32, bits: u32, weights: &[f64], rng: &mut dyn Rng) -> Option<u32> {
+#[inline]
+pub(crate) fn accept(
+    slot: Slot,
+    cap: u32,
+    bits: u32,
+    weights: &[f64],
+    rng: &mut dyn Rng,
+) -> Option<u32> {
     let (coin, _) = spread(bits, cap, rng);
     let accepted = if coin == slot.lead {
         fraction_coin(Parts::of(weights[slot.item as usize]).significand, TRAILING_BITS, rng)

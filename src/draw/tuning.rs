@@ -50,3 +50,6 @@ pub const PREFETCH_FROM: usize = 1 << 17;
 
 /// From this many items, marks are bits and not bytes.
 pub const BITS_FROM: usize = 1 << 18;
+
+/// Bits give way to a hash table that is this many times smaller.
+pub const HASHED_ADVANTAGE: usize = 4;

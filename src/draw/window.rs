@@ -138,7 +138,8 @@ impl<'a> Window<'a> {
 
     #[inline(always)]
     pub fn fill_guide(&mut self, bits: u32) {
-        let leaves = (0..REST).map(|child| (ring(self.top - child as i32) as u8, self.tree.end(child)));
+        let leaves =
+            (0..REST).map(|child| (ring(self.top - child as i32) as u8, self.tree.end(child)));
         self.guide.fill(bits, self.tree.total(), leaves);
     }
 
@@ -150,7 +151,12 @@ impl<'a> Window<'a> {
     /// The occupied buckets of the window and of the rest, from the heaviest down.
     #[inline(always)]
     pub fn buckets(&self) -> WindowBuckets<'_> {
-        WindowBuckets { remnants: &self.remnants, exponent: self.top, bottom: self.top - REST as i32, rest: self.rest }
+        WindowBuckets {
+            remnants: &self.remnants,
+            exponent: self.top,
+            bottom: self.top - REST as i32,
+            rest: self.rest,
+        }
     }
 
     /// The slots of all of `buckets`.
@@ -175,7 +181,8 @@ impl<'w> Iterator for WindowBuckets<'w> {
     #[inline(always)]
     fn next(&mut self) -> Option<Bucket<'w>> {
         while self.exponent > self.bottom {
-            let bucket = Bucket { run: self.remnants[ring(self.exponent)].run(), exponent: self.exponent };
+            let bucket =
+                Bucket { run: self.remnants[ring(self.exponent)].run(), exponent: self.exponent };
             self.exponent -= 1;
             if !bucket.run.slots.is_empty() {
                 return Some(bucket);
@@ -193,7 +200,11 @@ impl Envelope for Window<'_> {
 
     #[inline(always)]
     fn leaf(&self, child: usize, _unit: u32) -> Leaf<'_> {
-        Leaf { run: self.child(child), exponent: self.top - child as i32, end: self.tree.end(child) }
+        Leaf {
+            run: self.child(child),
+            exponent: self.top - child as i32,
+            end: self.tree.end(child),
+        }
     }
 
     #[inline(always)]

@@ -35,7 +35,12 @@ impl<R: Rng> Sampler<R> {
     }
 
     /// As `draw_many`. Once `stop` is set, it leaves the remaining blocks unfilled.
-    pub(crate) fn draw_many_until(&mut self, rounds: usize, k: usize, stop: &AtomicBool) -> Result<Vec<usize>> {
+    pub(crate) fn draw_many_until(
+        &mut self,
+        rounds: usize,
+        k: usize,
+        stop: &AtomicBool,
+    ) -> Result<Vec<usize>> {
         check_enough(k, self.table.positive_count())?;
         let too_large = Error::OutOfMemory { values: rounds as u128 * k as u128 };
         let mut picks = zeroed(rounds.checked_mul(k).ok_or(too_large)?)?;
@@ -49,7 +54,9 @@ impl<R: Rng> Sampler<R> {
                 return Ok(());
             }
             let mut rng = key.child(number as u64).rng();
-            block.chunks_mut(k).try_for_each(|round| scratch.draw_distinct(table, &mut rng, &[], round))
+            block
+                .chunks_mut(k)
+                .try_for_each(|round| scratch.draw_distinct(table, &mut rng, &[], round))
         };
         let block_len = BLOCK_PICKS.div_ceil(k) * k;
 
@@ -67,7 +74,10 @@ impl<R: Rng> Sampler<R> {
             })?;
             return Ok(picks);
         }
-        picks.chunks_mut(block_len).enumerate().try_for_each(|block| fill(&mut self.scratch, block))?;
+        picks
+            .chunks_mut(block_len)
+            .enumerate()
+            .try_for_each(|block| fill(&mut self.scratch, block))?;
         Ok(picks)
     }
 }

@@ -8,8 +8,7 @@ use std::sync::Arc;
 
 use rand::Rng;
 
-pub use self::shuffled::Shuffled;
-pub(crate) use self::shuffled::Order;
+pub use self::shuffled::{Order, Shuffled};
 use crate::draw::{self, Scratch};
 use crate::error::{Error, MAX_COUNT, Result, check_enough, check_index, check_len};
 use crate::machine::zeroed;

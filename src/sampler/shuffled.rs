@@ -38,7 +38,8 @@ impl Order {
     fn draw_piece<R: Rng>(&mut self, sampler: &mut Sampler<R>) {
         let left = sampler.table.positive_count() - self.drawn.len();
         if left > 0 {
-            let piece = sampler.draw_excluding((3 * self.drawn.len()).max(FIRST_PIECE).min(left), &self.drawn);
+            let piece = sampler
+                .draw_excluding((3 * self.drawn.len()).max(FIRST_PIECE).min(left), &self.drawn);
             self.drawn.extend(piece.expect("only a lack of memory can refuse this draw"));
         }
     }

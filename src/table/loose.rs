@@ -65,7 +65,8 @@ impl Loose {
         for (Bucket { run, exponent }, significands) in buckets {
             let place = loose.link(exponent);
             let bucket = &mut loose.buckets[place];
-            (bucket.slots, bucket.cap, bucket.significands) = (run.slots.to_vec(), run.cap, significands);
+            (bucket.slots, bucket.cap, bucket.significands) =
+                (run.slots.to_vec(), run.cap, significands);
             for (position, slot) in run.slots.iter().enumerate() {
                 loose.positions[slot.item as usize] = position as u32;
             }
@@ -122,7 +123,13 @@ impl Loose {
             if self.places[exponent as usize] == NOWHERE {
                 self.places[exponent as usize] = self.buckets.len() as u16;
                 let (slots, exponent) = (Vec::new(), exponent as i16);
-                self.buckets.push(LooseBucket { slots, significands: 0, cap: 0, exponent, lighter: NOWHERE });
+                self.buckets.push(LooseBucket {
+                    slots,
+                    significands: 0,
+                    cap: 0,
+                    exponent,
+                    lighter: NOWHERE,
+                });
             }
             let place = self.places[exponent as usize];
             let lighter = std::mem::replace(self.link_from_above(exponent), place);
@@ -168,7 +175,8 @@ impl Loose {
             self.tree = Tree::over_buckets(&self.masses, self.tree.top());
             return;
         }
-        let change = self.tree.units(mass, exponent) as i32 - self.tree.units(old_mass, exponent) as i32;
+        let change =
+            self.tree.units(mass, exponent) as i32 - self.tree.units(old_mass, exponent) as i32;
         self.tree.update_path(Kernel::best(), child, change);
     }
 

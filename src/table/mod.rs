@@ -9,8 +9,8 @@ pub(crate) mod tree;
 use std::fmt;
 
 use self::envelope::Bucket;
-use self::loose::make_room;
 pub(crate) use self::loose::Loose;
+use self::loose::make_room;
 use self::packed::Packed;
 use crate::error::{Result, check_len};
 use crate::weight::{self, EXPONENT_OF_ONE, Parts, Weight};
@@ -207,7 +207,9 @@ impl<'a> Buckets<'a> {
                 (bucket, significands) = packed.bucket(self.place)?;
                 self.place += 1;
             }
-            Layout::Loose(loose) => (bucket, significands, self.place) = loose.bucket(self.place)?,
+            Layout::Loose(loose) => {
+                (bucket, significands, self.place) = loose.bucket(self.place)?
+            }
         }
         Some((bucket, significands))
     }

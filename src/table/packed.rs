@@ -134,7 +134,11 @@ impl Packed {
         self.tree.set_all(&units);
 
         let bits = (self.slots.len().ilog2() + 3).min(MAX_GUIDE_BITS);
-        self.guide.fill(bits, self.tree.total(), (0..u8::MAX).zip(self.bands.iter().map(|band| band.end)));
+        self.guide.fill(
+            bits,
+            self.tree.total(),
+            (0..u8::MAX).zip(self.bands.iter().map(|band| band.end)),
+        );
     }
 
     #[inline(always)]
@@ -147,7 +151,10 @@ impl Packed {
     #[inline(always)]
     pub fn bucket(&self, place: usize) -> Option<(Bucket<'_>, u128)> {
         let bucket = self.buckets.get(place)?;
-        Some((Bucket { run: self.run(bucket.span), exponent: bucket.exponent }, bucket.significands))
+        Some((
+            Bucket { run: self.run(bucket.span), exponent: bucket.exponent },
+            bucket.significands,
+        ))
     }
 
     #[inline(always)]
@@ -188,7 +195,8 @@ impl Envelope for Packed {
     fn rest(&self) -> (Rest, impl Iterator<Item = Bucket<'_>>) {
         let exponent = self.top() - REST as i32;
         let first = self.buckets.partition_point(|bucket| bucket.exponent > exponent);
-        let slots = self.buckets.get(first).map_or(0, |first| self.slots.len() as u32 - first.span.start);
+        let slots =
+            self.buckets.get(first).map_or(0, |first| self.slots.len() as u32 - first.span.start);
         (Rest::uniform(exponent, slots), (first..).map_while(|place| Some(self.bucket(place)?.0)))
     }
 

@@ -5,7 +5,8 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
-pub const SHAPES: [&str; 7] = ["uniform", "zipf", "zipf2", "lognormal", "dominant", "wide", "equal"];
+pub const SHAPES: [&str; 7] =
+    ["uniform", "zipf", "zipf2", "lognormal", "dominant", "wide", "equal"];
 
 /// `n` shuffled weights of the named shape.
 pub fn weights(shape: &str, n: usize, seed: u64) -> Vec<f64> {

@@ -1,0 +1,48 @@
+//! Samples from a stream of unknown length, in one pass and O(k) memory.
+//!
+//! | type | law of the sample |
+//! |---|---|
+//! | [`Reservoir`] | that of [`Sampler::draw`](crate::Sampler::draw) |
+//! | [`ReplacementReservoir`] | k independent picks |
+//! | [`ProportionalReservoir`] | the inclusion probabilities of [`ProportionalSampler`](crate::ProportionalSampler) |
+//!
+//! Keys and sums carry a wide exponent, so each law is right up to rounding at every scale of
+//! weight. An item of weight zero is never chosen.
+
+pub(crate) mod jumps;
+mod proportional;
+mod replacement;
+mod reservoir;
+
+use std::cmp::Ordering;
+
+pub use self::proportional::ProportionalReservoir;
+pub use self::replacement::ReplacementReservoir;
+pub use self::reservoir::Reservoir;
+
+/// An item that is ordered by its key alone.
+#[derive(Clone, Debug)]
+pub(crate) struct Keyed<K, T> {
+    pub key: K,
+    pub item: T,
+}
+
+impl<K: Ord, T> Ord for Keyed<K, T> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.key.cmp(&other.key)
+    }
+}
+
+impl<K: Ord, T> PartialOrd for Keyed<K, T> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<K: Ord, T> PartialEq for Keyed<K, T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.key == other.key
+    }
+}
+
+impl<K: Ord, T> Eq for Keyed<K, T> {}

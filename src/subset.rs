@@ -1,0 +1,103 @@
+//! Each item independently, with its own probability.
+
+use rand::Rng;
+
+use crate::draw::accept;
+use crate::error::{Error, Result};
+use crate::random::real::exponential;
+use crate::random::{DefaultRng, Key};
+use crate::table::WeightTable;
+use crate::table::envelope::Slot;
+use crate::weight::{self, EXPONENT_OF_ONE, Weight};
+use crate::wide::Wide;
+
+/// Draws subsets in which each item appears independently, with its own probability.
+///
+/// A draw takes expected O(occupied buckets + output), by geometric skips inside each bucket. An
+/// item of probability 0 never appears, and one of probability 1 always does. The skips need
+/// logarithms, so the law is right up to rounding.
+///
+/// ```
+/// let mut sampler = tombola::SubsetSampler::seeded(&[1.0, 0.0, 0.5], 3)?;
+/// let subset = sampler.draw();
+/// assert!(subset.contains(&0) && !subset.contains(&1));
+/// # Ok::<(), tombola::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct SubsetSampler<R = DefaultRng> {
+    pub(crate) table: WeightTable,
+    /// For each bucket, `−ln(1 − its cap)`: a slot is a candidate if a Poisson process of this
+    /// rate arrives in it.
+    rates: Vec<f64>,
+    /// Slots with their caps. Gathering them before judging them overlaps the cache misses.
+    candidates: Vec<(Slot, u32)>,
+    pub(crate) rng: R,
+}
+
+impl SubsetSampler {
+    /// A sampler seeded by the system.
+    ///
+    /// # Errors
+    /// Those of [`with_rng`](Self::with_rng).
+    pub fn new<W: Weight>(probabilities: &[W]) -> Result<Self> {
+        Self::with_rng(probabilities, Key::from_system().rng())
+    }
+
+    /// A sampler whose draws are fixed by `seed`.
+    ///
+    /// # Errors
+    /// Those of [`with_rng`](Self::with_rng).
+    pub fn seeded<W: Weight>(probabilities: &[W], seed: u64) -> Result<Self> {
+        Self::with_rng(probabilities, Key::from_seed(seed).rng())
+    }
+}
+
+impl<R: Rng> SubsetSampler<R> {
+    /// A sampler that draws with `rng`.
+    ///
+    /// # Errors
+    /// A probability is NaN or outside [0, 1], or there are more than 2^32 − 1 of them.
+    pub fn with_rng<W: Weight>(probabilities: &[W], rng: R) -> Result<Self> {
+        let probabilities = weight::to_vec(probabilities)?;
+        if let Some(index) = probabilities.iter().position(|p| !(0.0..=1.0).contains(p)) {
+            return Err(Error::InvalidProbability { index, value: probabilities[index] });
+        }
+        let table = WeightTable::from_vec(probabilities)?;
+        let rates = table.buckets().map(|bucket| {
+            let cap = Wide::scaled(bucket.run.cap.into(), bucket.exponent - EXPONENT_OF_ONE - 30);
+            -libm::log1p(-cap.to_f64().min(1.0))
+        });
+        Ok(Self { rates: rates.collect(), table, candidates: Vec::new(), rng })
+    }
+
+    /// The indices of one subset, in no particular order.
+    pub fn draw(&mut self) -> Vec<usize> {
+        let mut subset = Vec::new();
+        self.candidates.clear();
+        let mut wait = exponential(&mut self.rng);
+        for (bucket, &rate) in self.table.buckets().zip(&self.rates) {
+            let mut slots = bucket.run.slots;
+            if bucket.exponent == EXPONENT_OF_ONE {
+                subset.extend(slots.iter().map(|slot| slot.item as usize));
+                continue;
+            }
+            while let Some((&slot, later)) =
+                slots.get((wait / rate) as usize..).and_then(<[_]>::split_first)
+            {
+                self.candidates.push((slot, bucket.run.cap));
+                slots = later;
+                wait = exponential(&mut self.rng);
+            }
+            // What is left of an exponential wait is exponential again.
+            if !slots.is_empty() {
+                wait = (wait - slots.len() as f64 * rate).max(f64::MIN_POSITIVE);
+            }
+        }
+        subset.reserve(self.candidates.len());
+        for &(slot, cap) in &self.candidates {
+            let kept = accept(slot, cap, self.rng.next_u32(), self.table.weights(), &mut self.rng);
+            subset.extend(kept.map(|item| item as usize));
+        }
+        subset
+    }
+}
