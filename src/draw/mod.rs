@@ -2,6 +2,8 @@
 
 mod batch;
 pub(crate) mod counts;
+#[cfg(test)]
+mod exactness;
 mod front;
 mod marks;
 mod picker;
@@ -190,4 +192,12 @@ pub(crate) fn count_available(table: &WeightTable, excluded: &[usize]) -> Result
     excluded.iter().try_for_each(|&index| check_index(index, table.len()))?;
     let positive = excluded.iter().filter(|&&index| table.weights()[index] > 0.0);
     Ok(table.positive_count() - positive.collect::<std::collections::HashSet<_>>().len())
+}
+
+#[cfg(test)]
+impl Scratch {
+    pub fn assert_reset(&mut self) {
+        assert!(self.marks.iter().all(|&byte| byte == 0));
+        assert!(self.arena.get_mut().unwrap().iter_allocated_chunks().all(<[_]>::is_empty));
+    }
 }

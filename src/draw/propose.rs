@@ -130,7 +130,7 @@ fn is_excess(tree: &Tree, mass: u64, exponent: i32, rng: &mut dyn Rng) -> bool {
 ///
 /// `point` is uniform over places as wide as a slot of the current exponent. A bucket takes the
 /// first places, and each place left over splits in two for the next exponent down.
-fn descend_rest<'a>(
+pub(super) fn descend_rest<'a>(
     rest: Rest,
     buckets: impl Iterator<Item = Bucket<'a>>,
     rng: &mut dyn Rng,

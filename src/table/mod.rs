@@ -2,6 +2,8 @@
 
 pub(crate) mod envelope;
 pub(crate) mod guide;
+#[cfg(test)]
+mod invariants;
 mod loose;
 mod packed;
 pub(crate) mod tree;

@@ -1,0 +1,20 @@
+//! The library, tested through its public interface.
+//!
+//! Every statistical check has fixed seeds, and would fail a right sampler with probability at most
+//! [`stats::FALSE_ALARM`]. There are under a thousand, so a change of seeded output has about one
+//! chance in a thousand of raising a false alarm. Never change a seed or a threshold to get a pass.
+
+mod baselines;
+mod errors;
+mod generators;
+mod kinds;
+mod large;
+mod law;
+mod oracle;
+mod proportional;
+#[path = "../common/shapes.rs"]
+mod shapes;
+mod stability;
+mod stats;
+mod streams;
+mod updates;
