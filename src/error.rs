@@ -119,7 +119,8 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-pub(crate) fn check_enough(requested: usize, available: usize) -> Result<()> {
+/// Refuses a draw of more items than there are.
+pub fn check_enough(requested: usize, available: usize) -> Result<()> {
     if requested > available {
         return Err(Error::NotEnoughItems { requested, available });
     }

@@ -5,18 +5,17 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use rand::Rng;
-
 use crate::baselines::ARes;
+pub use crate::error::check_enough;
 use crate::machine::Kernel;
 use crate::random::Key;
 use crate::random::real::exponential;
-pub use crate::sampler::Order;
+pub use crate::sampler::next_piece;
 use crate::stream::jumps::Jumps;
 use crate::stream::{Keyed, Reservoir};
 use crate::table::envelope::{Bucket, Run, Slot};
 use crate::table::{Layout, Loose, weight_of};
-use crate::weight::{EXPONENTS, FULL_CAP, Parts};
+use crate::weight::{self, EXPONENTS, FULL_CAP, Parts};
 use crate::wide::Wide;
 use crate::{DefaultRng, ProportionalSampler, Result, Sampler, SubsetSampler, WeightTable};
 
@@ -33,6 +32,26 @@ pub fn use_portable_kernel<R>(sampler: &mut Sampler<R>) {
 /// `WeightTable::new` without the copy.
 pub fn table_from_vec(weights: Vec<f64>) -> Result<WeightTable> {
     WeightTable::from_vec(weights)
+}
+
+/// A copy of the weights for `table_from_vec`, not yet checked.
+pub fn copy_weights(weights: &[f64]) -> Result<Vec<f64>> {
+    weight::to_vec(weights)
+}
+
+/// Checks weights whose first has the index `first`.
+pub fn check_weights(first: usize, weights: &[f64]) -> Result<()> {
+    (first..).zip(weights).try_for_each(|(index, &value)| weight::checked(index, value).map(drop))
+}
+
+/// Whether the next update has to copy or convert the table.
+pub fn next_update_is_linear<R>(sampler: &Sampler<R>) -> bool {
+    Arc::strong_count(&sampler.table) > 1 || matches!(sampler.table.layout(), Layout::Packed(_))
+}
+
+/// Gives `sampler` the generator of `parent.fork(stream)`, and keeps its scratch.
+pub fn take_stream(sampler: &mut Sampler, parent: &Sampler, stream: u64) {
+    sampler.rng = parent.key.child(stream).rng();
 }
 
 /// All of a table's weights.
@@ -164,10 +183,15 @@ pub fn held<T, R>(reservoir: &Reservoir<T, R>) -> impl ExactSizeIterator<Item = 
 }
 
 /// The items that a reservoir holds, in the order of `into_vec`.
-pub fn sample<T, R: Rng>(reservoir: &Reservoir<T, R>) -> Vec<&T> {
+pub fn sample<T, R>(reservoir: &Reservoir<T, R>) -> Vec<&T> {
     let mut held: Vec<_> = reservoir.jumps.held.iter().collect();
     held.sort();
     held.into_iter().map(|held| &held.item).collect()
+}
+
+/// The number of items offered so far.
+pub fn pushed<T, R>(reservoir: &Reservoir<T, R>) -> usize {
+    reservoir.pushed
 }
 
 /// A view of the whole state.

@@ -1,5 +1,7 @@
 //! A fixed number of items, each included with a probability in proportion to its weight.
 
+use std::sync::Arc;
+
 use rand::Rng;
 
 use crate::error::{Result, check_enough};
@@ -31,12 +33,17 @@ const ONE: u64 = 1 << 62;
 /// ```
 #[derive(Clone, Debug)]
 pub struct ProportionalSampler<R = DefaultRng> {
+    line: Arc<Line>,
+    pub(crate) rng: R,
+}
+
+#[derive(Debug)]
+struct Line {
     probabilities: Vec<f64>,
     /// Where each item ends on the line.
     ends: Vec<u128>,
     /// For each stretch, the item that holds its first point; then the number of items.
     firsts: Vec<usize>,
-    pub(crate) rng: R,
 }
 
 impl ProportionalSampler {
@@ -76,23 +83,24 @@ impl<R: Rng> ProportionalSampler<R> {
             }
         }
         firsts.push(ends.len());
-        Ok(Self { probabilities, ends, firsts, rng })
+        Ok(Self { line: Arc::new(Line { probabilities, ends, firsts }), rng })
     }
 
     /// The `k` indices of one sample, in increasing order.
     pub fn draw(&mut self) -> Vec<usize> {
-        let mut sample = Vec::with_capacity(self.firsts.len() - 1);
-        for (stretch, bounds) in self.firsts.windows(2).enumerate() {
+        let Line { ends, firsts, .. } = &*self.line;
+        let mut sample = Vec::with_capacity(firsts.len() - 1);
+        for (stretch, bounds) in firsts.windows(2).enumerate() {
             let (first, start) = (bounds[0], stretch as u128 * u128::from(ONE));
             // The first item may lie partly in the stretch before, where it had its first chance.
-            let before = (start - first.checked_sub(1).map_or(0, |item| self.ends[item])) as u64;
-            let within = (self.ends[first] - start) as u64;
+            let before = (start - first.checked_sub(1).map_or(0, |item| ends[item])) as u64;
+            let within = (ends[first] - start) as u64;
             if sample.last() != Some(&first) && below(ONE - before, &mut self.rng) < within {
                 sample.push(first);
                 continue;
             }
             let point = start + u128::from(within + below(ONE - within, &mut self.rng));
-            sample.push(first + self.ends[first..bounds[1]].partition_point(|&end| end <= point));
+            sample.push(first + ends[first..bounds[1]].partition_point(|&end| end <= point));
         }
         sample
     }
@@ -101,7 +109,7 @@ impl<R: Rng> ProportionalSampler<R> {
 impl<R> ProportionalSampler<R> {
     /// Each item's probability of being in a sample.
     pub fn inclusion_probabilities(&self) -> &[f64] {
-        &self.probabilities
+        &self.line.probabilities
     }
 }
 

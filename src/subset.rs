@@ -1,5 +1,7 @@
 //! Each item independently, with its own probability.
 
+use std::sync::Arc;
+
 use rand::Rng;
 
 use crate::draw::accept;
@@ -25,7 +27,7 @@ use crate::wide::Wide;
 /// ```
 #[derive(Clone, Debug)]
 pub struct SubsetSampler<R = DefaultRng> {
-    pub(crate) table: WeightTable,
+    pub(crate) table: Arc<WeightTable>,
     /// For each bucket, `−ln(1 − its cap)`: a slot is a candidate if a Poisson process of this
     /// rate arrives in it.
     rates: Vec<f64>,
@@ -62,7 +64,7 @@ impl<R: Rng> SubsetSampler<R> {
         if let Some(index) = probabilities.iter().position(|p| !(0.0..=1.0).contains(p)) {
             return Err(Error::InvalidProbability { index, value: probabilities[index] });
         }
-        let table = WeightTable::from_vec(probabilities)?;
+        let table = Arc::new(WeightTable::from_vec(probabilities)?);
         let rates = table.buckets().map(|bucket| {
             let cap = Wide::scaled(bucket.run.cap.into(), bucket.exponent - EXPONENT_OF_ONE - 30);
             -libm::log1p(-cap.to_f64().min(1.0))

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rand::Rng;
 
-pub use self::shuffled::{Order, Shuffled};
+pub use self::shuffled::{Shuffled, next_piece};
 use crate::draw::{self, Scratch};
 use crate::error::{Error, MAX_COUNT, Result, check_enough, check_index, check_len};
 use crate::machine::zeroed;

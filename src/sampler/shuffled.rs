@@ -7,55 +7,26 @@ use rand::Rng;
 use super::Sampler;
 use crate::random::DefaultRng;
 
-/// The first piece. Each later one is three times all before it, which are excluded from it, so
-/// the exclusions add a third to the work.
-const FIRST_PIECE: usize = 8;
-
-/// How far an order has got. It holds all of the state, so the sampler has none to clean up.
-#[derive(Clone, Debug, Default)]
-pub struct Order {
-    drawn: Vec<usize>,
-    given: usize,
+/// The size of the piece that follows `drawn` of `positive` items. It is three times all before it,
+/// which are excluded from it, so the exclusions add a third to the work.
+pub fn next_piece(drawn: usize, positive: usize) -> usize {
+    const FIRST_PIECE: usize = 8;
+    drawn.saturating_mul(3).max(FIRST_PIECE).min(positive.saturating_sub(drawn))
 }
 
-impl Order {
-    /// The next item. The sampler's weights must be those of the earlier calls.
-    #[inline]
-    pub fn next<R: Rng>(&mut self, sampler: &mut Sampler<R>) -> Option<usize> {
-        if self.given == self.drawn.len() {
-            self.draw_piece(sampler);
-        }
-        let item = *self.drawn.get(self.given)?;
-        self.given += 1;
-        Some(item)
-    }
-
-    /// Whether `next` has an item at hand.
-    pub fn is_ready(&self) -> bool {
-        self.given < self.drawn.len()
-    }
-
-    fn draw_piece<R: Rng>(&mut self, sampler: &mut Sampler<R>) {
-        let left = sampler.table.positive_count() - self.drawn.len();
-        if left > 0 {
-            let piece = sampler
-                .draw_excluding((3 * self.drawn.len()).max(FIRST_PIECE).min(left), &self.drawn);
-            self.drawn.extend(piece.expect("only a lack of memory can refuse this draw"));
-        }
-    }
-}
-
-/// The iterator of [`Sampler::shuffled`]. Dropping or leaking it at any point does no harm.
+/// The iterator of [`Sampler::shuffled`]. It holds all of its own state, so dropping or leaking it
+/// at any point does no harm.
 #[derive(Debug)]
 #[must_use = "iterators are lazy"]
 pub struct Shuffled<'a, R = DefaultRng> {
     sampler: &'a mut Sampler<R>,
-    order: Order,
+    drawn: Vec<usize>,
+    given: usize,
 }
 
 impl<'a, R> Shuffled<'a, R> {
     pub(super) fn new(sampler: &'a mut Sampler<R>) -> Self {
-        Self { sampler, order: Order::default() }
+        Self { sampler, drawn: Vec::new(), given: 0 }
     }
 }
 
@@ -64,11 +35,18 @@ impl<R: Rng> Iterator for Shuffled<'_, R> {
 
     #[inline]
     fn next(&mut self) -> Option<usize> {
-        self.order.next(self.sampler)
+        if self.given == self.drawn.len() && self.len() > 0 {
+            let size = next_piece(self.given, self.sampler.table.positive_count());
+            let piece = self.sampler.draw_excluding(size, &self.drawn);
+            self.drawn.extend(piece.expect("only a lack of memory can refuse this draw"));
+        }
+        let item = *self.drawn.get(self.given)?;
+        self.given += 1;
+        Some(item)
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        let left = self.sampler.table.positive_count() - self.order.given;
+        let left = self.sampler.table.positive_count() - self.given;
         (left, Some(left))
     }
 }

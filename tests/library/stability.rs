@@ -1,1 +1,59 @@
-//! Pins.
+//! Seeded output is fixed within a version, with or without the feature `parallel`. A change to
+//! pinned.txt needs a line in the changelog. The Python tests read the same file.
+
+use std::fmt::Write;
+
+use rand::SeedableRng;
+use tombola::stream::{ProportionalReservoir, ReplacementReservoir, Reservoir};
+use tombola::{DefaultRng, ProportionalSampler, Result, Sampler, SubsetSampler, draw_once};
+
+fn outputs() -> Result<String> {
+    let mut text = String::new();
+    let mut pin = |name: &str, picks: &[usize]| writeln!(text, "{name}: {picks:?}").unwrap();
+    let weights: Vec<f64> = (1..=1000).map(|rank| 1.0 / f64::from(rank * rank)).collect();
+
+    let mut sampler = Sampler::seeded(&weights, 42)?;
+    pin("draw", &sampler.draw(900)?[895..]);
+    pin("one", &[(); 5].map(|()| sampler.draw_one().unwrap()));
+    pin("replace", &sampler.draw_with_replacement(5)?);
+    pin("exclude", &sampler.draw_excluding(5, &[0, 1])?);
+    pin(
+        "counts",
+        &Vec::from_iter(sampler.draw_counts(1_000_000_000_000)?[..3].iter().map(|c| c.1 as usize)),
+    );
+    pin("shuffled", &Vec::from_iter(sampler.shuffled().skip(40).take(5)));
+    pin("many", &sampler.draw_many(1000, 20)?[19_995..]);
+    pin("fork", &sampler.fork(3).fork(4).draw(5)?);
+    sampler.set_weights(&[(0, 0.0), (999, 0.5)])?;
+    sampler.push(0.25)?;
+    pin("updated", &sampler.draw(5)?);
+
+    let ladder: Vec<f64> = (0..200).map(|rung| libm::scalbn(1.5, -rung)).collect();
+    pin("ladder", &Sampler::seeded(&ladder, 42)?.draw(150)?[145..]);
+    pin("equal", &Sampler::seeded(&vec![1u8; 300_000], 42)?.draw(5)?);
+    pin("large", &Sampler::seeded(&Vec::from_iter(0..300_000u32), 42)?.draw(5)?);
+
+    let roots: Vec<f64> = weights.iter().map(|weight| weight.sqrt()).collect();
+    pin("subset", &SubsetSampler::seeded(&roots, 42)?.draw());
+    pin("proportional", &ProportionalSampler::seeded(&weights, 5, 42)?.draw());
+    pin("once", &draw_once(&weights, 5, &mut DefaultRng::seed_from_u64(42))?);
+
+    let mut distinct = Reservoir::seeded(5, 42);
+    let mut replacing = ReplacementReservoir::seeded(5, 42);
+    let mut proportional = ProportionalReservoir::seeded(5, 42);
+    for (item, &weight) in weights.iter().enumerate() {
+        distinct.push(item, weight)?;
+        replacing.push(item, weight)?;
+        proportional.push(item, weight)?;
+    }
+    pin("reservoir", &distinct.into_vec());
+    pin("replacement reservoir", &replacing.into_vec());
+    pin("proportional reservoir", &proportional.into_vec());
+    Ok(text)
+}
+
+#[test]
+fn seeded_output_is_as_pinned() {
+    let found = outputs().unwrap();
+    assert!(found.lines().eq(include_str!("pinned.txt").lines()), "it is now:\n{found}<end>");
+}

@@ -1,0 +1,123 @@
+//! How a call runs, by its amount of work in picks: a short one keeps the GIL, a longer one
+//! releases it, and a long one runs on a thread of its own so that the caller can answer Ctrl-C.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use numpy::PyReadonlyArray1;
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+use pyo3::sync::MutexExt;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use tombola::internal;
+
+use crate::to_python;
+
+/// Below this, some tens of microseconds, taking the GIL back could cost more than the call.
+const DETACHED_FROM: usize = 1 << 12;
+
+/// Some tens of milliseconds.
+pub const LONG_FROM: usize = 1 << 21;
+
+const SIGNAL_INTERVAL: Duration = Duration::from_millis(20);
+
+/// The weights in memory of our own, which another thread cannot change or free.
+pub fn copy(py: Python<'_>, weights: &PyReadonlyArray1<'_, f64>) -> PyResult<Vec<f64>> {
+    let weights = weights.as_slice()?;
+    by_size(py, weights.len(), || internal::copy_weights(weights)).map_err(to_python)
+}
+
+fn by_size<T: Send>(py: Python<'_>, work: usize, job: impl FnOnce() -> T + Send) -> T {
+    if work < DETACHED_FROM { job() } else { py.detach(job) }
+}
+
+/// Runs `job`. If a signal's handler raises, the job's flag is set and its result is dropped.
+pub fn run<T: Send + 'static>(
+    py: Python<'_>,
+    work: usize,
+    job: impl FnOnce(&AtomicBool) -> tombola::Result<T> + Send + 'static,
+) -> PyResult<T> {
+    if work < LONG_FROM {
+        return by_size(py, work, || job(&AtomicBool::new(false))).map_err(to_python);
+    }
+    let (stop, (sender, mut receiver)) = (Arc::new(AtomicBool::new(false)), mpsc::channel());
+    let flag = Arc::clone(&stop);
+    std::thread::Builder::new().spawn(move || drop(sender.send(job(&flag))))?;
+    loop {
+        let waiting = &mut receiver;
+        let outcome = py.detach(move || waiting.recv_timeout(SIGNAL_INTERVAL));
+        py.check_signals().inspect_err(|_| stop.store(true, Ordering::Relaxed))?;
+        match outcome {
+            Ok(result) => return result.map_err(to_python),
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(PyRuntimeError::new_err("the sampling thread failed"));
+            }
+        }
+    }
+}
+
+/// A sampler that threads take turns with.
+pub struct Shared<S> {
+    sampler: Mutex<S>,
+    /// The thread that is waiting on a long call. A signal's handler runs there, under the lock.
+    waiter: AtomicUsize,
+}
+
+fn this_thread() -> usize {
+    thread_local!(static MARK: u8 = const { 0 });
+    MARK.with(|mark| std::ptr::from_ref(mark).addr())
+}
+
+impl<S: Clone + Send + 'static> Shared<S> {
+    pub fn new(sampler: S) -> Self {
+        Self { sampler: Mutex::new(sampler), waiter: AtomicUsize::new(0) }
+    }
+
+    pub fn lock(&self, py: Python<'_>) -> PyResult<MutexGuard<'_, S>> {
+        if self.waiter.load(Ordering::Relaxed) == this_thread() {
+            return Err(PyRuntimeError::new_err(
+                "a signal handler used a sampler during one of its calls",
+            ));
+        }
+        Ok(self.sampler.lock_py_attached(py).unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// As [`run`]. A long call works on a clone, so an interrupted one changes nothing.
+    pub fn call<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        work: usize,
+        job: impl FnOnce(&mut S, &AtomicBool) -> tombola::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let sampler = &mut *self.lock(py)?;
+        if work < LONG_FROM {
+            return by_size(py, work, || job(sampler, &AtomicBool::new(false))).map_err(to_python);
+        }
+        let mut clone = sampler.clone();
+        self.waiter.store(this_thread(), Ordering::Relaxed);
+        let outcome = run(py, work, move |stop| Ok((job(&mut clone, stop)?, clone)));
+        self.waiter.store(0, Ordering::Relaxed);
+        let result;
+        (result, *sampler) = outcome?;
+        Ok(result)
+    }
+}
+
+/// This process's pool. Rayon's global one would hang in a child made by `fork`, which inherits
+/// none of its threads. Holding the GIL keeps Python from forking while the lock is taken.
+pub fn pool(_py: Python<'_>) -> PyResult<&'static ThreadPool> {
+    static POOL: Mutex<Option<(u32, &'static ThreadPool)>> = Mutex::new(None);
+    let mut known = POOL.lock().unwrap_or_else(PoisonError::into_inner);
+    match *known {
+        Some((process, pool)) if process == std::process::id() => Ok(pool),
+        _ => {
+            let pool = ThreadPoolBuilder::new()
+                .build()
+                .map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
+            Ok(known.insert((std::process::id(), Box::leak(Box::new(pool)))).1)
+        }
+    }
+}

@@ -1,0 +1,149 @@
+"""What the calls return. The laws themselves are tested in Rust."""
+
+import doctest
+import gc
+import subprocess
+import sys
+import weakref
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pytest
+from laws import fits
+
+import tombola
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_an_integer_seed_gives_the_draws_that_rust_has_pinned():
+    weights = 1 / np.arange(1, 1001) ** 2
+    sampler = tombola.Sampler(weights, seed=42)
+    reservoir = tombola.Reservoir(5, seed=42)
+    reservoir.extend(range(1000), weights)
+    found = {
+        "draw": sampler.draw(900)[-5:],
+        "one": [sampler.draw_one() for _ in range(5)],
+        "replace": sampler.draw(5, replace=True),
+        "exclude": sampler.draw(5, exclude={0, 1}),
+        "counts": sampler.draw_counts(10**12)[1][:3],
+        "shuffled": list(islice(sampler.shuffled(), 40, 45)),
+        "many": sampler.draw_many(1000, 20)[-1, -5:],
+        "fork": sampler.fork(3).fork(4).draw(5),
+        "subset": tombola.SubsetSampler(weights**0.5, seed=42).draw(),
+        "proportional": tombola.ProportionalSampler(weights, 5, seed=42).draw(),
+        "once": tombola.draw_once(weights, 5, seed=42),
+        "reservoir": reservoir.items(),
+    }
+    sampler.set_weights([0, 999], [0, 0.5])
+    sampler.push(0.25)
+    found["updated"] = sampler.draw(5)
+    lines = (ROOT / "tests/library/pinned.txt").read_text().splitlines()
+    for name, picks in found.items():
+        assert f"{name}: {[int(pick) for pick in picks]}" in lines
+
+
+def test_results_are_int64_arrays_of_the_right_shape():
+    sampler = tombola.Sampler([1, 2, 0, 4], seed=1)
+    for result, shape in [
+        (sampler.draw(3), (3,)),
+        (sampler.draw(0), (0,)),
+        (sampler.draw(2, exclude=[]), (2,)),
+        (sampler.draw(9, replace=np.True_), (9,)),
+        (sampler.draw_many(5, 2), (5, 2)),
+        (sampler.draw_many(5, 0), (5, 0)),
+        (sampler.draw_many(0, 2), (0, 2)),
+        *((part, (3,)) for part in sampler.draw_counts(10**6)),
+    ]:
+        assert (result.dtype, result.shape) == (np.int64, shape)
+    assert (len(sampler), sampler.positive_count, sampler.total) == (4, 3, 7)
+    assert (sampler.weight(1), sampler.probability(3)) == (2, 4 / 7)
+
+
+def test_the_law_holds_and_its_test_can_fail():
+    draws = tombola.Sampler([1e-12, 2e-12, 3e-12], seed=1).draw_many(500_000, 2).tolist()
+    assert fits(draws, [1, 2, 3])
+    assert not fits(draws, [1, 2, 3.06])
+
+
+def test_a_long_call_moves_the_stream_as_a_short_one_does():
+    sampler = tombola.Sampler(np.ones(100), seed=1)
+    first, second = (sampler.draw(3_000_000, replace=True) for _ in range(2))
+    assert first[:50].tolist() != second[:50].tolist()
+
+
+def test_a_shuffle_gives_every_positive_item_and_refuses_changed_weights():
+    sampler = tombola.Sampler(np.arange(100), seed=1)
+    assert sorted(sampler.shuffled()) == list(range(1, 100))
+    order = sampler.shuffled()
+    sampler.set_weight(next(order), 0)
+    with pytest.raises(RuntimeError, match="changed"):
+        next(order)
+
+
+def test_inclusion_probabilities():
+    sampler = tombola.ProportionalSampler([8, 1, 1], 2)
+    assert sampler.inclusion_probabilities().tolist() == [1, 0.5, 0.5]
+
+
+def test_forked_reservoirs_merge_into_a_draw_from_the_whole():
+    def merged(seed):
+        whole = tombola.Reservoir(2, seed=seed)
+        part = whole.fork(0)
+        whole.extend(iter([0, 1]), [1, 5])
+        part.push(2, 2)
+        part.push(3, 3.0)
+        whole.merge(part)
+        assert (len(whole), len(part)) == (2, 0)
+        return whole.items()
+
+    assert fits([merged(seed) for seed in range(10_000)], [1, 5, 2, 3])
+
+
+def test_a_reservoir_refuses_without_change():
+    reservoir = tombola.Reservoir(3, seed=1)
+    reservoir.push("kept", 1)
+    for call, message in [
+        (lambda: reservoir.extend("ab", [1, -1]), "index 2 is -1"),
+        (lambda: reservoir.extend("ab", [1]), "2 items and 1 weights"),
+        (lambda: reservoir.merge(reservoir), "same random numbers"),
+        (lambda: reservoir.merge(tombola.Reservoir(3, seed=1)), "same random numbers"),
+        (lambda: reservoir.merge(tombola.Reservoir(4)), "capacity 4"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            call()
+    assert reservoir.items() == ["kept"]
+
+
+def test_a_cycle_through_a_reservoir_is_collected():
+    class Owner:
+        pass
+
+    owner = Owner()
+    owner.reservoir = tombola.Reservoir(1)
+    owner.reservoir.push(owner, 1)
+    reference = weakref.ref(owner)
+    del owner
+    gc.collect()
+    assert reference() is None
+
+
+def test_importing_needs_numpy_alone():
+    check = "import sys, tombola; assert not {'torch', 'dask', 'pandas'} & sys.modules.keys()"
+    assert subprocess.run([sys.executable, "-c", check]).returncode == 0
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_examples_in_the_docs_run(page):
+    blocks = (ROOT / page).read_text().split("```python\n")[1:]
+    examples = [block.split("```")[0] for block in blocks]
+    assert examples
+    names = {}
+    for example in examples:
+        if "torch" not in example:
+            exec(example, names)
+
+
+def test_the_example_in_the_docstring_runs():
+    assert doctest.testmod(tombola) == (0, 3)

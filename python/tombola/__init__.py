@@ -1,0 +1,30 @@
+"""Fast, exact weighted random sampling.
+
+>>> import tombola
+>>> sampler = tombola.Sampler([10, 20, 50, 100, 200], seed=42)
+>>> len(set(sampler.draw(3)))
+3
+
+``tombola.torch`` and ``tombola.dask`` need the extras of those names.
+"""
+
+import importlib
+from types import ModuleType
+
+from tombola import _native
+from tombola._designs import ProportionalSampler, SubsetSampler
+from tombola._reservoir import Reservoir
+from tombola._sampler import Sampler, draw_once
+
+__all__ = ["ProportionalSampler", "Reservoir", "Sampler", "SubsetSampler", "draw_once"]
+__version__: str = _native.VERSION
+
+# Pickles name a class by its module, so they must name the public one.
+for _class in (ProportionalSampler, Reservoir, Sampler, SubsetSampler):
+    _class.__module__ = __name__
+
+
+def __getattr__(name: str) -> ModuleType:
+    if name in ("dask", "torch"):
+        return importlib.import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

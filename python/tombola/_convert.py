@@ -1,0 +1,116 @@
+"""Checks arguments, and converts them to what the native module takes."""
+
+import decimal
+import math
+import numbers
+import operator
+import secrets
+import sys
+from collections.abc import Iterable, Iterator, Set
+from typing import Any, SupportsIndex, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Picks: TypeAlias = NDArray[np.int64]
+Indices: TypeAlias = ArrayLike | Iterable[SupportsIndex]
+Seed: TypeAlias = SupportsIndex | np.random.Generator | np.random.SeedSequence | None
+
+_WORDS = 1 << 64
+
+
+def _integer(value: Any, name: str) -> int:
+    if not isinstance(value, bool | np.bool_):
+        try:
+            return operator.index(value)
+        except TypeError:
+            pass
+    raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
+
+
+def count(value: SupportsIndex, name: str) -> int:
+    number = value if type(value) is int else _integer(value, name)
+    if not 0 <= number < _WORDS:
+        problem = "negative" if number < 0 else "too large"
+        raise ValueError(f"{name} is {number}, which is {problem}")
+    return number
+
+
+def index(value: SupportsIndex) -> int:
+    number = _integer(value, "an index")
+    if not 0 <= number < _WORDS:
+        raise IndexError(f"index {number} is out of range: indices count from 0")
+    return number
+
+
+def flag(value: object, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {type(value).__name__}")
+    return bool(value)
+
+
+def seed(value: Seed) -> int:
+    if value is None:
+        return secrets.randbits(64)
+    if isinstance(value, np.random.Generator):
+        return int(value.integers(_WORDS, dtype=np.uint64))
+    if isinstance(value, np.random.SeedSequence):
+        return int(value.generate_state(1, np.uint64)[0])
+    number = _integer(value, "a seed other than None, a Generator or a SeedSequence")
+    return seed(np.random.SeedSequence(number)) if number >= _WORDS else count(number, "the seed")
+
+
+def weight(value: Any) -> float:
+    """A missing value becomes NaN, which the core refuses by index."""
+    if type(value) is float:
+        return value
+    pandas = sys.modules.get("pandas")
+    if value is None or value is np.ma.masked or (pandas is not None and value is pandas.NA):
+        return math.nan
+    if getattr(value, "ndim", None) == 0:
+        value = value.item()
+    if not isinstance(value, numbers.Real | decimal.Decimal):
+        raise TypeError(f"a weight must be a real number, not {type(value).__name__}")
+    try:
+        return float(value)
+    except OverflowError:
+        return -math.inf if value < 0 else math.inf
+
+
+def _vector(values: Any, name: str) -> NDArray[Any]:
+    torch = sys.modules.get("torch")
+    if torch is not None and isinstance(values, torch.Tensor):
+        # NumPy has no counterpart for some of PyTorch's float types.
+        values = (values.double() if values.is_floating_point() else values).detach().numpy()
+    array = np.asarray(values)
+    if array.ndim == 0:
+        raise TypeError(f"{name} must be an array or a sequence, not {type(values).__name__}")
+    if array.ndim > 1:
+        raise ValueError(f"{name} must have one dimension, not the shape {array.shape}")
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        raise ValueError(f"{name} have a masked entry at index {np.argmax(values.mask)}")
+    return array
+
+
+def weights(values: ArrayLike, name: str = "the weights") -> Floats:
+    """Contiguous, aligned float64. An array that is so already is not copied."""
+    array = _vector(values, name)
+    if array.dtype.kind == "O":
+        return np.fromiter(map(weight, array), np.float64, len(array))
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must be real numbers, not {array.dtype}")
+    with np.errstate(over="ignore"):
+        return np.require(array, np.float64, ["C", "A"])
+
+
+def indices(values: Indices) -> NDArray[np.uintp]:
+    given = list(values) if isinstance(values, Set | Iterator) else values
+    array = _vector(given, "the indices")
+    if array.dtype.kind not in "iu":
+        # One by one, to name the fault: NumPy turns a list with a huge integer into floats.
+        each = given if isinstance(given, list | tuple) else array
+        return np.fromiter(map(index, each), np.uintp, len(array))
+    if len(array):
+        index(array.min())
+    return np.require(array, np.uintp, ["C", "A"])

@@ -1,0 +1,101 @@
+"""A sample from a stream."""
+
+from collections.abc import Iterable, Sized
+from itertools import islice
+from typing import Generic, SupportsFloat, SupportsIndex, TypeVar, final
+
+from numpy.typing import ArrayLike
+
+from tombola import _convert, _native, _pickling
+from tombola._convert import Seed
+from tombola._pickling import pack, unpack
+
+T = TypeVar("T")
+
+# Between batches, other threads and Ctrl-C get their turn.
+_BATCH = 1 << 15
+_KEY_BYTES = 32
+
+
+@final
+class Reservoir(Generic[T]):
+    """Keeps ``k`` items of a stream, with the law of `Sampler.draw`, in O(k) memory.
+
+    Args:
+        k: The capacity.
+        seed: As for `Sampler`. Give each part of a stream a `fork`, not the same seed.
+    """
+
+    __slots__ = ("_native",)
+
+    def __init__(self, k: SupportsIndex, *, seed: Seed = None) -> None:
+        self._native = _native.Reservoir(_convert.count(k, "k"), _convert.seed(seed))
+
+    def push(self, item: T, weight: SupportsFloat) -> None:
+        """Offer any object. A bad weight raises ``ValueError``, and changes nothing."""
+        self._native.push(item, _convert.weight(weight))
+
+    def extend(self, items: Iterable[T], weights: ArrayLike) -> None:
+        """Offer each item with its weight. If any weight is bad, none is offered."""
+        values = _convert.weights(weights)
+        counted = items if isinstance(items, Sized) else list(items)
+        if len(counted) != len(values):
+            raise ValueError(f"there are {len(counted)} items and {len(values)} weights")
+        self._native.check(values)
+        rest = iter(counted)
+        for start in range(0, len(values), _BATCH):
+            self._native.extend(list(islice(rest, _BATCH)), values[start : start + _BATCH])
+
+    def fork(self, stream: SupportsIndex) -> "Reservoir[T]":
+        """Return an empty reservoir for another part of the stream, with independent numbers."""
+        part: Reservoir[T] = Reservoir.__new__(Reservoir)
+        part._native = self._native.fork(_convert.count(stream, "stream"))
+        return part
+
+    def merge(self, other: "Reservoir[T]") -> None:
+        """Make this the reservoir of both parts, and empty ``other``.
+
+        Raises:
+            ValueError: The capacities differ, or the parts used the same random numbers.
+        """
+        if not isinstance(other, Reservoir):
+            raise TypeError(f"only a Reservoir can be merged, not {type(other).__name__}")
+        self._native.merge(other._native)
+
+    def items(self) -> list[T]:
+        """Return the sample so far, in draw order. The reservoir can go on taking items."""
+        return self._native.items()
+
+    def __len__(self) -> int:
+        return len(self._native)
+
+    def __getstate__(self) -> tuple[int, _pickling.Fields, bytes, list[T]]:
+        k, pushed, held, jump, key, sources, generator = self._native.save()
+        fields = {
+            "k": pack(k, "u8"),
+            "pushed": pack(pushed, "u8"),
+            "time-fractions": pack([fraction for _, fraction, _ in held], "f8"),
+            "time-exponents": pack([exponent for _, _, exponent in held], "i4"),
+            "jump": pack(jump, "f8"),
+            "key": key,
+            "sources": b"".join(sources),
+            "generator": pack(generator, "u8"),
+        }
+        items = [item for item, _, _ in held]
+        return (*_pickling.seal("Reservoir", fields, items), items)
+
+    def __setstate__(self, state: tuple[int, _pickling.Fields, bytes, list[T]]) -> None:
+        fields = _pickling.unseal("Reservoir", state, with_items=True)
+        fractions = unpack(fields["time-fractions"], "f8").tolist()
+        exponents = unpack(fields["time-exponents"], "i4").tolist()
+        sources = fields["sources"]
+        saved = (
+            unpack(fields["k"], "u8").item(),
+            unpack(fields["pushed"], "u8").item(),
+            list(zip(state[3], fractions, exponents, strict=True)),
+            unpack(fields["jump"], "f8").item(),
+            fields["key"],
+            [sources[at : at + _KEY_BYTES] for at in range(0, len(sources), _KEY_BYTES)],
+            _pickling.generator(fields),
+        )
+        self._native = _native.Reservoir.restore(saved)

@@ -1,0 +1,169 @@
+"""Draws from one table of weights."""
+
+from collections.abc import Iterator
+from typing import SupportsFloat, SupportsIndex, final
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tombola import _convert, _native, _pickling
+from tombola._convert import Indices, Picks, Seed
+
+# A release whose tables are laid out otherwise takes a new name, and passes over this field.
+_LAYOUT_FIELD = "layout-1"
+
+
+@final
+class Sampler:
+    """Draws indices in proportion to their weights, exactly, for every finite weight.
+
+    Args:
+        weights: A one-dimensional array-like of finite, non-negative numbers, read by position.
+            They need not sum to 1. Building takes O(n).
+        seed: An integer, which gives the same draws as in Rust; a NumPy ``Generator`` or
+            ``SeedSequence``; or ``None``, to be seeded by the system.
+
+    Raises:
+        ValueError: A weight is negative, infinite, missing or masked.
+
+    A refused or interrupted call changes nothing. Threads may share a sampler and take turns, but
+    only a `fork` for each gives them reproducible draws.
+    """
+
+    __slots__ = ("_native", "_updates")
+
+    def __init__(self, weights: ArrayLike, *, seed: Seed = None) -> None:
+        self._hold(_native.Sampler(_convert.weights(weights), _convert.seed(seed)))
+
+    def _hold(self, native: _native.Sampler) -> "Sampler":
+        self._native = native
+        self._updates = 0
+        return self
+
+    def draw(
+        self, k: SupportsIndex, *, replace: bool = False, exclude: Indices | None = None
+    ) -> Picks:
+        """Return ``k`` distinct indices, in the order drawn, in O(k).
+
+        Args:
+            k: At most the number of positive weights, unless ``replace`` is set.
+            replace: Make ``k`` independent picks, which may repeat.
+            exclude: Indices that weigh zero for this draw only. Not with ``replace``.
+        """
+        k = _convert.count(k, "k")
+        if replace is not False and _convert.flag(replace, "replace"):
+            if exclude is not None:
+                raise ValueError("exclude needs replace=False: set those weights to zero instead")
+            return self._native.draw_with_replacement(k)
+        if exclude is None:
+            return self._native.draw(k)
+        return self._native.draw_excluding(k, _convert.indices(exclude))
+
+    def draw_one(self) -> int:
+        """Return one index."""
+        return self._native.draw_one()
+
+    def draw_many(self, rounds: SupportsIndex, k: SupportsIndex) -> Picks:
+        """Return independent draws of ``k``, of shape ``(rounds, k)``, made on all cores."""
+        shape = _convert.count(rounds, "rounds"), _convert.count(k, "k")
+        return self._native.draw_many(*shape).reshape(shape)
+
+    def draw_counts(self, k: SupportsIndex) -> tuple[Picks, Picks]:
+        """Return ``(indices, counts)`` for ``k`` picks with replacement, as ``np.unique`` would.
+
+        The time depends on the length of the output, not on ``k``, which may be up to 2**53.
+        """
+        return self._native.draw_counts(_convert.count(k, "k"))
+
+    def shuffled(self) -> Iterator[int]:
+        """Yield every positive item in draw order, lazily: taking j of them costs O(j).
+
+        The iterator raises ``RuntimeError`` if a weight changes after its first item.
+        """
+        updates, drawn = self._updates, np.empty(0, np.uintp)
+        while size := self._native.next_piece(len(drawn)):
+            piece = self._native.draw_excluding(size, drawn)
+            drawn = np.concatenate([drawn, piece.view(np.uintp)])
+            for item in map(int, piece):
+                yield item
+                if self._updates != updates:
+                    raise RuntimeError("the weights changed during a shuffle")
+
+    def fork(self, stream: SupportsIndex) -> "Sampler":
+        """Return a sampler on the same weights, in O(1), with an independent stream.
+
+        The stream is fixed by this sampler's seed and ``stream``. Later updates do not reach it.
+        """
+        return Sampler.__new__(Sampler)._hold(self._native.fork(_convert.count(stream, "stream")))
+
+    def set_weight(self, index: SupportsIndex, weight: SupportsFloat) -> None:
+        """Change one weight, in amortised O(1). The first update costs O(n)."""
+        self._native.set_weight(_convert.index(index), _convert.weight(weight))
+        self._updates += 1
+
+    def set_weights(self, indices: Indices, weights: ArrayLike) -> None:
+        """Change several weights, all or none. The last entry for an index wins."""
+        items, values = _convert.indices(indices), _convert.weights(weights)
+        if len(items) != len(values):
+            raise ValueError(f"there are {len(items)} indices and {len(values)} weights")
+        self._native.set_weights(items, values)
+        self._updates += 1
+
+    def push(self, weight: SupportsFloat) -> int:
+        """Add an item, and return its index."""
+        index = self._native.push(_convert.weight(weight))
+        self._updates += 1
+        return index
+
+    def weight(self, index: SupportsIndex) -> float:
+        """Return an item's weight."""
+        return self._native.weight_and_probability(_convert.index(index))[0]
+
+    def probability(self, index: SupportsIndex) -> float:
+        """Return the probability that a single pick gives this item."""
+        return self._native.weight_and_probability(_convert.index(index))[1]
+
+    @property
+    def positive_count(self) -> int:
+        """The number of positive weights: the largest ``k`` that `draw` takes."""
+        return self._native.sizes()[1]
+
+    @property
+    def total(self) -> float:
+        """The sum of the weights, or infinity if it overflows."""
+        return self._native.total()
+
+    def __len__(self) -> int:
+        return self._native.sizes()[0]
+
+    def __sizeof__(self) -> int:
+        return 16 * len(self)
+
+    def __repr__(self) -> str:
+        return f"<tombola.Sampler of {len(self)} items, {self.positive_count} positive>"
+
+    def __getstate__(self) -> _pickling.State:
+        weights, key, generator, layout = self._native.save()
+        fields = {
+            "weights": _pickling.pack(weights, "f8"),
+            "key": key,
+            "generator": _pickling.pack(generator, "u8"),
+        }
+        if layout is not None:
+            fields[_LAYOUT_FIELD] = _pickling.pack(layout, "u4")
+        return _pickling.seal("Sampler", fields)
+
+    def __setstate__(self, state: _pickling.State) -> None:
+        fields = _pickling.unseal("Sampler", state)
+        weights = _pickling.unpack(fields["weights"], "f8")
+        layout = _pickling.unpack(fields[_LAYOUT_FIELD], "u4") if _LAYOUT_FIELD in fields else None
+        generator = _pickling.generator(fields)
+        self._hold(_native.Sampler.restore(weights, fields["key"], generator, layout))
+
+
+def draw_once(weights: ArrayLike, k: SupportsIndex, *, seed: Seed = None) -> Picks:
+    """Return ``k`` distinct indices with the law of `Sampler.draw`, with no table.
+
+    It suits weights that are used a single time. The law is right up to rounding.
+    """
+    return _native.draw_once(_convert.weights(weights), _convert.count(k, "k"), _convert.seed(seed))
