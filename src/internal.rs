@@ -24,6 +24,12 @@ pub fn kernel_name() -> &'static str {
     Kernel::best().name()
 }
 
+/// Asks for the cache line of a value.
+#[inline(always)]
+pub fn prefetch<T>(value: &T) {
+    crate::machine::prefetch(value);
+}
+
 /// Makes this sampler draw with the portable kernel.
 pub fn use_portable_kernel<R>(sampler: &mut Sampler<R>) {
     sampler.scratch.kernel = Kernel::PORTABLE;

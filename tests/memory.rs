@@ -1,51 +1,17 @@
 //! The promises about memory, measured by an allocator that counts for each thread.
-#![allow(unsafe_code)]
 
+#[path = "common/heap.rs"]
+mod heap;
 #[path = "common/shapes.rs"]
 mod shapes;
-
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use tombola::Sampler;
 use tombola::stream::{ProportionalReservoir, ReplacementReservoir, Reservoir};
 
+use crate::heap::{ALLOCATIONS, HELD, bytes_of};
 use crate::shapes::{SHAPES, weights};
-
-thread_local! {
-    static HELD: Cell<isize> = const { Cell::new(0) };
-    static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
-}
-
-struct Counting;
-
-// SAFETY: it passes every call to the system's allocator, and its counters never allocate.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        HELD.set(HELD.get() + layout.size() as isize);
-        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
-        // SAFETY: the caller's contract is the same.
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        HELD.set(HELD.get() - layout.size() as isize);
-        // SAFETY: the caller's contract is the same.
-        unsafe { System.dealloc(block, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
-
-/// The bytes of what `make` returns, on the heap and in place.
-fn bytes_of<T>(make: impl FnOnce() -> T) -> usize {
-    let before = HELD.get();
-    let value = make();
-    (HELD.get() - before) as usize + size_of_val(&value)
-}
 
 fn drawn_from(weights: &[f64], k: usize) -> Sampler {
     let mut sampler = Sampler::seeded(weights, 1).unwrap();

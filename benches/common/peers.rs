@@ -1,55 +1,22 @@
-//! Tombola and its outside peers behind one signature. Each is built once and reuses its buffers.
-
-use std::panic::{AssertUnwindSafe, catch_unwind};
+//! Tombola and its outside peers behind one signature. Each is built once and reuses its buffers,
+//! and is `None` if it cannot take the weights.
 
 use dynamic_weighted_sampler::DynamicWeightedSampler;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, RngExt, SeedableRng};
 use rand_distr::Exp1;
 use rand_distr::weighted::{WeightedAliasIndex, WeightedTreeIndex};
-use tombola::Sampler;
+use tombola::baselines::Draw;
 
 /// Fills the slice with distinct picks, or says that it could not.
 pub type Drawer<'a> = Box<dyn FnMut(&mut [usize]) -> bool + 'a>;
-
-#[derive(Clone, Copy)]
-pub struct Method {
-    pub name: &'static str,
-    /// `None` if the method cannot take these weights.
-    pub build: for<'a> fn(&'a [f64]) -> Option<Drawer<'a>>,
-}
-
-pub const TOMBOLA: Method = Method { name: "tombola", build: tombola };
-pub const ALIAS: Method =
-    Method { name: "alias + bit set", build: |weights| alias(weights, peer_rng()) };
-pub const TREE: Method =
-    Method { name: "WeightedTreeIndex", build: |weights| tree(weights, peer_rng()) };
-pub const DYNAMIC: Method =
-    Method { name: "dynamic-weighted-sampler", build: |weights| dynamic(weights, peer_rng()) };
-pub const RAND: Method =
-    Method { name: "rand sample_weighted", build: |weights| sample_weighted(weights, peer_rng()) };
-pub const KEYS: Method = Method { name: "keys + sort", build: |weights| keys(weights, peer_rng()) };
-pub const PEERS: [Method; 5] = [ALIAS, TREE, DYNAMIC, RAND, KEYS];
 
 pub fn peer_rng() -> Xoshiro256PlusPlus {
     Xoshiro256PlusPlus::seed_from_u64(1)
 }
 
-/// Runs `work`, and counts a panic as a failure: the float trees panic once they have drifted.
-pub fn succeeds(work: impl FnOnce() -> bool) -> bool {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or(false)
-}
-
-/// Whether the picks are distinct items of positive weight.
-pub fn is_valid(weights: &[f64], picks: &[usize]) -> bool {
-    let mut sorted = picks.to_vec();
-    sorted.sort_unstable();
-    sorted.is_sorted_by(|a, b| a < b)
-        && picks.iter().all(|&pick| weights.get(pick).is_some_and(|&w| w > 0.0))
-}
-
-fn tombola(weights: &[f64]) -> Option<Drawer<'_>> {
-    let mut sampler = Sampler::seeded(weights, 1).ok()?;
+pub fn of_trait<'a>(sampler: tombola::Result<impl Draw + 'a>) -> Option<Drawer<'a>> {
+    let mut sampler = sampler.ok()?;
     Some(Box::new(move |picks| sampler.draw_into(picks).is_ok()))
 }
 

@@ -39,7 +39,7 @@ def test_an_integer_seed_gives_the_draws_that_rust_has_pinned():
     sampler.set_weights([0, 999], [0, 0.5])
     sampler.push(0.25)
     found["updated"] = sampler.draw(5)
-    lines = (ROOT / "tests/library/pinned.txt").read_text().splitlines()
+    lines = (ROOT / "tests/pinned.txt").read_text().splitlines()
     for name, picks in found.items():
         assert f"{name}: {[int(pick) for pick in picks]}" in lines
 

@@ -10,11 +10,13 @@ mod generators;
 mod kinds;
 mod large;
 mod law;
+#[path = "../common/oracle.rs"]
 mod oracle;
 mod proportional;
 #[path = "../common/shapes.rs"]
 mod shapes;
-mod stability;
 mod stats;
 mod streams;
 mod updates;
+#[path = "../common/words.rs"]
+mod words;

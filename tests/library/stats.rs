@@ -5,10 +5,9 @@ use std::fmt::Debug;
 
 use statrs::distribution::{ChiSquared, ContinuousCDF, Normal};
 
-pub const FALSE_ALARM: f64 = 1e-6;
+pub use crate::oracle::Law;
 
-/// The probability of each possible outcome.
-pub type Law<K> = BTreeMap<K, f64>;
+pub const FALSE_ALARM: f64 = 1e-6;
 
 pub const ROUNDS: usize = 200_000;
 

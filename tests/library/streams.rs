@@ -8,11 +8,11 @@ use tombola::baselines::{ARes, Draw};
 use tombola::stream::{ProportionalReservoir, ReplacementReservoir, Reservoir};
 use tombola::{DefaultRng, Error, draw_once, internal};
 
-use crate::generators::counting;
 use crate::law::hard_cases;
 use crate::oracle::{SCALES, distinct, picks, scaled};
 use crate::shapes::weights;
 use crate::stats::{ROUNDS, assert_law, assert_mean, sorted};
+use crate::words::counting;
 
 const WHOLE: [f64; 6] = [3.0, 0.0, 1.0, 17.0, 2.0, 9.0];
 

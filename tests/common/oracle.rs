@@ -1,8 +1,11 @@
 //! Laws worked out from the definitions, in whole numbers. Nothing here uses the library.
 
+use std::collections::BTreeMap;
+
 use num_bigint::BigUint;
 
-use crate::stats::Law;
+/// The probability of each possible outcome.
+pub type Law<K> = BTreeMap<K, f64>;
 
 /// Small whole weights keep their law when multiplied by any of these.
 pub const SCALES: [f64; 3] = [1.0, 5e-324, 1e307];

@@ -1,0 +1,169 @@
+//! The sections that show times.
+
+use std::path::Path;
+
+use crate::Result;
+use crate::common::contests::Weights;
+use crate::common::distinct::{FLOOR, KEYS, PEERS, TOMBOLA};
+use crate::common::kinds::{BUILD, ONCE};
+use crate::page::{Page, Row, figure, plain, row, times, whole};
+use crate::plot::{self, Axis};
+use crate::timing::{Outcome, Timing};
+
+fn series<'a>(outcomes: &'a [Outcome], name: &str) -> Vec<&'a Outcome> {
+    outcomes.iter().filter(|outcome| outcome.contest.series == name).collect()
+}
+
+/// The row's own cells, after its weights, `n` and `k`.
+fn placed(outcome: &Outcome, cells: Row) -> Row {
+    let contest = &outcome.contest;
+    [row![contest.weights, whole(contest.n), whole(contest.k)], cells].concat()
+}
+
+fn header(cells: Row) -> Row {
+    [row!["weights", "n", "k"], cells].concat()
+}
+
+/// Nanoseconds per pick, with a row for each method and a column for each contest.
+fn by_method(page: &mut Page, outcomes: &[&Outcome], column: impl Fn(&Outcome) -> String) {
+    let rows = outcomes[0].contest.methods.iter().map(|&method| {
+        let cell = |outcome: &&Outcome| {
+            let ran = outcome.timings.iter().any(|timing| timing.method == method.name);
+            if ran { figure(outcome.per_pick(method)) } else { "not run".into() }
+        };
+        [row![method.name], outcomes.iter().map(cell).collect()].concat()
+    });
+    page.table([row!["ns per pick"], outcomes.iter().map(|o| column(o)).collect()].concat(), rows);
+}
+
+fn by_k(outcome: &Outcome) -> String {
+    format!("k = {}", whole(outcome.contest.k))
+}
+
+pub fn given(page: &mut Page, outcomes: &[Outcome], path: &Path) {
+    let outcomes = series(outcomes, "given");
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    page.say("## Your weights");
+    page.say(format!("The file {} has {} items.", plain(&name), whole(outcomes[0].contest.n)));
+    by_method(page, &outcomes, by_k);
+}
+
+pub fn poster(page: &mut Page, outcomes: &[Outcome]) -> Result {
+    let outcomes = series(outcomes, "poster");
+    page.say("## Time as the table grows");
+    page.say("The weights are uniform on (0, 1], and k is 100. The slow methods stop early. The two alias \
+ methods are so close that one line may hide the other.");
+    let path = page.picture("table-size.svg", "Time per pick against the number of items");
+    let title = "Drawing 100 distinct items, uniform weights";
+    plot::lines(&path, title, Axis::Log("items in the table, n"), &outcomes, |c| c.n as f64)?;
+    by_method(page, &outcomes, |outcome| format!("n = 1e{}", outcome.contest.n.ilog10()));
+    Ok(())
+}
+
+pub fn hard_places(page: &mut Page, outcomes: &[Outcome]) -> Result {
+    page.say("## Time as k approaches n, and as skew grows");
+    page.say(
+        "These are the two places where an alias table mostly proposes repeats. A line has no point \
+         where its method fails.",
+    );
+    let path = page.picture("growing-k.svg", "Time per pick against the size of the draw");
+    let (title, axis) = ("100,000 items, uniform weights", Axis::Log("items drawn, k"));
+    plot::lines(&path, title, axis, &series(outcomes, "growing k"), |c| c.k as f64)?;
+
+    let path = page.picture("growing-skew.svg", "Time per pick against the skew of the weights");
+    let title = "Drawing 100 of 100,000 items, where item i weighs 1 / i^s";
+    plot::lines(&path, title, Axis::Linear("skew, s"), &series(outcomes, "growing skew"), |c| {
+        if let Weights::Power(power) = c.weights { power } else { f64::NAN }
+    })?;
+
+    page.say("A whole weighted shuffle, in ns per pick:");
+    let line = |o: &Outcome| {
+        let ratio = times(o.ratio(&[KEYS]).map(|best| best.1));
+        placed(o, row![figure(o.per_pick(TOMBOLA)), figure(o.per_pick(KEYS)), ratio])
+    };
+    let rows = series(outcomes, "full").into_iter().map(line);
+    page.table(header(row![TOMBOLA.name, KEYS.name, "ratio"]), rows);
+    Ok(())
+}
+
+pub fn grid(page: &mut Page, outcomes: &[Outcome]) -> Result {
+    let outcomes = series(outcomes, "grid");
+    let ratio = |outcome: &Outcome| outcome.ratio(&PEERS).map_or(f64::NAN, |best| best.1);
+    let logs: f64 = outcomes.iter().map(|outcome| ratio(outcome).ln()).sum();
+    let worst = outcomes.iter().min_by(|a, b| ratio(a).total_cmp(&ratio(b))).ok_or("no grid")?;
+    page.say("## The grid");
+    page.say(format!(
+        "A ratio is the time of the cell's fastest peer over ours. **The geometric mean is {}, and \
+         the worst cell is {}** ({}, n = {}, {}). Cells lost: {} of {}.",
+        times((logs / outcomes.len() as f64).exp()),
+        figure(ratio(worst)) + "×",
+        worst.contest.weights,
+        whole(worst.contest.n),
+        by_k(worst),
+        outcomes.iter().filter(|outcome| ratio(outcome) < 1.0).count(),
+        outcomes.len(),
+    ));
+    plot::ratios(&page.picture("grid.svg", "The ratio in each cell of the grid"), &outcomes)?;
+    page.say(
+        "With u uniform on (0, 1], item i weighs: uniform, u; zipf, 1/i; zipf2, 1/i²; lognormal, \
+         exp(3 × normal); dominant, u, with ten items multiplied by 1000 n; wide, 2^(1000 u − 500); \
+         equal, 0.1. The items are then shuffled. The *floor* is the time of k random numbers and k \
+         prefetched reads, spread evenly over n values. Skewed weights touch less memory, and can \
+         beat it. Times are in ns per pick.",
+    );
+    let line = |o: &&Outcome| {
+        let (ours, peer) = (o.per_pick(TOMBOLA), o.ratio(&PEERS).map(|best| best.0));
+        let distance = ours.zip(o.per_pick(FLOOR)).map(|(ours, floor)| ours / floor);
+        let (name, time) = (peer.map_or("none", |p| p.name), peer.and_then(|p| o.per_pick(p)));
+        placed(o, row![figure(ours), name, figure(time), times(ratio(o)), figure(distance) + "×"])
+    };
+    let columns = row![TOMBOLA.name, "fastest peer", "its time", "ratio", "ours over the floor"];
+    page.table(header(columns), outcomes.iter().map(line));
+    Ok(())
+}
+
+pub fn building(page: &mut Page, outcomes: &[Outcome]) {
+    page.say("## Building");
+    page.say(
+        "Build times are in ns per item, and include the copy of the weights. The last column is the \
+         number of draws of k from which building a table beats calling `draw_once` for each.",
+    );
+    let line = |o: &Outcome| {
+        let [ours, alias] = BUILD.map(|m| figure(o.per_call(m).map(|t| t / o.contest.n as f64)));
+        let pays_from =
+            || Some(o.per_call(BUILD[0])? / (o.per_call(ONCE[0])? - o.per_call(TOMBOLA)?));
+        let pays_from = pays_from().map_or("fails".into(), |draws| whole(draws.ceil() as usize));
+        placed(o, row![ours, alias, times(o.ratio(&BUILD[1..]).map(|best| best.1)), pays_from])
+    };
+    let columns = row![BUILD[0].name, BUILD[1].name, "ratio", "a table pays from"];
+    page.table(header(columns), series(outcomes, "build").into_iter().map(line));
+}
+
+pub fn other_kinds(page: &mut Page, outcomes: &[Outcome]) {
+    page.say("## Other kinds of draw");
+    page.say(
+        "Times are in ns per pick, where a call makes k picks. An update goes to a random item.",
+    );
+    let line = |o: &Outcome| {
+        let [ours, peer] = [0, 1].map(|place| o.contest.methods[place]);
+        let [our_time, its_time] = [ours, peer].map(|method| figure(o.per_pick(method)));
+        let ratio = times(o.ratio(&[peer]).map(|best| best.1));
+        placed(o, row![ours.name, our_time, peer.name, its_time, ratio])
+    };
+    let columns = row!["call", "time", "peer", "its time", "ratio"];
+    page.table(header(columns), series(outcomes, "kinds").into_iter().map(line));
+
+    page.say("These have no peer here. A reservoir's time is for the whole stream.");
+    for outcome in series(outcomes, "others") {
+        let line = |timing: &Timing| {
+            placed(outcome, row![timing.method, figure(timing.median().map(|ns| ns / 1000.0))])
+        };
+        page.table(header(row!["call", "µs per call"]), outcome.timings.iter().map(line));
+    }
+
+    page.say("## Equal weights");
+    page.say("The methods of `baselines::uniform`, and rand's, choosing k of 100,000.");
+    by_method(page, &series(outcomes, "unweighted"), by_k);
+    page.say("## Python");
+    page.say("[python.md](python.md) compares the package with NumPy and PyTorch.");
+}
