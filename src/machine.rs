@@ -4,6 +4,7 @@
 use std::alloc::{Layout, alloc_zeroed};
 
 use crate::error::{Error, Result};
+use crate::table::envelope::{Gauge, Slot};
 
 /// The instruction set that hot loops are compiled for. Both kinds give the same output.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -73,6 +74,25 @@ impl Kernel {
         }
     }
 
+    /// Eight times `draw::propose::judge`, if this kernel has vectors for it: each accepted item or
+    /// else `nothing`, and a bit for each doubt. The compiler's own vectors take twice as long.
+    #[inline(always)]
+    pub fn try_judge(
+        self,
+        words: &[[u8; 8]; 8],
+        slots: &[Slot; 8],
+        gauges: &[Gauge; 8],
+        nothing: u32,
+    ) -> Option<([u32; 8], u8)> {
+        #[cfg(target_arch = "x86_64")]
+        if self.tuned {
+            // SAFETY: `best` saw these features on this CPU.
+            return Some(unsafe { x86::judge(words, slots, gauges, nothing) });
+        }
+        let _ = (words, slots, gauges, nothing);
+        None
+    }
+
     /// Steps eight lanes of xoshiro256++ for each block, if this kernel has vectors for it. The
     /// compiler does not find them by itself.
     #[inline]
@@ -98,7 +118,7 @@ mod x86 {
     use std::arch::x86_64::*;
     use std::mem::transmute;
 
-    use super::Kernel;
+    use super::{Gauge, Kernel, Slot};
 
     #[inline(never)]
     #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
@@ -133,6 +153,42 @@ mod x86 {
             };
             indices = _mm256_add_epi32(indices, _mm256_set1_epi32(8));
         }
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub fn judge(
+        words: &[[u8; 8]; 8],
+        slots: &[Slot; 8],
+        gauges: &[Gauge; 8],
+        nothing: u32,
+    ) -> ([u32; 8], u8) {
+        // SAFETY: each type is 64 bytes of plain integers, with no padding.
+        let [words, slots, gauges]: [[__m256i; 2]; 3] =
+            unsafe { [transmute(*words), transmute(*slots), transmute(*gauges)] };
+        // These gather the first or second half of eight pairs, in the order 0 1 4 5 2 3 6 7.
+        let floats = |pairs: [__m256i; 2]| pairs.map(|four| _mm256_castsi256_ps(four));
+        let firsts = |[a, b]: [__m256; 2]| _mm256_castps_si256(_mm256_shuffle_ps(a, b, 0x88));
+        let seconds = |[a, b]: [__m256; 2]| _mm256_castps_si256(_mm256_shuffle_ps(a, b, 0xdd));
+        let in_order = |values| _mm256_permute4x64_epi64(values, 0xd8);
+
+        let points = [0, 1].map(|half| _mm256_mul_epu32(words[half], gauges[half]));
+        let margins = [0, 1].map(|half| {
+            let coins = _mm256_mul_epu32(points[half], _mm256_srli_epi64(gauges[half], 32));
+            _mm256_sub_epi32(slots[half], coins)
+        });
+        let margins = seconds(floats(margins));
+        let accepted = _mm256_cmpgt_epi32(margins, _mm256_setzero_si256());
+        let items =
+            _mm256_blendv_epi8(_mm256_set1_epi32(nothing as i32), firsts(floats(slots)), accepted);
+        let room = _mm256_min_epu32(
+            margins,
+            _mm256_xor_si256(firsts(floats(points)), _mm256_set1_epi32(-1)),
+        );
+        let doubts = _mm256_cmpeq_epi32(room, _mm256_min_epu32(room, firsts(floats(gauges))));
+        let doubts = _mm256_movemask_ps(_mm256_castsi256_ps(in_order(doubts))) as u8;
+        // SAFETY: both types are 32 bytes of plain integers.
+        (unsafe { transmute::<__m256i, [u32; 8]>(in_order(items)) }, doubts)
     }
 
     #[target_feature(enable = "avx2")]
@@ -187,7 +243,7 @@ unsafe impl Zeroable for usize {}
 // SAFETY: every bit pattern is a value.
 unsafe impl Zeroable for f64 {}
 // SAFETY: it is two integers.
-unsafe impl Zeroable for crate::table::envelope::Slot {}
+unsafe impl Zeroable for Slot {}
 
 /// `vec![0; len]`, with an error in place of an abort, and on huge pages if it is large.
 pub(crate) fn zeroed<T: Zeroable>(len: usize) -> Result<Vec<T>> {

@@ -104,15 +104,14 @@ pub fn all(given: Option<Rc<[f64]>>) -> Vec<Contest> {
             add("build", Shape(shape), n, 100, &methods);
         }
     }
-    for methods in [kinds::WITH_REPLACEMENT, kinds::PICK_AND_UPDATE] {
-        for n in [1_000, 1_000_000] {
-            add("kinds", Shape("lognormal"), n, 4096, &methods);
-        }
+    for n in [1_000, 1_000_000] {
+        add("replacement", Shape("lognormal"), n, 4096, &kinds::WITH_REPLACEMENT);
+        add("update", Shape("lognormal"), n, 4096, &kinds::PICK_AND_UPDATE);
     }
-    add("kinds", Shape("uniform"), 1_000_000, 100, &kinds::SUBSET);
-    add("kinds", Shape("uniform"), 100_000, 1_000_000, &kinds::MANY);
+    add("subset", Shape("uniform"), 1_000_000, 100, &kinds::SUBSET);
+    add("many", Shape("uniform"), 100_000, 1_000_000, &kinds::MANY);
     for shape in ["uniform", "lognormal"] {
-        add("kinds", Shape(shape), 100_000, 100, &kinds::ONCE);
+        add("once", Shape(shape), 100_000, 100, &kinds::ONCE);
     }
     add("others", Shape("lognormal"), 100_000, 100, &kinds::OTHERS);
     for k in [100, 10_000, 90_000] {

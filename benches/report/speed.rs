@@ -151,7 +151,8 @@ pub fn other_kinds(page: &mut Page, outcomes: &[Outcome]) {
         placed(o, row![ours.name, our_time, peer.name, its_time, ratio])
     };
     let columns = row!["call", "time", "peer", "its time", "ratio"];
-    page.table(header(columns), series(outcomes, "kinds").into_iter().map(line));
+    let kinds = ["replacement", "update", "subset", "many", "once"];
+    page.table(header(columns), kinds.iter().flat_map(|kind| series(outcomes, kind)).map(line));
 
     page.say("These have no peer here. A reservoir's time is for the whole stream.");
     for outcome in series(outcomes, "others") {

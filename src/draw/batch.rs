@@ -6,11 +6,14 @@
 use rand::Rng;
 
 use super::marks::Marks;
-use super::propose::{descend, first_unit, is_whole, judge, settle};
-use super::tuning::PREFETCH_FROM;
+use super::propose::{decide, descend, first_unit, is_whole, judge};
+use super::tuning::{MAX_BATCH, PREFETCH_FROM};
 use crate::machine::{Kernel, prefetch};
 use crate::table::WeightTable;
 use crate::table::envelope::{Envelope, Gauge, Slot};
+
+/// The proposals that are judged at once.
+pub(super) const LANES: usize = 8;
 
 /// A random word, as the generator's bytes.
 pub(super) type Word = [u8; 8];
@@ -38,7 +41,7 @@ impl Batch {
         }
     }
 
-    /// Makes `size` proposals, and gives what came of them, in order.
+    /// Makes `size` proposals, a multiple of `LANES`, and gives what came of them, in order.
     #[inline(always)]
     pub fn propose(
         &mut self,
@@ -53,34 +56,25 @@ impl Batch {
             (&mut self.slots[..size], &mut self.gauges[..size], &mut self.items[..size]);
         rng.fill_bytes(words.as_flattened_mut());
         if let Some(lead) = envelope.common_lead() {
-            let gauge = Gauge { len: table.len() as u32, cap: lead + 1 };
+            let gauge = Gauge::new(table.len() as u32, lead + 1);
             fetch_equal(envelope.tree().total(), lead, gauge, words, slots, gauges);
+        } else if table.positive_count() >= PREFETCH_FROM {
+            fetch_ahead(envelope, kernel, words, slots, gauges);
         } else {
-            if table.positive_count() >= PREFETCH_FROM {
-                prefetch_slots(envelope, words);
-            }
             fetch(envelope, kernel, words, slots, gauges);
         }
         let nothing = table.len() as u32;
-        if judge_all(words, slots, gauges, nothing, items) {
-            for at in 0..size {
+        let doubts = judge_all(kernel, words, slots, gauges, nothing, items);
+        for (half, mut doubts) in doubts.into_iter().enumerate() {
+            while doubts != 0 {
+                let at = 64 * half + doubts.trailing_zeros() as usize;
+                doubts &= doubts - 1;
                 let word = u64::from_le_bytes(words[at]);
-                if judge(slots[at], gauges[at], word).in_doubt {
-                    items[at] = settle(envelope, word, table.weights(), rng).unwrap_or(nothing);
-                }
+                let aimed = descend(envelope, kernel, word).and_then(|(_, run)| run.aim(word));
+                items[at] = decide(envelope, aimed, word, table.weights(), rng).unwrap_or(nothing);
             }
         }
         items
-    }
-}
-
-#[inline(always)]
-fn prefetch_slots(envelope: &impl Envelope, words: &[Word]) {
-    let guide = envelope.guide();
-    for &word in words {
-        if let Some((slot, _)) = guide(u64::from_le_bytes(word)) {
-            prefetch(slot);
-        }
     }
 }
 
@@ -92,14 +86,64 @@ fn fetch(
     slots: &mut [Slot],
     gauges: &mut [Gauge],
 ) {
-    let guide = envelope.guide();
-    for ((&word, slot), gauge) in words.iter().zip(slots).zip(gauges) {
-        let word = u64::from_le_bytes(word);
-        match guide(word) {
-            Some((found, its_gauge)) => (*slot, *gauge) = (*found, its_gauge),
-            None => fetch_by_descent(envelope, kernel, word, slot, gauge),
-        }
+    aim_all(envelope, kernel, words, slots, gauges, |slot| *slot);
+}
+
+/// As `fetch`, asking for every slot before it waits for any.
+#[inline(always)]
+fn fetch_ahead(
+    envelope: &impl Envelope,
+    kernel: Kernel,
+    words: &[Word],
+    slots: &mut [Slot],
+    gauges: &mut [Gauge],
+) {
+    let mut places = [&Slot { item: 0, lead: 0 }; MAX_BATCH];
+    aim_all(envelope, kernel, words, &mut places, gauges, |slot| {
+        prefetch(slot);
+        slot
+    });
+    for (slot, &place) in slots.iter_mut().zip(&places) {
+        *slot = *place;
     }
+}
+
+/// Notes what `take` makes of each word's slot. A word that the guide cannot aim is left in doubt.
+/// Out of line, to have the registers to itself.
+#[inline(never)]
+fn aim_all<'a, T>(
+    envelope: &'a impl Envelope,
+    kernel: Kernel,
+    words: &[Word],
+    taken: &mut [T],
+    gauges: &mut [Gauge],
+    take: impl Fn(&'a Slot) -> T,
+) {
+    kernel.run(
+        #[inline(always)]
+        |_| {
+            let guide = envelope.guide();
+            let outputs = blocks_mut(taken).zip(blocks_mut(gauges));
+            for (words, (taken, gauges)) in blocks(words).zip(outputs) {
+                *gauges = [Gauge::DOUBTFUL; LANES];
+                for lane in 0..LANES {
+                    if let Some((slot, gauge)) = guide(u64::from_le_bytes(words[lane])) {
+                        (taken[lane], gauges[lane]) = (take(slot), gauge);
+                    }
+                }
+            }
+        },
+    );
+}
+
+#[inline(always)]
+fn blocks<T>(values: &[T]) -> std::slice::Iter<'_, [T; LANES]> {
+    values.as_chunks().0.iter()
+}
+
+#[inline(always)]
+fn blocks_mut<T>(values: &mut [T]) -> std::slice::IterMut<'_, [T; LANES]> {
+    values.as_chunks_mut().0.iter_mut()
 }
 
 /// With equal weights the tree has one leaf, and a slot's contents are known without reading it.
@@ -119,41 +163,32 @@ fn fetch_equal(
     }
 }
 
-/// Out of line, to leave the registers to the loop.
-#[cold]
-#[inline(never)]
-fn fetch_by_descent(
-    envelope: &impl Envelope,
-    kernel: Kernel,
-    word: u64,
-    slot: &mut Slot,
-    gauge: &mut Gauge,
-) {
-    kernel.run(
-        #[inline(always)]
-        |kernel| match descend(envelope, kernel, word).and_then(|(_, run)| run.aim(word)) {
-            Some((found, its_gauge)) => (*slot, *gauge) = (*found, its_gauge),
-            None => *gauge = Gauge::DOUBTFUL,
-        },
-    );
-}
-
-/// Returns whether any verdict is in doubt.
+/// Returns a bit for each verdict that is in doubt.
 #[inline(always)]
 fn judge_all(
+    kernel: Kernel,
     words: &[Word],
     slots: &[Slot],
     gauges: &[Gauge],
     nothing: u32,
     items: &mut [u32],
-) -> bool {
-    let mut doubts = 0;
-    for (((&word, &slot), &gauge), item) in words.iter().zip(slots).zip(gauges).zip(items) {
-        let verdict = judge(slot, gauge, u64::from_le_bytes(word));
-        *item = if verdict.accepted { slot.item } else { nothing };
-        doubts |= u32::from(verdict.in_doubt);
+) -> [u64; MAX_BATCH / 64] {
+    let mut doubts = [0; MAX_BATCH / LANES];
+    let inputs = blocks(words).zip(blocks(slots)).zip(blocks(gauges));
+    for (((words, slots), gauges), (items, doubts)) in
+        inputs.zip(blocks_mut(items).zip(&mut doubts))
+    {
+        (*items, *doubts) = kernel.try_judge(words, slots, gauges, nothing).unwrap_or_else(|| {
+            let (mut items, mut doubts) = ([0; LANES], 0);
+            for lane in 0..LANES {
+                let verdict = judge(slots[lane], gauges[lane], u64::from_le_bytes(words[lane]));
+                items[lane] = if verdict.accepted { slots[lane].item } else { nothing };
+                doubts |= u8::from(verdict.in_doubt) << lane;
+            }
+            (items, doubts)
+        });
     }
-    doubts != 0
+    std::array::from_fn(|half| u64::from_le_bytes(doubts.as_chunks().0[half]))
 }
 
 /// Moves the unmarked items to `wanted` until it is full, marking them. Returns how many.
@@ -161,7 +196,17 @@ fn judge_all(
 pub(super) fn keep(items: &[u32], marks: &mut impl Marks, wanted: &mut [usize]) -> usize {
     let mut marks = marks.reborrow();
     marks.expect(items);
-    let mut picks = 0;
+    let (mut picks, mut items) = (0, items);
+    while let Some((block, later)) = items.split_first_chunk::<LANES>()
+        && let Some(places) = wanted[picks..].first_chunk_mut::<LANES>()
+    {
+        let mut kept = 0;
+        for &item in block {
+            places[kept] = item as usize;
+            kept += marks.add(item);
+        }
+        (picks, items) = (picks + kept, later);
+    }
     for &item in items {
         let Some(place) = wanted.get_mut(picks) else { break };
         *place = item as usize;

@@ -10,7 +10,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rand::TryRng;
 
-use super::batch::Batch;
+use super::batch::{Batch, LANES};
 use super::front::Front;
 use super::marks::{ByteFlags, Marks, StoredMarks};
 use super::propose::{descend_rest, propose, settle};
@@ -255,7 +255,7 @@ fn assert_exact(envelope: &impl Envelope, table: &WeightTable, is_marked: impl F
     }
 
     let mut batch = Batch::default();
-    batch.reserve(1);
+    batch.reserve(LANES);
     // These make `below` give its least and its largest value.
     for (word, filler) in
         probe.edge_words().into_iter().flat_map(|word| [(word, 0), (word, u64::MAX - 1)])
@@ -264,8 +264,8 @@ fn assert_exact(envelope: &impl Envelope, table: &WeightTable, is_marked: impl F
         let exact = settle(envelope, word, weights, &mut rng(&[]));
         for kernel in [Kernel::best(), Kernel::PORTABLE] {
             assert_eq!(propose(envelope, kernel, weights, &mut rng(&[word])), exact, "{word:#x}");
-            let batched = batch.propose(1, envelope, table, kernel, &mut rng(&[word]))[0];
-            assert_eq!(batched, exact.unwrap_or(table.len() as u32), "{word:#x}");
+            let batched = batch.propose(LANES, envelope, table, kernel, &mut rng(&[word; LANES]));
+            assert_eq!(batched, [exact.unwrap_or(table.len() as u32); LANES], "{word:#x}");
         }
     }
 }

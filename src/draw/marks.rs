@@ -84,14 +84,15 @@ impl<'a, const LOG: u32> StoredMarks<'a> for Flags<'a, LOG> {
 impl<const LOG: u32> Marks for Flags<'_, LOG> {
     #[inline(always)]
     fn contains(&self, item: u32) -> bool {
-        self.0[(item >> LOG) as usize] >> (item % (1 << LOG)) & 1 != 0
+        let byte = self.0[(item >> LOG) as usize];
+        if LOG == 0 { byte != 0 } else { byte >> (item % (1 << LOG)) & 1 != 0 }
     }
 
     #[inline(always)]
     fn add(&mut self, item: u32) -> usize {
         let byte = &mut self.0[(item >> LOG) as usize];
         if LOG == 0 {
-            return 1 - usize::from(std::mem::replace(byte, 1));
+            return usize::from(std::mem::replace(byte, 1) == 0);
         }
         let before = *byte;
         *byte |= 1 << (item % (1 << LOG));

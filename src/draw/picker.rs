@@ -57,7 +57,7 @@ impl<M: Marks> Picker<'_, M> {
                 window.wear_down_to(taken_in);
                 self.repair(&mut window, 0.0);
             }
-            window.fill_guide(guide_bits(self.wanted.len()));
+            self.fill_guide(&mut window);
             exposure = self.pick_until_worn(&window, BUCKETED_PROPOSALS);
         }
     }
@@ -70,7 +70,7 @@ impl<M: Marks> Picker<'_, M> {
             Layout::Loose(_) => {
                 let mut window = Window::open(self.table, guide, arena);
                 self.repair(&mut window, 0.0);
-                window.fill_guide(guide_bits(self.wanted.len()));
+                self.fill_guide(&mut window);
                 self.pick_all(&window);
             }
         }
@@ -80,6 +80,13 @@ impl<M: Marks> Picker<'_, M> {
         self.kernel.run(
             #[inline(always)]
             |_| window.repair(exposure, self.marks),
+        );
+    }
+
+    fn fill_guide(&self, window: &mut Window<'_>) {
+        self.kernel.run(
+            #[inline(always)]
+            |_| window.fill_guide(guide_bits(self.wanted.len())),
         );
     }
 

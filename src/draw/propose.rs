@@ -25,6 +25,18 @@ pub(super) fn propose(
         #[inline(always)]
         || descend(envelope, kernel, word)?.1.aim(word),
     );
+    decide(envelope, aimed, word, weights, rng)
+}
+
+/// The outcome of `word`, given the slot that it is sure to be aimed at, if that is known.
+#[inline(always)]
+pub(super) fn decide(
+    envelope: &impl Envelope,
+    aimed: Option<(&Slot, Gauge)>,
+    word: u64,
+    weights: &[f64],
+    rng: &mut dyn Rng,
+) -> Option<u32> {
     if let Some((&slot, gauge)) = aimed {
         let verdict = judge(slot, gauge, word);
         if !verdict.in_doubt {
@@ -75,9 +87,9 @@ pub(super) fn judge(slot: Slot, gauge: Gauge, word: u64) -> Verdict {
     // `settle` adds less than `len` to the point, which could carry into the next slot. If it does
     // not, the exact coin lies in `coin..=coin + len`, since the cap is at most 2^31.
     let bits = gauge.point(word) as u32;
-    let coin = ((u64::from(bits) * u64::from(gauge.cap)) >> 32) as u32;
+    let coin = ((u64::from(bits) * u64::from(gauge.cap())) >> 32) as u32;
     let margin = slot.lead.wrapping_sub(coin);
-    Verdict { accepted: margin as i32 > 0, in_doubt: margin.min(!bits) <= gauge.len }
+    Verdict { accepted: margin as i32 > 0, in_doubt: margin.min(!bits) <= gauge.len() }
 }
 
 /// The exact proposal.

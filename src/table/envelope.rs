@@ -27,22 +27,35 @@ pub(crate) struct Run<'a> {
     pub cap: u32,
 }
 
-/// What the rejection step needs to know of a run.
+/// What the rejection step needs to know of a run: its length in the low half, and its cap in the
+/// high half. As one word, it is copied in one move.
 #[derive(Clone, Copy, Debug, Default)]
-#[repr(C, align(8))]
-pub(crate) struct Gauge {
-    pub len: u32,
-    pub cap: u32,
-}
+#[repr(transparent)]
+pub(crate) struct Gauge(u64);
 
 impl Gauge {
     /// So long that every verdict on it is in doubt.
-    pub const DOUBTFUL: Self = Self { len: u32::MAX, cap: 0 };
+    pub const DOUBTFUL: Self = Self::new(u32::MAX, 0);
+
+    #[inline(always)]
+    pub const fn new(len: u32, cap: u32) -> Self {
+        Self((cap as u64) << 32 | len as u64)
+    }
+
+    #[inline(always)]
+    pub fn len(self) -> u32 {
+        self.0 as u32
+    }
+
+    #[inline(always)]
+    pub fn cap(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
 
     /// Where a word points: a slot's position in the high half, and its coin in the low half.
     #[inline(always)]
     pub fn point(self, word: u64) -> u64 {
-        u64::from(word as u32) * u64::from(self.len)
+        u64::from(word as u32) * u64::from(self.len())
     }
 }
 
@@ -50,7 +63,7 @@ impl<'a> Run<'a> {
     /// The slot that `word` points at, unless the run is empty.
     #[inline(always)]
     pub fn aim(self, word: u64) -> Option<(&'a Slot, Gauge)> {
-        let gauge = Gauge { len: self.slots.len() as u32, cap: self.cap };
+        let gauge = Gauge::new(self.slots.len() as u32, self.cap);
         Some((self.slots.get((gauge.point(word) >> 32) as usize)?, gauge))
     }
 

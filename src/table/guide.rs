@@ -29,21 +29,21 @@ impl Guide {
         // Cells per unit, in 48 fractional bits. It is rounded down to find where a leaf's whole
         // units stop, and up to find where the next leaf starts, so any error makes cells mixed.
         let density = (1 << (bits + 48)) / u64::from(total.max(1));
-        let mut first = 0;
+        let (cells, mut first) = (&mut self.cells[..], 0);
         for (leaf, end) in leaves {
             let stop = ((u64::from(end.saturating_sub(1)) * density) >> 48) as usize;
             let next = ((u64::from(end) * (density + 1)) >> 48) as usize + 1;
             while first < stop {
-                self.cells[first..first + STRIDE].fill(leaf);
+                cells[first..first + STRIDE].fill(leaf);
                 first += STRIDE;
             }
-            self.cells[stop..stop + 2].fill(MIXED);
+            cells[stop..stop + 2].fill(MIXED);
             first = next;
             if first >= len {
                 return;
             }
         }
-        self.cells[first..len].fill(MIXED);
+        cells[first..len].fill(MIXED);
     }
 
     /// The leaf that `word` is sure to reach on one of its whole units, or else a number that is

@@ -39,7 +39,8 @@ struct PackedBucket {
 
 #[derive(Clone, Copy, Debug)]
 struct Band {
-    span: Span,
+    gauge: Gauge,
+    start: u32,
     /// The tree's partial sum, up to and with this band.
     end: u32,
 }
@@ -129,7 +130,7 @@ impl Packed {
             let band_units = self.tree.units(span.mass(), top - child as i32);
             units[child] += band_units;
             end += band_units;
-            self.bands.push(Band { span, end });
+            self.bands.push(Band { gauge: Gauge::new(span.len, span.cap), start: span.start, end });
         }
         self.tree.set_all(&units);
 
@@ -188,8 +189,13 @@ impl Envelope for Packed {
     #[inline(always)]
     fn leaf(&self, child: usize, unit: u32) -> Leaf<'_> {
         let bands = &self.bands[child << self.band_bits..(child + 1) << self.band_bits];
-        let band = bands[bands.iter().filter(|band| band.end <= unit).count()];
-        Leaf { run: self.run(band.span), exponent: self.top() - child as i32, end: band.end }
+        let Band { gauge, start, end } =
+            bands[bands.iter().filter(|band| band.end <= unit).count()];
+        Leaf {
+            run: self.run(Span { start, len: gauge.len(), cap: gauge.cap() }),
+            exponent: self.top() - child as i32,
+            end,
+        }
     }
 
     fn rest(&self) -> (Rest, impl Iterator<Item = Bucket<'_>>) {
@@ -210,9 +216,8 @@ impl Envelope for Packed {
         let (leaf, bands, slots) = (self.guide.lookup(), &self.bands[..], &self.slots[..]);
         #[inline(always)]
         move |word| {
-            let Span { start, len, cap } = bands.get(leaf(word))?.span;
-            let gauge = Gauge { len, cap };
-            Some((slots.get(start as usize + (gauge.point(word) >> 32) as usize)?, gauge))
+            let &Band { gauge, start, .. } = bands.get(leaf(word))?;
+            Some((slots.get((start + (gauge.point(word) >> 32) as u32) as usize)?, gauge))
         }
     }
 }
