@@ -135,17 +135,20 @@ pub fn restore_sampler(table: WeightTable, key: [u8; 32], rng: DefaultRng) -> Sa
     Sampler { table: Arc::new(table), rng, key: Key(key), scratch: Default::default() }
 }
 
-/// The order that updates have left a table in: for each bucket its cap, then its items. It affects
-/// which draws a generator gives, and not their law. `None` if it was never updated.
+/// The order that updates have left a table in: the tree's scale, and for each bucket its cap, then
+/// its items. It affects which draws a generator gives, and not their law. `None` if it was never
+/// updated.
 pub fn save_layout(table: &WeightTable) -> Option<Vec<u32>> {
+    let Layout::Loose(loose) = table.layout() else { return None };
     let words = table.buckets().flat_map(|Bucket { run, .. }| {
         std::iter::once(run.cap).chain(run.slots.iter().map(|slot| slot.item))
     });
-    matches!(table.layout(), Layout::Loose(_)).then(|| words.collect())
+    Some(loose.scale().into_iter().chain(words).collect())
 }
 
 /// The inverse of `save_layout`. `None` if the layout is not one of this table's weights.
-pub fn restore_layout(mut table: WeightTable, mut layout: &[u32]) -> Option<WeightTable> {
+pub fn restore_layout(mut table: WeightTable, layout: &[u32]) -> Option<WeightTable> {
+    let (&scale, mut layout) = layout.split_first_chunk()?;
     let mut seen = vec![false; table.len()];
     let mut buckets = Vec::with_capacity(EXPONENTS);
     for (bucket, sum) in table.summed_buckets() {
@@ -161,7 +164,7 @@ pub fn restore_layout(mut table: WeightTable, mut layout: &[u32]) -> Option<Weig
     let views = buckets.iter().map(|(slots, cap, exponent, sum)| {
         (Bucket { run: Run { slots, cap: *cap }, exponent: *exponent }, *sum)
     });
-    table.replace_layout(Loose::new(table.len(), views));
+    table.replace_layout(Loose::new(table.len(), views).with_scale(scale)?);
     layout.is_empty().then_some(table)
 }
 

@@ -164,8 +164,13 @@ mod x86 {
         nothing: u32,
     ) -> ([u32; 8], u8) {
         // SAFETY: each type is 64 bytes of plain integers, with no padding.
-        let [words, slots, gauges]: [[__m256i; 2]; 3] =
-            unsafe { [transmute(*words), transmute(*slots), transmute(*gauges)] };
+        let (words, slots, gauges) = unsafe {
+            (
+                transmute::<[[u8; 8]; 8], [__m256i; 2]>(*words),
+                transmute::<[Slot; 8], [__m256i; 2]>(*slots),
+                transmute::<[Gauge; 8], [__m256i; 2]>(*gauges),
+            )
+        };
         // These gather the first or second half of eight pairs, in the order 0 1 4 5 2 3 6 7.
         let floats = |pairs: [__m256i; 2]| pairs.map(|four| _mm256_castsi256_ps(four));
         let firsts = |[a, b]: [__m256; 2]| _mm256_castps_si256(_mm256_shuffle_ps(a, b, 0x88));

@@ -35,11 +35,13 @@ pub fn draw_once<W: Weight, R: Rng + ?Sized>(
         #[inline(always)]
         |_| {
             let (blocks, tail) = weights.as_chunks::<BLOCK>();
-            for (number, block) in blocks.iter().enumerate() {
+            let mut next = 0;
+            loop {
                 // A sum that overflows is not skipped, and its items are then offered one by one.
-                if !jumps.skips(block_sum(block)) {
-                    offer_each(&mut jumps, number * BLOCK, block, rng);
-                }
+                next += jumps.skip(blocks[next..].iter().map(block_sum));
+                let Some(block) = blocks.get(next) else { break };
+                offer_each(&mut jumps, next * BLOCK, block, rng);
+                next += 1;
             }
             offer_each(&mut jumps, blocks.len() * BLOCK, tail, rng);
         },
@@ -63,7 +65,11 @@ fn offer_each(
     weights: &[impl Weight],
     rng: &mut (impl Rng + ?Sized),
 ) {
-    for (index, weight) in (first..).zip(weights) {
-        jumps.offer(index, weight.to_f64(), rng);
+    let mut next = 0;
+    loop {
+        next += jumps.skip(weights[next..].iter().map(|weight| weight.to_f64()));
+        let Some(weight) = weights.get(next) else { break };
+        jumps.admit(first + next, weight.to_f64(), rng);
+        next += 1;
     }
 }

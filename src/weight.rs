@@ -127,17 +127,34 @@ pub(crate) struct Parts {
     pub significand: u64,
 }
 
+/// A positive weight as its exponent, in the top 12 bits, and the 52 bits of its significand after
+/// the first. These numbers are ordered as the weights are. `None` for zero.
+#[inline(always)]
+pub(crate) fn normal_bits(weight: f64) -> Option<u64> {
+    #[cold]
+    fn subnormal(bits: u64) -> u64 {
+        let highest = bits.ilog2();
+        (u64::from(highest) << 52) | (bits << (52 - highest) & FRACTION)
+    }
+    match weight.to_bits() {
+        bits if bits > FRACTION => Some(bits + (51 << 52)),
+        0 => None,
+        bits => Some(subnormal(bits)),
+    }
+}
+
+const FRACTION: u64 = (1 << 52) - 1;
+
 impl Parts {
-    #[inline]
+    #[inline(always)]
     pub fn of(weight: f64) -> Self {
         debug_assert!(weight > 0.0 && weight.is_finite());
-        let bits = weight.to_bits();
-        let biased = (bits >> 52) as i32;
-        if biased == 0 {
-            let highest = bits.ilog2();
-            return Self { exponent: highest as i32, significand: bits << (52 - highest) };
-        }
-        Self { exponent: biased + 51, significand: bits & ((1 << 52) - 1) | 1 << 52 }
+        Self::from_normal_bits(normal_bits(weight).unwrap_or(0))
+    }
+
+    #[inline(always)]
+    pub fn from_normal_bits(bits: u64) -> Self {
+        Self { exponent: (bits >> 52) as i32, significand: bits & FRACTION | 1 << 52 }
     }
 
     /// The significand's first 31 bits, in `2^30..2^31`.

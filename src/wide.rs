@@ -6,9 +6,7 @@ use std::ops::{Add, Div, Mul};
 use crate::weight::{EXPONENT_OF_ONE, Parts};
 
 /// A non-negative number `fraction × 2^exponent`, rounded as an `f64` is.
-///
-/// Fields are in the order that makes the derived comparison right.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Wide {
     exponent: i32,
     /// The bits of an `f64` in [1, 2), or of zero.
@@ -63,10 +61,27 @@ impl Wide {
 
     /// Two finite factors whose product is this number, so that `weight * a * b` neither
     /// overflows nor underflows on the way to a moderate result.
+    #[inline]
     pub fn factors(self) -> (f64, f64) {
         let (fraction, exponent) = self.split();
         let half = (exponent / 2).clamp(-1000, 1000);
         (power_of_two(half), fraction * power_of_two((exponent - half).clamp(-1000, 1000)))
+    }
+}
+
+impl Ord for Wide {
+    /// As one integer, so that a heap need not branch on the exponents.
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        let rank = |wide: &Self| i128::from(wide.exponent) << 64 | i128::from(wide.fraction);
+        rank(self).cmp(&rank(other))
+    }
+}
+
+impl PartialOrd for Wide {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 

@@ -107,6 +107,7 @@ pub fn all(given: Option<Rc<[f64]>>) -> Vec<Contest> {
     for n in [1_000, 1_000_000] {
         add("replacement", Shape("lognormal"), n, 4096, &kinds::WITH_REPLACEMENT);
         add("update", Shape("lognormal"), n, 4096, &kinds::PICK_AND_UPDATE);
+        add("update pick", Shape("lognormal"), n, 4096, &kinds::UPDATE_THE_PICK);
     }
     add("subset", Shape("uniform"), 1_000_000, 100, &kinds::SUBSET);
     add("many", Shape("uniform"), 100_000, 1_000_000, &kinds::MANY);

@@ -81,7 +81,7 @@ fn updating<'a>(
 }
 
 pub const PICK_AND_UPDATE: [Method; 2] = [
-    method("draw_one and set_weight", |weights, k| {
+    method("draw_one, and set_weight of a random item", |weights, k| {
         let mut sampler = sampler(weights)?;
         updating(weights, k, move |item, weight| {
             sampler.set_weight(item, weight).and_then(|()| sampler.draw_one()).ok()
@@ -91,6 +91,24 @@ pub const PICK_AND_UPDATE: [Method; 2] = [
         let (mut tree, mut rng) = (WeightedTreeIndex::<f64>::new(weights).ok()?, peer_rng());
         updating(weights, k, move |item, weight| {
             tree.update(item, weight).and_then(|()| tree.try_sample(&mut rng)).ok()
+        })
+    }),
+];
+
+/// As `PICK_AND_UPDATE`, where it is the picked item that gets a new weight.
+pub const UPDATE_THE_PICK: [Method; 2] = [
+    method("draw_one, and set_weight of that item", |weights, k| {
+        let mut sampler = sampler(weights)?;
+        updating(weights, k, move |_, weight| {
+            let pick = sampler.draw_one().ok()?;
+            sampler.set_weight(pick, weight).ok().map(|()| pick)
+        })
+    }),
+    method("WeightedTreeIndex", |weights, k| {
+        let (mut tree, mut rng) = (WeightedTreeIndex::<f64>::new(weights).ok()?, peer_rng());
+        updating(weights, k, move |_, weight| {
+            let pick = tree.try_sample(&mut rng).ok()?;
+            tree.update(pick, weight).ok().map(|()| pick)
         })
     }),
 ];

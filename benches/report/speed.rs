@@ -141,9 +141,7 @@ pub fn building(page: &mut Page, outcomes: &[Outcome]) {
 
 pub fn other_kinds(page: &mut Page, outcomes: &[Outcome]) {
     page.say("## Other kinds of draw");
-    page.say(
-        "Times are in ns per pick, where a call makes k picks. An update goes to a random item.",
-    );
+    page.say("Times are in ns per pick, where a call makes k picks.");
     let line = |o: &Outcome| {
         let [ours, peer] = [0, 1].map(|place| o.contest.methods[place]);
         let [our_time, its_time] = [ours, peer].map(|method| figure(o.per_pick(method)));
@@ -151,7 +149,7 @@ pub fn other_kinds(page: &mut Page, outcomes: &[Outcome]) {
         placed(o, row![ours.name, our_time, peer.name, its_time, ratio])
     };
     let columns = row!["call", "time", "peer", "its time", "ratio"];
-    let kinds = ["replacement", "update", "subset", "many", "once"];
+    let kinds = ["replacement", "update", "update pick", "subset", "many", "once"];
     page.table(header(columns), kinds.iter().flat_map(|kind| series(outcomes, kind)).map(line));
 
     page.say("These have no peer here. A reservoir's time is for the whole stream.");

@@ -181,7 +181,10 @@ impl<R> Sampler<R> {
     /// The index is out of range, or the weight is negative, NaN or infinite.
     #[inline]
     pub fn set_weight(&mut self, index: usize, weight: f64) -> Result<()> {
-        self.set_weights(&[(index, weight)])
+        check_index(index, self.table.len())?;
+        let weight = weight::checked(index, weight)?;
+        Arc::make_mut(&mut self.table).set(index, weight);
+        Ok(())
     }
 
     /// Changes several weights, all or none. The last entry for an index wins.

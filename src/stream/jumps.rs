@@ -43,34 +43,41 @@ impl<T> Jumps<T> {
         };
     }
 
-    /// Jumps over this much weight, unless the jump ends in it.
+    /// Jumps over amounts of weight until the jump ends in one. Returns how many it passed.
     #[inline(always)]
-    pub fn skips(&mut self, weight: f64) -> bool {
-        let cost = weight * self.deadline.0 * self.deadline.1;
-        let skipped = cost < self.jump;
-        if skipped {
-            self.jump -= cost;
+    pub fn skip(&mut self, weights: impl IntoIterator<Item = f64>) -> usize {
+        let (mut jump, mut passed) = (self.jump, 0);
+        for weight in weights {
+            let cost = weight * self.deadline.0 * self.deadline.1;
+            if cost < jump {
+                (jump, passed) = (jump - cost, passed + 1);
+            } else {
+                break;
+            }
         }
-        skipped
+        self.jump = jump;
+        passed
     }
 
     /// The weight must have been checked.
     #[inline(always)]
     pub fn offer(&mut self, item: T, weight: f64, rng: &mut (impl Rng + ?Sized)) {
-        if !self.skips(weight) {
+        if self.skip([weight]) == 0 {
             self.admit(item, weight, rng);
         }
     }
 
+    /// Takes in the item that the jump ended in.
     #[inline(never)]
-    fn admit(&mut self, item: T, weight: f64, rng: &mut (impl Rng + ?Sized)) {
+    pub fn admit(&mut self, item: T, weight: f64, rng: &mut (impl Rng + ?Sized)) {
         let entrant = Keyed { key: Wide::new(self.jump) / Wide::new(weight), item };
+        // Drawn first, so that its logarithm is worked out while the heap is.
+        self.jump = exponential(rng);
         if self.held.len() < self.capacity {
             self.held.push(entrant);
         } else if let Some(mut latest) = self.held.peek_mut() {
             *latest = entrant;
         }
-        self.jump = exponential(rng);
         self.set_deadline();
     }
 

@@ -1,17 +1,29 @@
 //! The layout of a table that takes updates: each bucket has its own growable array of slots.
 //!
-//! The tree is always the one that the buckets would give if it were built anew. So it cannot
-//! drift, and the buckets alone fix the draws that follow.
+//! The tree is always the one that the buckets would give if it were built anew at its scale. So it
+//! cannot drift, and the buckets and the scale fix the draws that follow.
+
+use std::ops::Range;
 
 use super::envelope::{Bucket, Envelope, Leaf, Rest, Run, Slot};
-use super::tree::{REST, Tree, WIDTH};
+use super::tree::{REST, Tree, WIDTH, exponents_from};
 use crate::machine::Kernel;
-use crate::weight::{EXPONENTS, Parts};
+use crate::weight::{EXPONENTS, Parts, normal_bits};
 
 /// Ends the chain of buckets, and stands for an exponent that has none yet.
 const NOWHERE: u16 = u16::MAX;
 
-#[derive(Clone, Debug)]
+/// The tree keeps its scale while its total stays in this range, so that weights which swing to and
+/// fro need only path updates. Below it, last units would start to be common.
+const TOTALS: Range<u64> = 1 << 14..1 << 31;
+
+/// A new scale leaves the total room to grow by this many doublings.
+const HEADROOM: i32 = 6;
+
+/// A tree whose top bucket has emptied moves down once the rest holds over 1/8 of it.
+const REST_RATIO: u32 = 8;
+
+#[derive(Clone, Debug, Default)]
 struct LooseBucket {
     slots: Vec<Slot>,
     significands: u128,
@@ -34,13 +46,11 @@ pub(crate) struct Loose {
     positions: Vec<u32>,
     slots: u32,
     tree: Tree,
-    /// The masses of the root's children, and their sum at the top exponent.
-    masses: [u64; WIDTH],
-    mass_sum: u64,
     rest_slots: u32,
 }
 
 /// Makes room for one more value. Growing by a quarter keeps a table near 32 bytes per item.
+#[inline(always)]
 pub(super) fn make_room<T>(values: &mut Vec<T>) {
     if values.len() == values.capacity() {
         values.reserve_exact(values.len() / 4 + 4);
@@ -58,8 +68,6 @@ impl Loose {
             positions: vec![0; len],
             slots: 0,
             tree: Tree::default(),
-            masses: [0; WIDTH],
-            mass_sum: 0,
             rest_slots: 0,
         });
         for (Bucket { run, exponent }, significands) in buckets {
@@ -82,8 +90,27 @@ impl Loose {
         self.positions.push(0);
     }
 
-    pub fn insert(&mut self, item: usize, parts: Parts) {
-        let place = self.link(parts.exponent);
+    /// Moves an item from the bucket of its old weight to that of its new one.
+    ///
+    /// The insertion comes first, to run while the old weight and position are fetched. The store
+    /// to the old slot, which is the other cache miss, comes last, to overlap the next draw's.
+    #[inline(always)]
+    pub fn replace(&mut self, kernel: Kernel, item: usize, old: f64, new: f64) {
+        let position = self.positions[item];
+        if let Some(bits) = normal_bits(new) {
+            self.insert(kernel, item, Parts::from_normal_bits(bits));
+        }
+        if let Some(bits) = normal_bits(old) {
+            self.remove(kernel, position, Parts::from_normal_bits(bits));
+        }
+    }
+
+    #[inline(always)]
+    fn insert(&mut self, kernel: Kernel, item: usize, parts: Parts) {
+        let mut place = usize::from(self.places[parts.exponent as usize]);
+        if self.buckets.get(place).is_none_or(|bucket| bucket.slots.is_empty()) {
+            place = self.link(parts.exponent);
+        }
         let bucket = &mut self.buckets[place];
         self.positions[item] = bucket.slots.len() as u32;
         make_room(&mut bucket.slots);
@@ -91,15 +118,14 @@ impl Loose {
         bucket.cap = bucket.cap.max(parts.lead() + 1);
         bucket.significands += u128::from(parts.significand);
         self.slots += 1;
-        self.update_tree(place, 1);
+        self.update_tree(kernel, place, 1);
     }
 
-    pub fn remove(&mut self, item: usize, parts: Parts) {
+    #[inline(always)]
+    fn remove(&mut self, kernel: Kernel, position: u32, parts: Parts) {
         let place = usize::from(self.places[parts.exponent as usize]);
         let bucket = &mut self.buckets[place];
-        let position = self.positions[item];
-        self.positions[bucket.slots[bucket.slots.len() - 1].item as usize] = position;
-        bucket.slots.swap_remove(position as usize);
+        let last = bucket.slots.pop().unwrap_or_default();
         bucket.significands -= u128::from(parts.significand);
         let len = bucket.slots.len();
         if bucket.slots.capacity() > len + len * 3 / 4 + 8 {
@@ -112,31 +138,24 @@ impl Loose {
             *self.link_from_above(parts.exponent) = lighter;
         }
         self.slots -= 1;
-        self.update_tree(place, -1);
+        self.update_tree(kernel, place, -1);
+        if let Some(hole) = self.buckets[place].slots.get_mut(position as usize) {
+            self.positions[last.item as usize] = position;
+            *hole = last;
+        }
     }
 
-    /// Puts this exponent's bucket in the chain, if it is not there, and gives its place.
-    #[inline]
+    /// Puts this exponent's bucket, which is empty or new, in the chain. Returns its place.
     fn link(&mut self, exponent: i32) -> usize {
-        let (word, bit) = (exponent as usize / 64, 1 << (exponent % 64));
-        if self.occupied[word] & bit == 0 {
-            if self.places[exponent as usize] == NOWHERE {
-                self.places[exponent as usize] = self.buckets.len() as u16;
-                let (slots, exponent) = (Vec::new(), exponent as i16);
-                self.buckets.push(LooseBucket {
-                    slots,
-                    significands: 0,
-                    cap: 0,
-                    exponent,
-                    lighter: NOWHERE,
-                });
-            }
-            let place = self.places[exponent as usize];
-            let lighter = std::mem::replace(self.link_from_above(exponent), place);
-            self.buckets[usize::from(place)].lighter = lighter;
-            self.occupied[word] |= bit;
+        if self.places[exponent as usize] == NOWHERE {
+            self.places[exponent as usize] = self.buckets.len() as u16;
+            self.buckets.push(LooseBucket { exponent: exponent as i16, ..LooseBucket::default() });
         }
-        usize::from(self.places[exponent as usize])
+        let place = self.places[exponent as usize];
+        let lighter = std::mem::replace(self.link_from_above(exponent), place);
+        self.buckets[usize::from(place)].lighter = lighter;
+        self.occupied[exponent as usize / 64] |= 1 << (exponent % 64);
+        usize::from(place)
     }
 
     /// The link that leaves the lightest occupied bucket above `exponent`, or the chain's head.
@@ -154,11 +173,11 @@ impl Loose {
     }
 
     /// Updates the path of a bucket that gained or lost a slot.
-    #[inline]
-    fn update_tree(&mut self, place: usize, change: i32) {
+    #[inline(always)]
+    fn update_tree(&mut self, kernel: Kernel, place: usize, change: i32) {
         let bucket = &self.buckets[place];
         let depth = self.tree.top() - i32::from(bucket.exponent);
-        if depth < 0 || self.mass_sum == 0 || (depth == 0 && bucket.slots.is_empty()) {
+        if depth < 0 {
             return self.replant_tree();
         }
         let child = (depth as usize).min(REST);
@@ -169,30 +188,62 @@ impl Loose {
         } else {
             bucket.run().mass()
         };
-        let old_mass = std::mem::replace(&mut self.masses[child], mass);
-        self.mass_sum = self.mass_sum - (old_mass >> child) + (mass >> child);
-        if Tree::unit_exponent_for(self.mass_sum, self.tree.top()) != self.tree.unit_exponent() {
-            self.tree = Tree::over_buckets(&self.masses, self.tree.top());
-            return;
+        let change = self.tree.units(mass, exponent) as i64 - i64::from(self.tree.units_of(child));
+        if !TOTALS.contains(&u64::from(self.tree.total()).wrapping_add_signed(change)) {
+            return self.replant_tree();
         }
-        let change =
-            self.tree.units(mass, exponent) as i32 - self.tree.units(old_mass, exponent) as i32;
-        self.tree.update_path(Kernel::best(), child, change);
+        self.tree.update_path(kernel, child, change as i32);
+        // One test that is seldom true, since the top bucket comes and goes at random.
+        if (self.tree.end(0) == 0) & (self.tree.units_of(REST) > self.tree.total() / REST_RATIO) {
+            self.replant_tree();
+        }
     }
 
-    /// Builds the root anew, from at most 31 buckets.
+    /// Builds the root anew at the scale of today's weights, from at most 31 buckets.
     #[cold]
     fn replant_tree(&mut self) {
         let top = self.chain().next().map_or(0, |bucket| bucket.exponent);
+        let masses = self.count_masses(top);
+        let unit_exponent = Tree::over_buckets(&masses, top).unit_exponent() + HEADROOM;
+        self.tree = Tree::in_units(&masses, &exponents_from(top), top, unit_exponent);
+    }
+
+    /// The masses of the root's children, for a `top` that no bucket is above. Counts the rest anew.
+    fn count_masses(&mut self, top: i32) -> [u64; WIDTH] {
         let (mut masses, mut rest_slots) = ([0; WIDTH], self.slots);
         for bucket in self.chain().take_while(|bucket| top - bucket.exponent < REST as i32) {
             masses[(top - bucket.exponent) as usize] = bucket.run.mass();
             rest_slots -= bucket.run.slots.len() as u32;
         }
+        self.rest_slots = rest_slots;
         masses[REST] = Rest::uniform(top - REST as i32, rest_slots).mass();
-        (self.masses, self.rest_slots) = (masses, rest_slots);
-        self.mass_sum = masses.iter().enumerate().map(|(child, mass)| mass >> child).sum();
-        self.tree = Tree::over_buckets(&masses, top);
+        masses
+    }
+
+    /// The tree's top exponent, and how far its unit is above that.
+    pub fn scale(&self) -> [u32; 2] {
+        [self.tree.top(), self.tree.unit_exponent() - self.tree.top()].map(|part| part as u32)
+    }
+
+    /// The table at a saved scale. `None` if no updates could have led to it.
+    pub fn with_scale(mut self: Box<Self>, scale: [u32; 2]) -> Option<Box<Self>> {
+        if scale == self.scale() {
+            return Some(self);
+        }
+        let (top, above) = (scale[0] as i32, scale[1]);
+        if top < self.chain().next()?.exponent || top >= EXPONENTS as i32 || above >= u64::BITS {
+            return None;
+        }
+        let (masses, exponents) = (self.count_masses(top), exponents_from(top));
+        self.tree = Tree::in_units(&[0; WIDTH], &exponents, top, top + above as i32);
+        let units = |child: usize| self.tree.units(masses[child], exponents[child]);
+        let total = (0..WIDTH).map(units).sum();
+        let fits = TOTALS.contains(&total)
+            && (units(0) > 0 || units(REST) <= total / u64::from(REST_RATIO));
+        fits.then(|| {
+            self.tree = Tree::in_units(&masses, &exponents, top, top + above as i32);
+            self
+        })
     }
 
     #[inline]
@@ -215,10 +266,10 @@ impl Loose {
 
     #[cfg(test)]
     pub fn assert_invariants(&self) {
-        let mut fresh = self.clone();
+        let mut fresh = Box::new(self.clone());
         fresh.replant_tree();
-        assert_eq!((&self.tree, self.masses), (&fresh.tree, fresh.masses));
-        assert_eq!((self.mass_sum, self.rest_slots), (fresh.mass_sum, fresh.rest_slots));
+        let fresh = fresh.with_scale(self.scale()).expect("the scale is out of bounds");
+        assert_eq!((&self.tree, self.rest_slots), (&fresh.tree, fresh.rest_slots));
         for bucket in self.chain() {
             for (position, slot) in bucket.run.slots.iter().enumerate() {
                 assert_eq!(self.positions[slot.item as usize] as usize, position);

@@ -15,7 +15,8 @@ pub(crate) use self::loose::Loose;
 use self::loose::make_room;
 use self::packed::Packed;
 use crate::error::{Result, check_len};
-use crate::weight::{self, EXPONENT_OF_ONE, Parts, Weight};
+use crate::machine::Kernel;
+use crate::weight::{self, EXPONENT_OF_ONE, Weight};
 use crate::wide::Wide;
 
 /// Weights, preprocessed for drawing.
@@ -142,16 +143,19 @@ impl WeightTable {
     }
 
     /// Changes a weight. The index and the weight must have been checked.
+    #[inline]
     pub(crate) fn set(&mut self, index: usize, weight: f64) {
-        let old = std::mem::replace(&mut self.weights[index], weight);
-        self.positive = self.positive + usize::from(weight > 0.0) - usize::from(old > 0.0);
-        let loose = self.loosen();
-        if old > 0.0 {
-            loose.remove(index, Parts::of(old));
-        }
-        if weight > 0.0 {
-            loose.insert(index, Parts::of(weight));
-        }
+        self.loosen();
+        let Layout::Loose(loose) = &mut self.layout else { unreachable!("it was loosened") };
+        let (held, positive) = (&mut self.weights[index], &mut self.positive);
+        Kernel::best().run(
+            #[inline(always)]
+            move |kernel| {
+                let old = std::mem::replace(held, weight);
+                loose.replace(kernel, index, old, weight);
+                *positive = *positive + usize::from(weight > 0.0) - usize::from(old > 0.0);
+            },
+        );
     }
 
     /// Adds an item. The weight and the new length must have been checked.
@@ -162,10 +166,14 @@ impl WeightTable {
         self.set(self.len() - 1, weight);
     }
 
-    #[inline]
+    #[inline(always)]
     fn loosen(&mut self) -> &mut Loose {
+        #[cold]
+        fn convert(table: &mut WeightTable) {
+            table.replace_layout(Loose::new(table.len(), table.summed_buckets()));
+        }
         if let Layout::Packed(_) = self.layout {
-            self.replace_layout(Loose::new(self.len(), self.summed_buckets()));
+            convert(self);
         }
         match &mut self.layout {
             Layout::Loose(loose) => loose,

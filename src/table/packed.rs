@@ -4,8 +4,8 @@ use super::envelope::{Bucket, Envelope, Gauge, Leaf, Rest, Run, Slot};
 use super::guide::Guide;
 use super::tree::{REST, Tree, WIDTH};
 use crate::error::Result;
-use crate::machine::zeroed;
-use crate::weight::{Parts, Range};
+use crate::machine::{Kernel, zeroed};
+use crate::weight::{Parts, Range, normal_bits};
 
 /// A bucket splits into at most 2^3 bands, which lose about 4% of proposals.
 const MAX_BAND_BITS: u32 = 3;
@@ -73,35 +73,20 @@ impl Packed {
         }
         let [bottom, top] = [least, most].map(|weight| Parts::of(weight).exponent);
         let band_bits = positive.ilog2().saturating_sub(BANDS_FROM_BITS).min(MAX_BAND_BITS);
-        let band_of = |parts: Parts| {
-            let within = (parts.significand >> (52 - band_bits)) as usize - (1 << band_bits);
-            (((top - parts.exponent) as usize) << band_bits) + within
-        };
+        let bands = ((top - bottom + 1) as usize) << band_bits;
+        // From the heaviest down.
+        let last_band = ((top as u64 + 1) << band_bits) - 1;
+        let band_of = move |bits: u64| (last_band - (bits >> (52 - band_bits))) as usize;
 
-        let mut tallies = vec![Tally::default(); ((top - bottom + 1) as usize) << band_bits];
-        for &weight in weights.iter().filter(|&&weight| weight > 0.0) {
-            let parts = Parts::of(weight);
-            let tally = &mut tallies[band_of(parts)];
-            tally.span.len += 1;
-            tally.span.cap = tally.span.cap.max(parts.lead() + 1);
-            tally.significands += u128::from(parts.significand);
-        }
-
-        let mut start = 0;
-        let mut cursors = Vec::with_capacity(tallies.len());
-        for tally in &mut tallies {
-            tally.span.start = start;
-            cursors.push(start);
-            start += tally.span.len;
-        }
-
+        let mut tallies = vec![Tally::default(); bands];
         let mut slots = zeroed::<Slot>(positive)?;
-        for (item, &weight) in weights.iter().enumerate().filter(|&(_, &weight)| weight > 0.0) {
-            let parts = Parts::of(weight);
-            let cursor = &mut cursors[band_of(parts)];
-            slots[*cursor as usize] = Slot::new(item, parts);
-            *cursor += 1;
-        }
+        Kernel::best().run(
+            #[inline(always)]
+            |_| {
+                count(weights, band_of, &mut tallies);
+                scatter(weights, band_of, &tallies, &mut slots);
+            },
+        );
 
         let buckets = buckets_of(&tallies, band_bits, top);
         let common_lead = (least == most && positive == weights.len()).then(|| slots[0].lead);
@@ -127,7 +112,7 @@ impl Packed {
         self.bands.reserve_exact(tallies.len());
         for (band, &Tally { span, .. }) in tallies.iter().enumerate() {
             let child = band >> self.band_bits;
-            let band_units = self.tree.units(span.mass(), top - child as i32);
+            let band_units = self.tree.units(span.mass(), top - child as i32) as u32;
             units[child] += band_units;
             end += band_units;
             self.bands.push(Band { gauge: Gauge::new(span.len, span.cap), start: span.start, end });
@@ -161,6 +146,35 @@ impl Packed {
     #[inline(always)]
     fn top(&self) -> i32 {
         self.buckets[0].exponent
+    }
+}
+
+/// The first pass of the sort.
+#[inline(always)]
+fn count(weights: &[f64], band_of: impl Fn(u64) -> usize, tallies: &mut [Tally]) {
+    for bits in weights.iter().filter_map(|&weight| normal_bits(weight)) {
+        let (tally, parts) = (&mut tallies[band_of(bits)], Parts::from_normal_bits(bits));
+        tally.span.len += 1;
+        tally.significands += u128::from(parts.significand);
+        tally.span.cap = tally.span.cap.max(parts.lead() + 1);
+    }
+    let mut start = 0;
+    for tally in tallies {
+        tally.span.start = start;
+        start += tally.span.len;
+    }
+}
+
+/// The second pass of the sort.
+#[inline(always)]
+fn scatter(weights: &[f64], band_of: impl Fn(u64) -> usize, tallies: &[Tally], slots: &mut [Slot]) {
+    let mut cursors: Vec<_> = tallies.iter().map(|tally| tally.span.start).collect();
+    for (item, &weight) in weights.iter().enumerate() {
+        if let Some(bits) = normal_bits(weight) {
+            let cursor = &mut cursors[band_of(bits)];
+            slots[*cursor as usize] = Slot::new(item, Parts::from_normal_bits(bits));
+            *cursor += 1;
+        }
     }
 }
 

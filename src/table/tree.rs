@@ -26,8 +26,14 @@ pub(crate) struct Tree {
     /// The last of `ends`, kept apart so that the next descent need not wait for a vector store.
     total: u32,
     unit_exponent: i32,
-    /// The exponent of the heaviest child.
+    /// No child with any mass has a larger exponent.
     top: i32,
+}
+
+/// The exponents of children that are consecutive buckets.
+#[inline(always)]
+pub(super) fn exponents_from(top: i32) -> [i32; WIDTH] {
+    std::array::from_fn(|child| top - child as i32)
 }
 
 impl Tree {
@@ -36,15 +42,26 @@ impl Tree {
     #[inline(always)]
     pub fn over(masses: &[u64; WIDTH], exponents: &[i32; WIDTH], top: i32) -> Self {
         // At most 2^32 slots of 2^31 each, so the sum fits.
-        let mut sum = 0;
+        let mut sum = 0u64;
         for (mass, exponent) in masses.iter().zip(exponents) {
             sum += mass.unbounded_shr((top - exponent) as u32);
         }
-        let unit_exponent = Self::unit_exponent_for(sum, top);
+        let bits = u64::BITS - sum.leading_zeros();
+        Self::in_units(masses, exponents, top, top + bits.saturating_sub(TOTAL_BITS) as i32)
+    }
+
+    /// The same with a given unit, which must keep the total under 2^31.
+    #[inline(always)]
+    pub fn in_units(
+        masses: &[u64; WIDTH],
+        exponents: &[i32; WIDTH],
+        top: i32,
+        unit_exponent: i32,
+    ) -> Self {
         let mut tree = Self { ends: [0; WIDTH], total: 0, unit_exponent, top };
         let mut units = [0; WIDTH];
         for child in 0..WIDTH {
-            units[child] = tree.units(masses[child], exponents[child]);
+            units[child] = tree.units(masses[child], exponents[child]) as u32;
         }
         tree.set_all(&units);
         tree
@@ -53,13 +70,7 @@ impl Tree {
     /// A tree whose child `c` has the exponent `top − c`.
     #[inline(always)]
     pub fn over_buckets(masses: &[u64; WIDTH], top: i32) -> Self {
-        Self::over(masses, &std::array::from_fn(|child| top - child as i32), top)
-    }
-
-    /// The unit for a total mass of `sum × 2^top`.
-    #[inline(always)]
-    pub fn unit_exponent_for(sum: u64, top: i32) -> i32 {
-        top + (u64::BITS - sum.leading_zeros()).saturating_sub(TOTAL_BITS) as i32
+        Self::over(masses, &exponents_from(top), top)
     }
 
     #[inline(always)]
@@ -82,8 +93,8 @@ impl Tree {
     /// The units that a mass takes: its whole ones, and a last one for the fraction, even if that
     /// is zero. So no positive mass vanishes, and only a last unit ever holds any excess.
     #[inline(always)]
-    pub fn units(&self, mass: u64, exponent: i32) -> u32 {
-        mass.unbounded_shr((self.unit_exponent - exponent) as u32) as u32 + u32::from(mass > 0)
+    pub fn units(&self, mass: u64, exponent: i32) -> u64 {
+        mass.unbounded_shr((self.unit_exponent - exponent) as u32) + u64::from(mass > 0)
     }
 
     #[inline(always)]
