@@ -1,0 +1,135 @@
+//! The commands and their options.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueHint};
+
+use crate::read::ReadOptions;
+
+const EXAMPLES: &str = "\
+Examples:
+  tombola draw prizes.csv -k 3                   three distinct rows, by the only numeric column
+  tombola shuffle songs.tsv --weight plays       every row, heavy ones tending to come first
+  tombola subset clients.csv --weight chance     each row with its own probability
+  tombola inspect sales.csv --weight total       how the file is read
+  tombola compare sales.csv --weight total -k 100
+
+Exit status: 0 on success, 1 for bad data, 2 for bad usage.";
+
+const DRAW_EXAMPLES: &str = "\
+Examples:
+  tombola draw prizes.csv -k 3 --seed 1
+  tombola draw words.txt -k 100 --weight 2 --label 1
+  tombola draw prizes.csv -k 2 --rounds 1000 --label prize
+  sort names.txt | uniq -c | tombola draw - -k 5 --replace
+  tombola draw huge.csv.gz -k 1000 --weight amount --stream";
+
+/// Draws rows of a table at random, in proportion to a column of weights.
+#[derive(Parser)]
+#[command(name = "tombola", version, after_help = EXAMPLES)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Draw K rows, each pick in proportion to its weight
+    #[command(after_help = DRAW_EXAMPLES)]
+    Draw(Draw),
+    /// Print every row of positive weight, in draw order
+    #[command(after_help = "Examples:\n  tombola shuffle songs.tsv --weight plays --label title")]
+    Shuffle(Selection),
+    /// Keep each row independently, with the probability in its weight column
+    #[command(after_help = "Examples:\n  tombola subset clients.csv --weight chance --seed 1")]
+    Subset(Selection),
+    /// Say how the file is read, and draw a histogram of its weights
+    #[command(after_help = "Examples:\n  tombola inspect sales.csv --weight total --json")]
+    Inspect(Inspect),
+    /// Time every method of drawing K distinct rows on these weights
+    #[command(after_help = "Examples:\n  tombola compare sales.csv --weight total -k 100")]
+    Compare(Compare),
+    /// Print a completion script for a shell
+    #[command(after_help = "Examples:\n  source <(tombola completions bash)")]
+    Completions {
+        /// The shell to complete for
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// A table in text, plain or gzip; - is standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub options: ReadOptions,
+}
+
+/// What the commands that print rows have in common.
+#[derive(Args)]
+pub struct Selection {
+    /// Print only this column's cell: a name, or a position from 1
+    #[arg(long, value_name = "COL", conflicts_with = "index")]
+    pub label: Option<String>,
+    /// Print only the data row's number, from 0
+    #[arg(long)]
+    pub index: bool,
+    /// Make the result repeatable
+    #[arg(long, value_name = "S")]
+    pub seed: Option<u64>,
+    /// Repeat R times, independently
+    #[arg(long, value_name = "R")]
+    pub rounds: Option<u64>,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Args)]
+pub struct Draw {
+    /// The number of rows to draw
+    #[arg(short, allow_negative_numbers = true)]
+    pub k: usize,
+    /// Let a row be drawn more than once
+    #[arg(long, conflicts_with = "proportional")]
+    pub replace: bool,
+    /// Make each row's chance of being in the sample proportional to its weight, as in a survey
+    #[arg(long)]
+    pub proportional: bool,
+    /// Read in one pass, and keep only K rows in memory
+    #[arg(long, conflicts_with = "rounds")]
+    pub stream: bool,
+    #[command(flatten)]
+    pub selection: Selection,
+}
+
+#[derive(Args)]
+pub struct Inspect {
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Args)]
+pub struct Compare {
+    /// The number of rows in each draw
+    #[arg(short, allow_negative_numbers = true)]
+    pub k: std::num::NonZeroUsize,
+    /// Make the draws repeatable
+    #[arg(long, value_name = "S")]
+    pub seed: Option<u64>,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+impl Input {
+    /// The file as messages name it.
+    pub fn name(&self) -> String {
+        match self.file.to_str() {
+            Some("-") => "standard input".into(),
+            _ => self.file.display().to_string(),
+        }
+    }
+}

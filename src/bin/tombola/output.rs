@@ -1,0 +1,95 @@
+//! Writes the chosen rows, labels or numbers.
+
+use std::io::{self, BufWriter, StdoutLock, Write};
+
+use crate::args::Selection;
+use crate::read::Reading;
+
+const BUFFER_BYTES: usize = 1 << 16;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    Rows,
+    Labels,
+    Indices,
+}
+
+pub struct Printer {
+    out: BufWriter<StdoutLock<'static>>,
+    form: Form,
+    has_rounds: bool,
+    /// What follows the column `round` in a row.
+    separator: String,
+}
+
+impl Printer {
+    /// Starts the output, with the header if rows are to be printed.
+    pub fn start(selection: &Selection, reading: &Reading) -> io::Result<Self> {
+        let mut printer = Self {
+            out: BufWriter::with_capacity(BUFFER_BYTES, io::stdout().lock()),
+            form: match selection {
+                Selection { index: true, .. } => Form::Indices,
+                Selection { label: Some(_), .. } => Form::Labels,
+                _ => Form::Rows,
+            },
+            has_rounds: selection.rounds.is_some(),
+            separator: reading.layout.dialect.separator(),
+        };
+        if let (Form::Rows, Some(header)) = (printer.form, &reading.layout.header) {
+            if printer.has_rounds {
+                write!(printer.out, "round{}", printer.separator)?;
+            }
+            writeln!(printer.out, "{}", header.raw())?;
+        }
+        Ok(printer)
+    }
+
+    /// Whether a round with no picks leaves a trace.
+    pub fn shows_empty_rounds(&self) -> bool {
+        self.has_rounds && self.form != Form::Rows
+    }
+
+    /// Writes one round. Each pick is a row's number, with its text or its label.
+    pub fn round<'a>(
+        &mut self,
+        round: u64,
+        picks: impl Iterator<Item = (usize, &'a str)>,
+    ) -> io::Result<()> {
+        let on_one_line = self.shows_empty_rounds();
+        let prefix = match self.has_rounds {
+            true if self.form == Form::Rows => format!("{round}{}", self.separator),
+            _ => String::new(),
+        };
+        for (place, (index, text)) in picks.enumerate() {
+            if on_one_line && place > 0 {
+                self.out.write_all(b"\t")?;
+            }
+            match self.form {
+                Form::Rows => {
+                    self.out.write_all(prefix.as_bytes())?;
+                    self.out.write_all(text.as_bytes())?;
+                }
+                Form::Labels => self.label(text)?,
+                Form::Indices => write!(self.out, "{index}")?,
+            }
+            if !on_one_line {
+                self.out.write_all(b"\n")?;
+            }
+        }
+        if on_one_line { self.out.write_all(b"\n") } else { Ok(()) }
+    }
+
+    /// A label is quoted only if it would otherwise look like two.
+    fn label(&mut self, label: &str) -> io::Result<()> {
+        let divides = |byte| matches!(byte, b'\n' | b'\r') || (self.has_rounds && byte == b'\t');
+        if label.bytes().any(divides) {
+            write!(self.out, "\"{}\"", label.replace('"', "\"\""))
+        } else {
+            self.out.write_all(label.as_bytes())
+        }
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}

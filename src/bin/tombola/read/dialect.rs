@@ -1,0 +1,106 @@
+//! How a table's cells are separated and quoted.
+
+use std::fmt;
+use std::str::FromStr;
+
+use clap::ValueEnum;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Delimiter {
+    /// One ASCII character.
+    Byte(u8),
+    /// Runs of spaces and tabs.
+    Spaces,
+    /// A count, a space, and the rest of the line, as `uniq -c` writes.
+    Counts,
+    /// Each line is one cell.
+    None,
+}
+
+const NAMES: [(&str, Delimiter); 7] = [
+    ("comma", Delimiter::COMMA),
+    ("semicolon", Delimiter::SEMICOLON),
+    ("tab", Delimiter::TAB),
+    ("bar", Delimiter::BAR),
+    ("spaces", Delimiter::Spaces),
+    ("counts", Delimiter::Counts),
+    ("none", Delimiter::None),
+];
+
+impl Delimiter {
+    pub const COMMA: Self = Self::Byte(b',');
+    pub const SEMICOLON: Self = Self::Byte(b';');
+    pub const TAB: Self = Self::Byte(b'\t');
+    pub const BAR: Self = Self::Byte(b'|');
+
+    /// The byte that ends a cell, besides the end of a line.
+    pub fn byte(self) -> u8 {
+        match self {
+            Self::Byte(byte) => byte,
+            Self::Spaces | Self::Counts => b' ',
+            Self::None => b'\n',
+        }
+    }
+}
+
+impl FromStr for Delimiter {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text.as_bytes() {
+            b" " | b"space" => Ok(Self::Spaces),
+            b"\\t" => Ok(Self::TAB),
+            &[byte] if !b"\"\r\n".contains(&byte) => Ok(Self::Byte(byte)),
+            _ => NAMES.iter().find(|(name, _)| *name == text).map(|named| named.1).ok_or(
+                "expected comma, semicolon, tab, bar, spaces, counts, none or one ASCII character",
+            ),
+        }
+    }
+}
+
+impl fmt::Display for Delimiter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match NAMES.iter().find(|(_, delimiter)| delimiter == self) {
+            Some((name, _)) => f.write_str(name),
+            None => write!(f, "{}", char::from(self.byte())),
+        }
+    }
+}
+
+/// Where a cell that starts with a double quote may end.
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Quoting {
+    Full,
+    Line,
+    None,
+}
+
+impl Quoting {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Full => "full",
+            Self::Line => "line",
+            Self::None => "none",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Dialect {
+    pub delimiter: Delimiter,
+    pub quoting: Quoting,
+}
+
+impl Dialect {
+    /// Each record is one line, untouched.
+    pub const LINES: Self = Self { delimiter: Delimiter::None, quoting: Quoting::None };
+
+    /// What to write between a new first column and a row.
+    pub fn separator(self) -> String {
+        match self.delimiter {
+            // Not a comma, which a bare number may hold.
+            Delimiter::None => '\t'.into(),
+            other => char::from(other.byte()).into(),
+        }
+    }
+}

@@ -1,0 +1,179 @@
+//! Reads one cell as a number, under both decimal conventions.
+
+use clap::ValueEnum;
+
+const MISSING: [&str; 7] = ["", "NA", "N/A", "#N/A", "<NA>", "NaN", "null"];
+const MINUS: [char; 2] = ['-', '\u{2212}'];
+
+/// They group thousands under either convention: spaces of several widths, and apostrophes.
+const GROUPERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}'];
+
+const UNITS: [&str; 32] = [
+    "%", "$", "€", "£", "¥", "￥", "¢", "₹", "₩", "₽", "₺", "₪", "₫", "₴", "₦", "₱", "฿", "₿",
+    "US$", "R$", "A$", "C$", "CA$", "HK$", "NZ$", "kr", "zł", "Kč", "CHF", "EUR", "GBP", "USD",
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Decimal {
+    #[value(alias = ".")]
+    Point,
+    #[value(alias = ",")]
+    Comma,
+}
+
+impl Decimal {
+    pub fn name(self) -> &'static str {
+        if self == Self::Point { "point" } else { "comma" }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Cell {
+    Missing,
+    Number(Number),
+    Text,
+}
+
+/// At least one of the two values is there. They may be negative or infinite.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Number {
+    /// The value if the decimal mark is a point.
+    pub if_point: Option<f64>,
+    pub if_comma: Option<f64>,
+    /// A percent or currency sign, or empty. A percentage has been divided by 100.
+    pub unit: &'static str,
+    /// It is not zero, but too small for an `f64`.
+    pub underflows: bool,
+}
+
+pub fn is_number(cell: &str) -> bool {
+    matches!(parse(cell), Cell::Number(_))
+}
+
+#[inline]
+pub fn parse(cell: &str) -> Cell {
+    parse_plain(cell).map_or_else(|| parse_any(cell), Cell::Number)
+}
+
+/// The usual case, with no allocation: digits, and perhaps a point that cannot group thousands.
+#[inline]
+fn parse_plain(cell: &str) -> Option<Number> {
+    let mut point = None;
+    for (place, byte) in cell.bytes().enumerate() {
+        if !byte.is_ascii_digit() && (byte != b'.' || point.replace(place).is_some()) {
+            return None;
+        }
+    }
+    let may_group = |place| place <= 3 && cell.len() - place == 4 && !cell.starts_with('0');
+    if point.is_some_and(may_group) || cell.len() > 100 {
+        return None;
+    }
+    let value = cell.parse().ok()?;
+    let if_comma = point.is_none().then_some(value);
+    Some(Number { if_point: Some(value), if_comma, unit: "", underflows: false })
+}
+
+fn parse_any(cell: &str) -> Cell {
+    let text = cell.trim();
+    if MISSING.iter().any(|word| word.eq_ignore_ascii_case(text)) {
+        return Cell::Missing;
+    }
+    let (negative, unit, body) = strip_signs(text);
+    let (mantissa, exponent) = match body.bytes().position(|byte| matches!(byte, b'e' | b'E')) {
+        Some(place) => (&body[..place], Some(&body[place + 1..])),
+        None => (body, None),
+    };
+    let is_infinite = ["inf", "infinity", "∞"].iter().any(|word| word.eq_ignore_ascii_case(body));
+    let value = |mark, grouper| {
+        let size = match is_infinite {
+            true => f64::INFINITY,
+            false => magnitude(mantissa, exponent, mark, grouper, unit == "%")?,
+        };
+        Some(if negative && size > 0.0 { -size } else { size })
+    };
+    let (if_point, if_comma) = (value('.', ','), value(',', '.'));
+    let Some(either) = if_point.or(if_comma) else { return Cell::Text };
+    let underflows = either == 0.0 && mantissa.contains(|digit| matches!(digit, '1'..='9'));
+    Cell::Number(Number { if_point, if_comma, unit, underflows })
+}
+
+/// Splits `-$5`, `$-5`, `(5)` or `5 €` into whether it is negative, its unit, and the rest.
+fn strip_signs(text: &str) -> (bool, &'static str, &str) {
+    fn strip_sign(text: &str) -> Option<(bool, &str)> {
+        let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+        let negative = text.strip_prefix(MINUS).or(bracketed).map(|rest| (true, rest));
+        negative.or_else(|| Some((false, text.strip_prefix('+')?)))
+    }
+    let is_digit = |character: char| character.is_ascii_digit();
+    if text.starts_with(is_digit) && text.ends_with(is_digit) {
+        return (false, "", text);
+    }
+    let outer = strip_sign(text);
+    let rest = outer.map_or(text, |signed| signed.1);
+    let with_unit = UNITS.iter().filter_map(|&unit| {
+        Some((unit, rest.strip_prefix(unit).or_else(|| rest.strip_suffix(unit))?.trim()))
+    });
+    let (unit, rest) = with_unit.max_by_key(|(unit, _)| unit.len()).unwrap_or(("", rest));
+    let (negative, rest) = match outer {
+        Some((negative, _)) => (negative, rest),
+        None => strip_sign(rest).unwrap_or((false, rest)),
+    };
+    (negative, unit, rest)
+}
+
+/// Respells the number for the standard parser, which rounds correctly.
+fn magnitude(
+    mantissa: &str,
+    exponent: Option<&str>,
+    mark: char,
+    grouper: char,
+    is_percent: bool,
+) -> Option<f64> {
+    let (whole, fraction) = mantissa.split_once(mark).unwrap_or((mantissa, ""));
+    let is_whole = all_digits(whole) || (exponent.is_none() && is_grouped(whole, grouper));
+    if !is_whole || !all_digits(fraction) || whole.len() + fraction.len() == 0 {
+        return None;
+    }
+    let mut plain = String::with_capacity(mantissa.len() + 16);
+    plain.push_str("00");
+    plain.extend(whole.chars().filter(char::is_ascii_digit));
+    plain.insert(plain.len() - if is_percent { 2 } else { 0 }, '.');
+    plain.push_str(fraction);
+    if let Some(exponent) = exponent {
+        plain.extend(["e", exponent]);
+    }
+    plain.parse().ok()
+}
+
+fn all_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Whether it is like `1,234,567`, or `12,34,567` as in India, with one kind of separator.
+fn is_grouped(whole: &str, grouper: char) -> bool {
+    let separator = whole.chars().find(|character| !character.is_ascii_digit());
+    let Some(separator) = separator.filter(|found| *found == grouper || GROUPERS.contains(found))
+    else {
+        return false;
+    };
+    let fits = |middle: usize| {
+        let mut groups = whole.split(separator);
+        let (first, last) = (groups.next().unwrap_or(""), groups.next_back().unwrap_or(""));
+        (1..=middle).contains(&first.len())
+            && last.len() == 3
+            && groups.all(|group| group.len() == middle)
+    };
+    !whole.starts_with('0')
+        && whole.split(separator).all(all_digits)
+        && (fits(3) || (separator == ',' && fits(2)))
+}
+
+/// Whether text looks like a number gone wrong, such as `3O` or `#DIV/0!`, rather than a name.
+pub fn is_damaged(cell: &str) -> bool {
+    let text = strip_signs(cell.trim()).2;
+    let digits = text.chars().filter(|character| character.is_numeric()).count();
+    let letters = || text.chars().filter(|character| character.is_alphabetic());
+    let starts_well = text.starts_with(char::is_numeric) && letters().count() <= digits;
+    let is_spreadsheet_error = text.starts_with('#') && text.ends_with(['!', '?']);
+    starts_well || is_spreadsheet_error || (digits > 0 && letters().all(|c| "Ool".contains(c)))
+}

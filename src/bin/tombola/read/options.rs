@@ -1,0 +1,85 @@
+//! What the user and the command tell the reader.
+
+use clap::Args;
+use encoding_rs::Encoding;
+
+use super::dialect::{Delimiter, Quoting};
+use super::number::Decimal;
+
+const HEADING: &str = "Reading the file (each is guessed unless given)";
+
+/// The footer's rows wait in memory.
+const MOST_FOOTER_ROWS: i64 = 1000;
+
+#[derive(Args, Clone, Debug, Default)]
+pub struct ReadOptions {
+    /// The column of weights: a name, or a position from 1 [default: the only numeric column]
+    #[arg(long, value_name = "COL")]
+    pub weight: Option<String>,
+    /// Refuse empty and NA weights, and whatever else would get a warning
+    #[arg(long)]
+    pub strict: bool,
+    /// comma, semicolon, tab, bar, spaces, counts (as from uniq -c), none, or one character
+    #[arg(long, value_name = "SEP", help_heading = HEADING)]
+    pub delimiter: Option<Delimiter>,
+    /// Whether double quotes enclose cells: full (across lines too), line (within one) or none
+    #[arg(long, value_name = "MODE", hide_possible_values = true, help_heading = HEADING)]
+    pub quoting: Option<Quoting>,
+    /// The decimal mark; the other one may then group thousands
+    #[arg(long, value_name = "MARK", help_heading = HEADING)]
+    pub decimal: Option<Decimal>,
+    /// The encoding, such as utf-8, utf-16le, windows-1252 or shift_jis
+    #[arg(long, value_name = "NAME", value_parser = encoding, help_heading = HEADING)]
+    pub encoding: Option<&'static Encoding>,
+    /// The table's first row names the columns
+    #[arg(long, conflicts_with = "no_header", help_heading = HEADING)]
+    pub header: bool,
+    /// The table's first row is data
+    #[arg(long, help_heading = HEADING)]
+    pub no_header: bool,
+    /// The number of lines above the table
+    #[arg(long, value_name = "LINES", help_heading = HEADING)]
+    pub skip: Option<u64>,
+    /// The number of non-empty rows below the data, such as a total or a note
+    #[arg(long, value_name = "ROWS", help_heading = HEADING,
+          value_parser = clap::value_parser!(u16).range(..=MOST_FOOTER_ROWS))]
+    pub skip_footer: Option<u16>,
+}
+
+fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
+    Encoding::for_label_no_replacement(label.as_bytes())
+        .ok_or("not a known encoding; try utf-8, utf-16le, windows-1252, gbk or shift_jis")
+}
+
+/// What a command wants of each row, besides its weight.
+#[derive(Clone, Copy)]
+pub enum Keep<'a> {
+    Row,
+    Label(&'a str),
+    Nothing,
+}
+
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub options: &'a ReadOptions,
+    pub keep: Keep<'a>,
+    /// No weight may pass 1.
+    pub probabilities: bool,
+    /// A weight cannot be corrected once it has been handed over.
+    pub one_pass: bool,
+}
+
+impl<'a> Request<'a> {
+    pub fn new(options: &'a ReadOptions) -> Self {
+        Self { options, keep: Keep::Nothing, probabilities: false, one_pass: false }
+    }
+
+    pub fn label(&self) -> Option<&'a str> {
+        if let Keep::Label(column) = self.keep { Some(column) } else { None }
+    }
+
+    /// The columns that the user has asked for, as typed.
+    pub fn columns(&self) -> impl Iterator<Item = &'a str> {
+        self.options.weight.as_deref().into_iter().chain(self.label())
+    }
+}

@@ -1,0 +1,247 @@
+//! Cuts text into records and cells.
+//!
+//! csv-core reads each quoted cell. Its own loop over a record is not used, since that knows
+//! neither runs of spaces nor padding before a quote, and takes a broken quote silently.
+
+use csv_core::ReadFieldResult;
+
+use super::dialect::{Delimiter, Dialect, Quoting};
+use crate::failure::{Failure, Result, shown};
+
+/// The most bytes of UTF-8 in one record.
+pub const RECORD_LIMIT: usize = 1 << 20;
+
+/// A record within the limit lies wholly in this many bytes, with its line ending.
+pub const LOOKAHEAD: usize = RECORD_LIMIT + 2;
+
+#[derive(Clone, Debug, Default)]
+pub struct Record {
+    /// The record as it came, then the contents of its quoted cells.
+    text: String,
+    raw_length: usize,
+    /// Where each cell lies in `text`.
+    cells: Vec<(u32, u32)>,
+    pub line: u64,
+    /// The line after its last.
+    pub next_line: u64,
+}
+
+impl Record {
+    /// The record as it came, without its line ending.
+    pub fn raw(&self) -> &str {
+        &self.text[..self.raw_length]
+    }
+
+    pub fn len(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// The cell without its quotes. It is empty if the record is too short.
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", |&(start, end)| &self.text[start as usize..end as usize])
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = &str> {
+        (0..self.len()).map(|column| self.cell(column))
+    }
+
+    pub fn is_filled(&self, column: usize) -> bool {
+        self.cell(column).chars().any(|character| !character.is_whitespace())
+    }
+
+    /// The number of cells, without the empty ones at the end.
+    pub fn extent(&self) -> usize {
+        (0..self.len()).rfind(|&column| self.is_filled(column)).map_or(0, |last| last + 1)
+    }
+
+    /// Whether an unquoted cell has an odd quote, as when a quoted cell was cut in two.
+    pub fn has_stray_quote(&self) -> bool {
+        self.unquoted_cells().any(|(_, cell)| quotes(cell.as_bytes()) % 2 == 1)
+    }
+
+    /// Whether a space follows every delimiter.
+    pub fn is_padded(&self) -> bool {
+        self.unquoted_cells()
+            .all(|(column, cell)| column == 0 || cell.is_empty() || cell.starts_with(' '))
+    }
+
+    /// The cell, less the space after its delimiter.
+    pub fn unpadded_cell(&self, column: usize) -> &str {
+        let cell = self.cell(column);
+        cell.strip_prefix(' ').filter(|_| column > 0 && !self.is_quoted(column)).unwrap_or(cell)
+    }
+
+    fn is_quoted(&self, column: usize) -> bool {
+        self.cells.get(column).is_some_and(|&(_, end)| end as usize > self.raw_length)
+    }
+
+    fn unquoted_cells(&self) -> impl Iterator<Item = (usize, &str)> {
+        self.cells().enumerate().filter(|&(column, _)| !self.is_quoted(column))
+    }
+}
+
+/// A place in text that may be only the start of a file.
+#[derive(Clone, Copy)]
+pub struct Cursor<'a> {
+    pub text: &'a str,
+    pub line: u64,
+    pub is_whole: bool,
+}
+
+impl Cursor<'_> {
+    fn has_record(&self) -> bool {
+        if self.is_whole { !self.text.is_empty() } else { self.text.len() >= LOOKAHEAD }
+    }
+}
+
+/// Marks a place in `Splitter::unquoted`, until the record's length is known.
+const UNQUOTED: u32 = 1 << 31;
+
+pub struct Splitter {
+    dialect: Dialect,
+    quoted_reader: csv_core::Reader,
+    scratch: Vec<u8>,
+    unquoted: String,
+}
+
+impl Splitter {
+    pub fn new(dialect: Dialect) -> Self {
+        let quoted_reader =
+            csv_core::ReaderBuilder::new().delimiter(dialect.delimiter.byte()).build();
+        Self { dialect, quoted_reader, scratch: vec![0; LOOKAHEAD + 1], unquoted: String::new() }
+    }
+
+    /// The next record that has anything in it. False if the cursor holds no more for certain.
+    pub fn next_filled(&mut self, cursor: &mut Cursor, record: &mut Record) -> Result<bool> {
+        while self.next(cursor, record)? {
+            if (0..record.len()).any(|column| record.is_filled(column)) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    pub fn next(&mut self, cursor: &mut Cursor, record: &mut Record) -> Result<bool> {
+        if !cursor.has_record() {
+            return Ok(false);
+        }
+        let bytes = &cursor.text.as_bytes()[..cursor.text.len().min(LOOKAHEAD)];
+        record.cells.clear();
+        self.unquoted.clear();
+        let end = self.cut(bytes, &mut record.cells);
+        let end = end.map_err(|cause| Failure::at_line(cursor.line, cause))?;
+        if end > RECORD_LIMIT {
+            return Err(Failure::at_line(cursor.line, too_long()));
+        }
+        record.text.clear();
+        record.text.push_str(&cursor.text[..end]);
+        record.raw_length = end;
+        record.line = cursor.line;
+        cursor.line += 1;
+        if !self.unquoted.is_empty() {
+            record.text.push_str(&self.unquoted);
+            for cell in record.cells.iter_mut().filter(|cell| cell.0 >= UNQUOTED) {
+                *cell = (cell.0 - UNQUOTED + end as u32, cell.1 + end as u32);
+            }
+            cursor.line += line_breaks(&bytes[..end]);
+        }
+        record.next_line = cursor.line;
+        let ending = if bytes[end..].starts_with(b"\r\n") { 2 } else { (bytes.len() - end).min(1) };
+        cursor.text = &cursor.text[end + ending..];
+        Ok(true)
+    }
+
+    /// Finds the cells of the first record, and gives its length.
+    fn cut(&mut self, bytes: &[u8], cells: &mut Vec<(u32, u32)>) -> Result<usize, String> {
+        let Dialect { delimiter, quoting } = self.dialect;
+        let by_spaces = matches!(delimiter, Delimiter::Spaces | Delimiter::Counts);
+        let (separator, other) = (delimiter.byte(), if by_spaces { b'\t' } else { b'\n' });
+        let is_line_end = |at: usize| matches!(bytes.get(at), None | Some(b'\n' | b'\r'));
+        let line_end = |from: usize| find(bytes, from, |byte| byte == b'\n' || byte == b'\r');
+        let quotable = if quoting == Quoting::Line { &bytes[..line_end(0)] } else { bytes };
+        let mut start = 0;
+        loop {
+            let opening = find(bytes, start, |byte| byte != b' ' && !(by_spaces && byte == b'\t'));
+            if by_spaces {
+                start = opening;
+                if is_line_end(start) {
+                    return Ok(start);
+                }
+            }
+            let quoted = match bytes.get(opening) {
+                Some(b'"') if quoting != Quoting::None => self.unquote(&quotable[opening..])?,
+                _ => None,
+            };
+            let end = match quoted {
+                Some((length, cell)) => {
+                    cells.push(cell);
+                    opening + length
+                }
+                None => {
+                    let is_end = |b| b == separator || b == other || b == b'\n' || b == b'\r';
+                    let end = find(bytes, start, is_end);
+                    cells.push((start as u32, end as u32));
+                    end
+                }
+            };
+            if delimiter == Delimiter::Counts {
+                let rest = end + usize::from(!is_line_end(end));
+                cells.push((rest as u32, line_end(rest) as u32));
+                return Ok(line_end(rest));
+            }
+            if is_line_end(end) {
+                return Ok(end);
+            }
+            start = end + 1;
+        }
+    }
+
+    /// Reads a cell that starts with a quote, and gives its length and its place in `unquoted`.
+    /// `None` if the quotes are part of the text, as in `"Weird Al" Yankovic`.
+    fn unquote(&mut self, bytes: &[u8]) -> Result<Option<(usize, (u32, u32))>, String> {
+        self.quoted_reader.reset();
+        let (result, read, written) = self.quoted_reader.read_field(bytes, &mut self.scratch);
+        let length = read - usize::from(matches!(result, ReadFieldResult::Field { .. }));
+        if length > RECORD_LIMIT {
+            return Err(too_long() + "; is a quote left open?");
+        }
+        let enclosed = bytes[..length].trim_ascii_end();
+        let contents = &self.scratch[..written.saturating_sub(length - enclosed.len())];
+        if enclosed.ends_with(b"\"") && quotes(enclosed) == 2 + 2 * quotes(contents) {
+            let start = self.unquoted.len() as u32;
+            self.unquoted.push_str(&String::from_utf8_lossy(contents));
+            let cell = (start + UNQUOTED, self.unquoted.len() as u32);
+            return Ok(Some((length, if contents.is_empty() { (0, 0) } else { cell })));
+        }
+        let first_line = &bytes[..find(&bytes[..length], 0, |byte| byte == b'\n' || byte == b'\r')];
+        if self.dialect.quoting == Quoting::Full
+            && (first_line.len() < length || quotes(enclosed) == 1)
+        {
+            return Err(format!(
+                "the quote that opens {} is not closed properly; if quotes are ordinary \
+                 characters in this file, give --quoting none",
+                shown(&String::from_utf8_lossy(&first_line[1..]))
+            ));
+        }
+        Ok(None)
+    }
+}
+
+/// The first place from `start` where `test` holds, or else the end.
+#[inline]
+fn find(bytes: &[u8], start: usize, test: impl Fn(u8) -> bool) -> usize {
+    bytes[start..].iter().position(|&byte| test(byte)).map_or(bytes.len(), |offset| start + offset)
+}
+
+fn quotes(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte == b'"').count()
+}
+
+pub fn line_breaks(bytes: &[u8]) -> u64 {
+    let breaks = memchr::memchr2_iter(b'\n', b'\r', bytes);
+    breaks.filter(|&at| !bytes[at..].starts_with(b"\r\n")).count() as u64
+}
+
+fn too_long() -> String {
+    format!("the record is longer than the limit of 1 MiB ({RECORD_LIMIT} bytes)")
+}

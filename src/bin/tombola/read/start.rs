@@ -1,0 +1,225 @@
+//! Finds where the table starts, and whether its first row is a header.
+//!
+//! In doubt a row is taken for data, where a bad cell gets an error. Taken for a title, it would
+//! vanish silently.
+
+use std::cmp::Reverse;
+
+use super::dialect::Delimiter;
+use super::layout::same_name;
+use super::options::Request;
+use super::shape::{Kind, Shape, Tally, has_number};
+use super::split::Record;
+
+const YEARS: std::ops::RangeInclusive<i32> = 1800..=2100;
+
+/// A row that follows a gap and has the weight's name may be this far down and still be the header.
+const MOST_TITLE_ROWS: usize = 50;
+
+pub struct Start {
+    /// The place of the table's first row.
+    pub row: usize,
+    pub is_header: bool,
+    /// A warning, if the guess could well be wrong.
+    pub doubt: Option<String>,
+}
+
+impl Start {
+    /// `rows` are the file's first non-empty records.
+    pub fn find(rows: &[Record], delimiter: Delimiter, request: &Request) -> Self {
+        let by_spaces = delimiter == Delimiter::Spaces;
+        let finder = Finder { rows, shape: Shape::of(rows), by_spaces, request };
+        let (mut start, options) = (finder.guess(), request.options);
+        if options.skip.is_some() && start.row > 0 {
+            start = Self::sure(0, finder.has_name(0));
+        }
+        if options.header || options.no_header {
+            start = Self::sure(start.row, options.header);
+        }
+        start
+    }
+
+    fn sure(row: usize, is_header: bool) -> Self {
+        Self { row, is_header, doubt: None }
+    }
+}
+
+struct Finder<'a> {
+    rows: &'a [Record],
+    shape: Shape,
+    by_spaces: bool,
+    request: &'a Request<'a>,
+}
+
+impl Finder<'_> {
+    fn guess(&self) -> Start {
+        let rows = self.rows;
+        let Some(first) = (0..rows.len()).find(|&row| self.spans(row) && self.has_figure(row))
+        else {
+            let header = (0..rows.len()).find(|&row| self.spans(row) && !self.is_comment(row));
+            let header = header.unwrap_or(0);
+            let has_text = |row: &Record| row.cells().any(|cell| Kind::of(cell) == Kind::Text);
+            return Start::sure(header, rows.get(header).is_some_and(has_text));
+        };
+        let above = self.best_header_above(first);
+        // A row with figures in it can only be the header if no better one stands right above.
+        let is_open = above.is_none_or(|above| {
+            self.opens_block(first) || self.filled(above) + 1 < self.filled(first)
+        });
+        let named = (0..rows.len().min(MOST_TITLE_ROWS)).find(|&row| {
+            let may_be = row < first || if row == first { is_open } else { self.opens_block(row) };
+            may_be && self.spans(row) && self.has_requested_name(row, row == first)
+        });
+        if let Some(header) = named.or((is_open && self.is_run_of_years(first)).then_some(first)) {
+            return Start::sure(header, true);
+        }
+        if let Some(header) = above {
+            return Start::sure(header, true);
+        }
+        self.mixed_header(first).unwrap_or_else(|| self.without_header(first))
+    }
+
+    /// The fullest row with a name over a column of numbers. Of equals it is the first, since a
+    /// later one may be data with a bad cell.
+    fn best_header_above(&self, first: usize) -> Option<usize> {
+        let candidates = || (0..first).filter(|&row| self.spans(row) && self.has_name(row));
+        let rank = |&row: &usize| {
+            let fits = self.rows[row].extent() <= self.shape.width;
+            (fits, self.filled(row), self.opens_block(row), Reverse(row))
+        };
+        let plain = candidates().filter(|&row| !self.is_comment(row)).max_by_key(rank);
+        plain.or_else(|| candidates().rfind(|&row| !self.is_comment(row + 1) || row + 1 == first))
+    }
+
+    /// A header such as `name,2015,total`, which has both names and numbers over numbers.
+    fn mixed_header(&self, first: usize) -> Option<Start> {
+        let row = &self.rows[first];
+        let below = Tally::of_columns(&self.rows[first + 1..], self.shape.width);
+        let has_name = row.cells().zip(below).any(|(cell, below)| {
+            Kind::of(cell) == Kind::Text
+                && below.numbers > 0
+                && below.others() * 50 <= below.numbers
+        });
+        let numbers = || row.cells().filter(|cell| Kind::of(cell) == Kind::Number);
+        if !has_name || numbers().any(|cell| cell.trim().parse::<u32>().is_err()) {
+            return None;
+        }
+        let doubt = numbers().any(|cell| year(cell).is_none()).then(|| {
+            let line = row.line;
+            format!("line {line} is taken for the header; give --header or --no-header to be sure")
+        });
+        Some(Start { row: first, is_header: true, doubt })
+    }
+
+    fn without_header(&self, first: usize) -> Start {
+        let block = (0..=first).rfind(|&row| self.follows_gap(row)).unwrap_or(0);
+        let is_title = |row: usize| {
+            let record = &self.rows[row];
+            let is_prose = record.len() == 1 || (self.by_spaces && record.len() > self.shape.width);
+            match (self.spans(row), row < block) {
+                _ if self.is_comment(row) => true,
+                (true, is_apart) => is_apart && self.filled(row) == 1 && self.shape.width > 1,
+                (false, is_apart) => is_apart || (is_prose && !has_number(record)),
+            }
+        };
+        let start = (0..first).find(|&row| !is_title(row)).unwrap_or(first);
+        if start < first && !self.spans(start) && !has_number(&self.rows[start]) {
+            // A header with too few names. The rows below will be refused as too long.
+            return Start::sure(start, true);
+        }
+        let line = self.rows[start].line;
+        let doubt = if (0..start).any(|row| !self.is_comment(row)) {
+            Some(format!(
+                "the text above line {line} is taken for a title; give --skip {} to be sure",
+                line - 1
+            ))
+        } else {
+            (self.has_lone_year(start) || self.has_default_names(start)).then(|| {
+                format!("line {line} is taken for data; give --header or --no-header to be sure")
+            })
+        };
+        Start { row: start, is_header: false, doubt }
+    }
+
+    /// Whether the row has enough cells to be one of the table's.
+    fn spans(&self, row: usize) -> bool {
+        let cells = self.rows[row].len();
+        if self.by_spaces { cells == self.shape.width } else { cells >= self.shape.extent }
+    }
+
+    fn filled(&self, row: usize) -> usize {
+        (0..self.shape.width).filter(|&column| self.rows[row].is_filled(column)).count()
+    }
+
+    fn has_figure(&self, row: usize) -> bool {
+        let is_figure = |kind| matches!(kind, Kind::Number | Kind::Damaged);
+        let is_remark = self.by_spaces && self.rows[row].cell(0) == "#" && self.shape.width > 2;
+        !is_remark && self.shape.numeric_cells(&self.rows[row]).any(is_figure)
+    }
+
+    fn has_name(&self, row: usize) -> bool {
+        self.shape.numeric_cells(&self.rows[row]).any(|kind| kind == Kind::Text)
+    }
+
+    fn is_comment(&self, row: usize) -> bool {
+        let cell = self.rows[row].cell(0).trim();
+        // A lone # before a delimiter names a column of row numbers.
+        (cell.starts_with('#') && (cell.len() > 1 || self.by_spaces || self.rows[row].len() == 1))
+            && Kind::of(cell) != Kind::Missing
+    }
+
+    fn follows_gap(&self, row: usize) -> bool {
+        (1..self.rows.len()).contains(&row) && self.rows[row].line > self.rows[row - 1].next_line
+    }
+
+    /// Whether it follows a gap, in a file that is not simply double-spaced.
+    fn opens_block(&self, row: usize) -> bool {
+        self.follows_gap(row) && row + 1 < self.rows.len() && !self.follows_gap(row + 1)
+    }
+
+    fn has_requested_name(&self, row: usize, has_figures: bool) -> bool {
+        // A small number is far more likely to be a position than a name.
+        let is_name =
+            |name: &&str| name.trim().parse::<u32>().map_or(true, |n| has_figures && n > 999);
+        let weight = self.request.options.weight.as_deref().filter(is_name);
+        self.rows[row].cells().zip(&self.shape.columns).any(|(cell, below)| {
+            (below.is_numeric() || below.is_empty() || below.numbers > 0)
+                && weight.is_some_and(|weight| same_name(cell, weight))
+        })
+    }
+
+    /// The years in a row, over columns that do not hold years themselves.
+    fn odd_years(&self, row: usize) -> impl Iterator<Item = i32> {
+        self.rows[row].cells().enumerate().filter_map(move |(column, cell)| {
+            let year = year(cell)?;
+            let below = &self.rows[row + 1..];
+            let years = below.iter().filter(|row| self::year(row.cell(column)).is_some()).count();
+            (2 * years < below.len()).then_some(year)
+        })
+    }
+
+    fn is_run_of_years(&self, row: usize) -> bool {
+        let numbers = self.rows[row].cells().filter(|cell| Kind::of(cell) == Kind::Number).count();
+        let years: Vec<i32> = self.odd_years(row).collect();
+        let steps =
+            |sign: i32| years.windows(2).all(|two| (1..=10).contains(&(sign * (two[1] - two[0]))));
+        years.len() >= 2 && years.len() == numbers && (steps(1) || steps(-1))
+    }
+
+    fn has_lone_year(&self, row: usize) -> bool {
+        // Not round ones such as 2000, which are common weights.
+        self.odd_years(row).any(|year| (1950..=2050).contains(&year) && year % 50 != 0)
+    }
+
+    /// `,0` or `0,1,2`, as data frames name their columns.
+    fn has_default_names(&self, row: usize) -> bool {
+        let record = &self.rows[row];
+        let names = record.cells().skip(usize::from(!record.is_filled(0)));
+        (record.len() > 2 || !record.is_filled(0))
+            && names.enumerate().all(|(place, name)| name.parse() == Ok(place))
+    }
+}
+
+fn year(cell: &str) -> Option<i32> {
+    cell.trim().parse().ok().filter(|year| YEARS.contains(year))
+}

@@ -1,0 +1,202 @@
+//! An open table, which hands over its rows one by one, each checked and weighed.
+
+use std::collections::VecDeque;
+use std::path::Path;
+
+use super::buffer::Buffer;
+use super::decode::Decoder;
+use super::layout::Layout;
+use super::number::{Decimal, is_number};
+use super::options::{Keep, Request};
+use super::sniff::{declared_delimiter, sniff};
+use super::source::Source;
+use super::split::{Record, Splitter};
+use super::weigh::{Weigher, Weight};
+use crate::failure::{Failure, Result};
+
+/// How the label of a row of totals may start.
+const TOTAL_WORDS: [&str; 8] =
+    ["total", "grand total", "subtotal", "sum", "gesamt", "somme", "suma", "totaal"];
+
+/// How far a total may be from the sum, relatively, since the cells may have been rounded.
+const TOTAL_TOLERANCE: f64 = 0.01;
+
+/// How a file was read, and what was in it.
+pub struct Reading {
+    pub layout: Layout,
+    pub gzip: bool,
+    pub encoding: &'static str,
+    pub decimal: Decimal,
+    pub weight_column: usize,
+    pub first_line: u64,
+    pub rows: usize,
+    pub positive: usize,
+    pub missing: usize,
+    pub warnings: Vec<String>,
+}
+
+pub struct Table<'a> {
+    request: Request<'a>,
+    buffer: Buffer,
+    layout: Layout,
+    weigher: Weigher,
+    label_column: Option<usize>,
+    /// Columns that were empty when the weight was guessed. A number in one undoes the guess.
+    unknown_columns: Vec<usize>,
+}
+
+impl<'a> Table<'a> {
+    pub fn open(path: &Path, request: &Request<'a>) -> Result<Self> {
+        Self::new(Source::open(path)?, request)
+    }
+
+    pub(super) fn new(source: Source, request: &Request<'a>) -> Result<Self> {
+        let options = request.options;
+        let mut buffer = Buffer::new(Decoder::new(source, options.encoding)?);
+        let declared = declared_delimiter(buffer.peek()?.text);
+        buffer.skip_to(options.skip.unwrap_or(declared.is_some().into()).saturating_add(1))?;
+        let layout = sniff(buffer.peek()?, options.delimiter.or(declared), request)?;
+        buffer.skip_to(layout.body_line)?;
+
+        let mut unknown_columns = Vec::new();
+        let column = match &options.weight {
+            Some(wanted) => layout.find(wanted)?,
+            None => {
+                let column = layout.only_numeric_column()?;
+                let is_unknown =
+                    |&other: &usize| other != column && layout.columns[other].is_empty();
+                unknown_columns.extend((0..layout.width).filter(is_unknown));
+                column
+            }
+        };
+        let label_column = request.label().map(|wanted| layout.find(wanted)).transpose()?;
+        let weigher = Weigher::new(column, request);
+        let mut table =
+            Self { request: *request, buffer, layout, weigher, label_column, unknown_columns };
+        if request.one_pass {
+            table.look_ahead()?;
+        }
+        Ok(table)
+    }
+
+    /// Settles the decimal mark from the text at hand, if it can. Faults are left to the real pass.
+    fn look_ahead(&mut self) -> Result<()> {
+        let (mut cursor, mut row) = (self.buffer.peek()?, Record::default());
+        let mut splitter = Splitter::new(self.layout.dialect);
+        // The rows may be the footer's, which is no evidence.
+        let footer = self.request.options.skip_footer.unwrap_or(0);
+        let mut ahead = cursor;
+        let mut next =
+            |cursor: &mut _, row: &mut _| splitter.next_filled(cursor, row).unwrap_or(false);
+        if (0..footer).all(|_| next(&mut ahead, &mut row)) {
+            while !self.weigher.is_settled()
+                && next(&mut ahead, &mut row)
+                && next(&mut cursor, &mut row)
+            {
+                self.weigher.learn(&row);
+            }
+        }
+        Ok(())
+    }
+
+    /// Calls `visit` with what the request keeps of each data row, and its weight.
+    pub fn for_each_row(
+        mut self,
+        mut visit: impl FnMut(&str, Weight) -> Result<()>,
+    ) -> Result<Reading> {
+        let mut splitter = Splitter::new(self.layout.dialect);
+        let footer_rows = self.request.options.skip_footer;
+        let mut held_back = VecDeque::new();
+        let (mut row, mut last_row) = (Record::default(), Record::default());
+        let (mut sum_before, mut last) = (Weight::default(), Weight::default());
+        let (mut rows, mut positive, mut first_line) = (0, 0, 0);
+        while self.buffer.next_filled(&mut splitter, &mut row)? {
+            if let Some(footer_rows @ 1..) = footer_rows {
+                held_back.push_back(std::mem::take(&mut row));
+                if held_back.len() <= footer_rows.into() {
+                    continue;
+                }
+                row = held_back.pop_front().unwrap_or_default();
+            }
+            self.check(&row)?;
+            sum_before.if_point += last.if_point;
+            sum_before.if_comma += last.if_comma;
+            last = self.weigher.weigh(&row, &self.layout)?;
+            visit(self.kept(&row), last)?;
+            if rows == 0 {
+                first_line = row.line;
+            }
+            rows += 1;
+            positive += usize::from(last.if_point > 0.0);
+            std::mem::swap(&mut row, &mut last_row);
+        }
+
+        let Self { buffer, mut layout, weigher, request, .. } = self;
+        let (decimal, weight_column, missing) =
+            (weigher.decimal(), weigher.column, weigher.missing);
+        if footer_rows.is_none() && rows > 2 && is_total(&last_row, last, sum_before, decimal) {
+            return Err(Failure::Input(format!(
+                "{} looks like the total of the rows above; leave it out with --skip-footer 1, \
+                 or keep it with --skip-footer 0",
+                layout.place(&last_row, weight_column)
+            )));
+        }
+        let mut warnings = Vec::from_iter(layout.doubt.take());
+        warnings.extend(weigher.finish(&layout)?);
+        if let Some(warning) = warnings.first().filter(|_| request.options.strict) {
+            return Err(Failure::Input(format!("{warning} (--strict)")));
+        }
+        let (gzip, encoding) = (buffer.decoder.is_gzip(), buffer.decoder.encoding().name());
+        Ok(Reading {
+            layout,
+            gzip,
+            encoding,
+            decimal,
+            weight_column,
+            first_line,
+            rows,
+            positive,
+            missing,
+            warnings,
+        })
+    }
+
+    #[inline]
+    fn check(&self, row: &Record) -> Result<()> {
+        if !self.layout.fits(row) || row.len() <= self.weigher.column {
+            return Err(self.layout.misfit(row));
+        }
+        let has_number = |&&column: &&usize| row.is_filled(column) && is_number(row.cell(column));
+        match self.unknown_columns.iter().find(has_number) {
+            None => Ok(()),
+            Some(&column) => Err(Failure::Input(format!(
+                "{} shows that {}",
+                self.layout.place(row, column),
+                self.layout.several_numeric([self.weigher.column, column])
+            ))),
+        }
+    }
+
+    #[inline]
+    fn kept<'r>(&self, row: &'r Record) -> &'r str {
+        match (self.request.keep, self.label_column) {
+            (Keep::Row, _) => row.raw(),
+            (_, Some(column)) if self.layout.is_padded => row.unpadded_cell(column),
+            (_, Some(column)) => row.cell(column),
+            (_, None) => "",
+        }
+    }
+}
+
+/// Drawn like any other row, a total would take half of all the weight.
+fn is_total(row: &Record, weight: Weight, sum: Weight, decimal: Decimal) -> bool {
+    let (weight, sum) = match decimal {
+        Decimal::Point => (weight.if_point, sum.if_point),
+        Decimal::Comma => (weight.if_comma, sum.if_comma),
+    };
+    let says_total = |cell: &str| {
+        let cell = cell.trim().to_lowercase();
+        TOTAL_WORDS.iter().any(|word| cell.starts_with(word))
+    };
+    (weight - sum).abs() < TOTAL_TOLERANCE * sum && row.cells().any(says_total)
+}

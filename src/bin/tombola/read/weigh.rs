@@ -1,0 +1,200 @@
+//! Turns a column's cells into weights, and settles its decimal mark from all of them.
+
+use super::dialect::Delimiter;
+use super::layout::Layout;
+use super::number::{self, Cell, Decimal, Number};
+use super::options::Request;
+use super::split::Record;
+use crate::failure::{Failure, Result, count, shown};
+
+const SETTLE: &str = "give --decimal point or --decimal comma";
+
+/// The two values differ only for a cell like `1,234`, and only until the mark is settled.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Weight {
+    pub if_point: f64,
+    pub if_comma: f64,
+}
+
+impl Weight {
+    fn sure(value: f64) -> Self {
+        Self { if_point: value, if_comma: value }
+    }
+}
+
+pub struct Weigher {
+    pub column: usize,
+    pub missing: usize,
+    /// The mark, and what settled it.
+    decimal: Option<(Decimal, String)>,
+    /// The first cells like `1,234` and like `1.234` that came before the mark was settled.
+    open_comma: Option<String>,
+    open_point: Option<String>,
+    /// A whole number came while the mark was open, so the mark affects more than the scale.
+    has_whole_number: bool,
+    /// The first unit, with its cell.
+    unit: Option<(&'static str, String)>,
+    mixed_units: Option<String>,
+    strict: bool,
+    probabilities: bool,
+    one_pass: bool,
+}
+
+impl Weigher {
+    pub fn new(column: usize, request: &Request) -> Self {
+        Self {
+            column,
+            missing: 0,
+            decimal: request.options.decimal.map(|given| (given, "--decimal".into())),
+            open_comma: None,
+            open_point: None,
+            has_whole_number: false,
+            unit: None,
+            mixed_units: None,
+            strict: request.options.strict,
+            probabilities: request.probabilities,
+            one_pass: request.one_pass,
+        }
+    }
+
+    pub fn is_settled(&self) -> bool {
+        self.decimal.is_some()
+    }
+
+    /// Settles the mark if this row's cell can be read in only one way.
+    pub fn learn(&mut self, row: &Record) {
+        let cell = row.cell(self.column);
+        let decimal = match number::parse(cell) {
+            Cell::Number(Number { if_comma: None, .. }) => Decimal::Point,
+            Cell::Number(Number { if_point: None, .. }) => Decimal::Comma,
+            _ => return,
+        };
+        self.decimal = Some((decimal, format!("{} on line {}", shown(cell), row.line)));
+    }
+
+    #[inline]
+    pub fn weigh(&mut self, row: &Record, layout: &Layout) -> Result<Weight> {
+        let column = self.column;
+        let refuse = |cause: &str| Failure::Input(format!("{} {cause}", layout.place(row, column)));
+        let number = match number::parse(row.cell(column)) {
+            Cell::Number(number) => number,
+            Cell::Missing if self.strict => return Err(refuse("is a missing weight (--strict)")),
+            Cell::Missing => {
+                self.missing += 1;
+                return Ok(Weight::default());
+            }
+            Cell::Text if row.line <= layout.body_line => {
+                return Err(refuse(
+                    "is not a number; if the row is no data, see --header and --skip",
+                ));
+            }
+            Cell::Text => return Err(refuse("is not a number")),
+        };
+        let weight = self.choose(number, row, layout).map_err(|cause| refuse(&cause))?;
+        let least = weight.if_point.min(weight.if_comma);
+        if least < 0.0 {
+            return Err(refuse("is negative; a weight must be zero or more"));
+        } else if least.is_infinite() {
+            return Err(refuse("is infinite, or too large for a 64-bit float"));
+        } else if number.underflows {
+            return Err(refuse("is too small for a 64-bit float"));
+        } else if self.probabilities && least > 1.0 {
+            return Err(refuse("is above 1, so it is not a probability"));
+        }
+        if least > 0.0 {
+            self.note_unit(number.unit, row, layout);
+        }
+        Ok(weight)
+    }
+
+    #[inline]
+    fn choose(&mut self, number: Number, row: &Record, layout: &Layout) -> Result<Weight, String> {
+        if self.decimal.is_none() {
+            if let (Some(if_point), Some(if_comma)) = (number.if_point, number.if_comma) {
+                if if_point == if_comma {
+                    self.has_whole_number |= if_point > 0.0;
+                } else {
+                    let open = if if_point > if_comma {
+                        &mut self.open_comma
+                    } else {
+                        &mut self.open_point
+                    };
+                    open.get_or_insert_with(|| layout.place(row, self.column));
+                }
+                return Ok(Weight { if_point, if_comma });
+            }
+            self.learn(row);
+            let guessed = self.open_comma.as_ref().or(self.open_point.as_ref());
+            if let Some(guessed) = guessed.filter(|_| self.one_pass && number.if_point.is_none()) {
+                return Err(format!(
+                    "has a decimal comma, but --stream has assumed a decimal point since {guessed}; \
+                     give --decimal comma"
+                ));
+            }
+        }
+        let decimal = self.decimal();
+        let value = if decimal == Decimal::Point { number.if_point } else { number.if_comma };
+        value.map(Weight::sure).ok_or_else(|| {
+            let evidence = self.decimal.as_ref().map_or("", |(_, evidence)| evidence);
+            format!("is not a number with a decimal {}, which {evidence} calls for", decimal.name())
+        })
+    }
+
+    #[inline]
+    fn note_unit(&mut self, unit: &'static str, row: &Record, layout: &Layout) {
+        match &self.unit {
+            Some((first, _)) if first.len() + unit.len() == 0 || *first == unit => {}
+            // A currency sign on some cells alone changes no value.
+            Some((first, cell))
+                if unit == "%" || *first == "%" || !(unit.is_empty() || first.is_empty()) =>
+            {
+                self.mixed_units.get_or_insert_with(|| {
+                    format!(
+                        "{} has another unit than {cell}; 1% is read as 0.01, and currencies are \
+                         not converted",
+                        layout.place(row, self.column)
+                    )
+                });
+            }
+            Some(_) if unit.is_empty() => {}
+            _ => {
+                let cell = format!("{} on line {}", shown(row.cell(self.column)), row.line);
+                self.unit = Some((unit, cell));
+            }
+        }
+    }
+
+    pub fn decimal(&self) -> Decimal {
+        self.decimal.as_ref().map_or(Decimal::Point, |(decimal, _)| *decimal)
+    }
+
+    /// Refuses a column that has stayed ambiguous, and gives the warnings.
+    pub fn finish(self, layout: &Layout) -> Result<Vec<String>> {
+        let mut warnings = Vec::new();
+        let ambiguous = |place| format!("{place} may have decimals or thousands; {SETTLE}");
+        let is_csv = layout.dialect.delimiter == Delimiter::COMMA;
+        match (self.decimal.is_some(), self.open_comma, self.open_point) {
+            (true, ..) | (false, None, None) => {}
+            // Where commas separate the cells, the point is nearly always the decimal mark.
+            (false, None, Some(_)) if is_csv && !self.has_whole_number => {}
+            (false, None, Some(place))
+                if is_csv
+                    || !(self.has_whole_number
+                        || layout.dialect.delimiter == Delimiter::SEMICOLON) =>
+            {
+                warnings.push(format!("{place} is taken to have decimals; {SETTLE} to be sure"));
+            }
+            (false, Some(place), _) | (false, _, Some(place)) => {
+                return Err(Failure::Input(ambiguous(place)));
+            }
+        }
+        warnings.extend(self.mixed_units);
+        if self.missing > 0 {
+            warnings.push(format!(
+                "{} (empty or NA) counted as zero; --strict refuses these",
+                count(self.missing, "missing weight")
+            ));
+        }
+        Ok(warnings)
+    }
+}
