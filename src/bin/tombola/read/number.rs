@@ -5,6 +5,9 @@ use clap::ValueEnum;
 const MISSING: [&str; 7] = ["", "NA", "N/A", "#N/A", "<NA>", "NaN", "null"];
 const MINUS: [char; 2] = ['-', '\u{2212}'];
 
+/// The most bytes of a number on the fast path. So few digits cannot underflow.
+const LONGEST_PLAIN: usize = 32;
+
 /// They group thousands under either convention: spaces of several widths, and apostrophes.
 const GROUPERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}'];
 
@@ -55,25 +58,37 @@ pub fn parse(cell: &str) -> Cell {
     parse_plain(cell).map_or_else(|| parse_any(cell), Cell::Number)
 }
 
-/// The usual case, with no allocation: digits, and perhaps a point that cannot group thousands.
+/// The usual case, with no allocation: digits, and at most one point or comma.
 #[inline]
 fn parse_plain(cell: &str) -> Option<Number> {
-    let mut point = None;
+    let mut mark = None;
     for (place, byte) in cell.bytes().enumerate() {
-        if !byte.is_ascii_digit() && (byte != b'.' || point.replace(place).is_some()) {
+        if !byte.is_ascii_digit() && (!matches!(byte, b'.' | b',') || mark.replace(place).is_some())
+        {
             return None;
         }
     }
-    let may_group = |place| place <= 3 && cell.len() - place == 4 && !cell.starts_with('0');
-    if point.is_some_and(may_group) || cell.len() > 100 {
+    if cell.len() > LONGEST_PLAIN {
         return None;
     }
-    let value = cell.parse().ok()?;
-    let if_comma = point.is_none().then_some(value);
-    Some(Number { if_point: Some(value), if_comma, unit: "", underflows: false })
+    let plain = |if_point, if_comma| Number { if_point, if_comma, unit: "", underflows: false };
+    let Some(place) = mark else {
+        let whole = cell.parse().ok()?;
+        return Some(plain(Some(whole), Some(whole)));
+    };
+    let may_group = (1..=3).contains(&place) && cell.len() - place == 4 && !cell.starts_with('0');
+    let digits = cell.bytes().filter(u8::is_ascii_digit).map(|digit| f64::from(digit - b'0'));
+    let grouped = may_group.then(|| digits.fold(0.0, |value, digit| 10.0 * value + digit));
+    if cell.as_bytes()[place] == b'.' {
+        return Some(plain(Some(cell.parse().ok()?), grouped));
+    }
+    let respelled = &mut [0; LONGEST_PLAIN][..cell.len()];
+    respelled.copy_from_slice(cell.as_bytes());
+    respelled[place] = b'.';
+    Some(plain(grouped, Some(str::from_utf8(respelled).ok()?.parse().ok()?)))
 }
 
-fn parse_any(cell: &str) -> Cell {
+pub(super) fn parse_any(cell: &str) -> Cell {
     let text = cell.trim();
     if MISSING.iter().any(|word| word.eq_ignore_ascii_case(text)) {
         return Cell::Missing;
