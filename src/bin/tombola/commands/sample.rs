@@ -66,6 +66,7 @@ pub fn subset(selection: &Selection) -> Result<()> {
     let mut sampler = SubsetSampler::seeded(&weights, seed_or_random(selection.seed))?;
     Rounds { selection, texts, always_empty: reading.positive == 0, reading }.print(|| {
         let mut picks = sampler.draw();
+        // The library promises no order, and the file's own is the one that people expect.
         picks.sort_unstable();
         Ok(picks)
     })

@@ -32,7 +32,9 @@ pub fn sniff(cursor: Cursor, delimiter: Option<Delimiter>, request: &Request) ->
         Some(delimiter) => sniffer.read(delimiter),
         None => sniffer.best()?,
     };
-    match trial.fault {
+    // Ragged rows scatter one column's numbers over several, so they are the cause to name.
+    let is_scattered = request.options.weight.is_none() && trial.numeric_columns() > 1;
+    match trial.fault.or(trial.first_misfit.filter(|_| is_scattered)) {
         Some(fault) => Err(fault),
         None if trial.rows > 0 => Ok(trial.layout),
         None => Err(Failure::Input(match (&trial.layout.header, cursor.is_whole) {
@@ -40,7 +42,9 @@ pub fn sniff(cursor: Cursor, delimiter: Option<Delimiter>, request: &Request) ->
                 format!("there are no data rows below the header {}", shown(header.raw()))
             }
             (None, false) => "the file starts with megabytes of empty lines; see --skip".into(),
-            (None, true) if cursor.line > 1 => "the file is empty after the skipped lines".into(),
+            (None, true) if cursor.line > 1 || request.options.skip_footer > Some(0) => {
+                "the file is empty but for the skipped lines".into()
+            }
             (None, true) => "the file is empty".into(),
         })),
     }
@@ -56,7 +60,9 @@ struct Trial {
     tidy_rows: usize,
     /// It has no header, and passes over lines to find a table.
     skips_blindly: bool,
+    has_comma_in_number: bool,
     first_row: String,
+    first_misfit: Option<Failure>,
     fault: Option<Failure>,
 }
 
@@ -75,6 +81,25 @@ impl Trial {
         self.is_even()
             && self.numeric_columns() > 0
             && numeric.all(|column| self.layout.columns[column].others() == 0)
+    }
+
+    fn ambiguous(&self, readings: &str) -> Failure {
+        let cause = format!("{} and the lines below {readings}", shown(&self.first_row));
+        Failure::at_line(self.layout.body_line, cause)
+    }
+
+    fn beats(&self, other: &Self) -> bool {
+        // Lines that read well as data are no title.
+        let drops_data = other.is_clean() && other.layout.body_line < self.layout.body_line;
+        !drops_data && (self.merit() >= other.merit() || self.mends(other))
+    }
+
+    /// Whether it evens out rows that were ragged only because their labels hold spaces.
+    fn mends(&self, other: &Self) -> bool {
+        other.layout.dialect.delimiter == Delimiter::Spaces
+            && other.even_rows < other.rows
+            && self.even_rows == self.rows
+            && self.numeric_columns() > 0
     }
 
     /// A few bad rows must not count, or they would send the guess astray rather than get an error.
@@ -98,7 +123,7 @@ impl Sniffer<'_> {
         let mut best = self.read(Delimiter::None);
         for &delimiter in CANDIDATES.iter().rev() {
             let trial = self.read(delimiter);
-            if divides(&trial) && trial.merit() >= best.merit() {
+            if divides(&trial) && trial.beats(&best) {
                 best = trial;
             }
         }
@@ -106,12 +131,32 @@ impl Sniffer<'_> {
         if self.is_counts(&lines, &best) {
             return Ok(self.read(Delimiter::Counts));
         }
+        let may_be_in_numbers =
+            matches!(best.layout.dialect.delimiter, Delimiter::COMMA | Delimiter::Spaces);
+        if may_be_in_numbers && !is_aligned_as_counts(&lines) {
+            best = self.or_bare_numbers(best)?;
+        }
         match best.layout.dialect.delimiter {
-            Delimiter::COMMA | Delimiter::Spaces if !is_aligned_as_counts(&lines) => {
-                self.or_bare_numbers(best)
-            }
+            Delimiter::COMMA => self.or_spaces(best),
             _ => Ok(best),
         }
+    }
+
+    /// In lines such as `lot 1,5`, the comma can part two cells or belong to a number.
+    fn or_spaces(&self, commas: Trial) -> Result<Trial> {
+        let spaces = self.read(Delimiter::Spaces);
+        let is_rival = spaces.is_clean() && spaces.layout.width > 1 && spaces.has_comma_in_number;
+        let has_names = commas.layout.header.as_ref().is_some_and(|header| header.len() > 1);
+        if !is_rival || has_names {
+            return Ok(commas);
+        }
+        // A few uneven rows may be mistakes, and settle nothing.
+        if 10 * commas.even_rows < 9 * commas.rows {
+            return Ok(spaces);
+        }
+        Err(commas.ambiguous(
+            "can be split at commas or at spaces; give --delimiter comma or --delimiter spaces",
+        ))
     }
 
     /// Whether each line is a count and a label that may hold anything.
@@ -151,15 +196,11 @@ impl Sniffer<'_> {
         if tally.others() > 0 {
             return Ok(table);
         }
-        Err(Failure::at_line(
-            table.layout.body_line,
-            format!(
-                "{} and the lines below can be one number or several columns; give --delimiter \
-                 none (and --decimal point or comma), or --delimiter {} and --weight",
-                shown(&table.first_row),
-                table.layout.dialect.delimiter
-            ),
-        ))
+        Err(table.ambiguous(&format!(
+            "can be one number or several columns; give --delimiter none (and --decimal point or \
+             comma), or --delimiter {} and --weight",
+            table.layout.dialect.delimiter
+        )))
     }
 
     /// Reads with this delimiter, and the quoting that suits it best.
@@ -171,7 +212,8 @@ impl Sniffer<'_> {
             // In a list of words, a quote on one line has nothing to do with one on the next.
             (None, Delimiter::Spaces) => {
                 let line = with(Quoting::Line);
-                let full = (!line.is_clean()).then(|| with(Quoting::Full));
+                let is_cut = line.layout.header.as_ref().is_some_and(Record::has_stray_quote);
+                let full = (is_cut || !line.is_clean()).then(|| with(Quoting::Full));
                 full.filter(Trial::is_clean).unwrap_or(line)
             }
             // Many programs write tabs with no quoting at all.
@@ -199,7 +241,10 @@ impl Sniffer<'_> {
             tidy_rows: body.iter().filter(|row| layout.fits(row) && !row.has_stray_quote()).count(),
             skips_blindly: layout.header.is_none()
                 && titles.iter().any(|title| !title.raw().starts_with('#')),
+            has_comma_in_number: (body.iter().flat_map(Record::cells))
+                .any(|cell| cell.trim_matches(',').contains(',') && is_number(cell)),
             first_row: body.first().map_or("", Record::raw).into(),
+            first_misfit: body.iter().find(|row| !layout.fits(row)).map(|row| layout.misfit(row)),
             layout,
             fault,
         }

@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 
 use super::dialect::Delimiter;
 use super::layout::same_name;
+use super::number::is_number;
 use super::options::Request;
 use super::shape::{Kind, Shape, Tally, has_number};
 use super::split::Record;
@@ -68,15 +69,25 @@ impl Finder<'_> {
         });
         let named = (0..rows.len().min(MOST_TITLE_ROWS)).find(|&row| {
             let may_be = row < first || if row == first { is_open } else { self.opens_block(row) };
-            may_be && self.spans(row) && self.has_requested_name(row, row == first)
+            may_be && self.spans(row) && self.has_requested_name(row, row >= first)
         });
         if let Some(header) = named.or((is_open && self.is_run_of_years(first)).then_some(first)) {
             return Start::sure(header, true);
         }
         if let Some(header) = above {
-            return Start::sure(header, true);
+            let doubt = self.has_odd_names(header).then(|| taken_for("the header", &rows[header]));
+            return Start { row: header, is_header: true, doubt };
         }
-        self.mixed_header(first).unwrap_or_else(|| self.without_header(first))
+        let header = self.header_below(first).or_else(|| self.mixed_header(first));
+        header.unwrap_or_else(|| self.without_header(first))
+    }
+
+    /// A header that a gap sets apart from a title with figures in it, such as `Year,2024`.
+    fn header_below(&self, first: usize) -> Option<Start> {
+        let row = (first + 1..self.rows.len().min(MOST_TITLE_ROWS)).find(|&row| {
+            self.opens_block(row) && self.spans(row) && self.has_name(row) && !self.has_figure(row)
+        })?;
+        Some(Start { row, is_header: true, doubt: Some(title_above(&self.rows[row])) })
     }
 
     /// The fullest row with a name over a column of numbers. Of equals it is the first, since a
@@ -104,10 +115,8 @@ impl Finder<'_> {
         if !has_name || numbers().any(|cell| cell.trim().parse::<u32>().is_err()) {
             return None;
         }
-        let doubt = numbers().any(|cell| year(cell).is_none()).then(|| {
-            let line = row.line;
-            format!("line {line} is taken for the header; give --header or --no-header to be sure")
-        });
+        let doubt =
+            numbers().any(|cell| year(cell).is_none()).then(|| taken_for("the header", row));
         Some(Start { row: first, is_header: true, doubt })
     }
 
@@ -117,7 +126,8 @@ impl Finder<'_> {
             let record = &self.rows[row];
             let is_prose = record.len() == 1 || (self.by_spaces && record.len() > self.shape.width);
             match (self.spans(row), row < block) {
-                _ if self.is_comment(row) => true,
+                // Unless the labels start with # too.
+                (spans, _) if self.is_comment(row) => !(spans && self.is_comment(first)),
                 (true, is_apart) => is_apart && self.filled(row) == 1 && self.shape.width > 1,
                 (false, is_apart) => is_apart || (is_prose && !has_number(record)),
             }
@@ -127,16 +137,13 @@ impl Finder<'_> {
             // A header with too few names. The rows below will be refused as too long.
             return Start::sure(start, true);
         }
-        let line = self.rows[start].line;
+        let record = &self.rows[start];
+        let may_be_comment = self.is_comment(start) && !self.is_comment(self.rows.len() - 1);
         let doubt = if (0..start).any(|row| !self.is_comment(row)) {
-            Some(format!(
-                "the text above line {line} is taken for a title; give --skip {} to be sure",
-                line - 1
-            ))
+            Some(title_above(record))
         } else {
-            (self.has_lone_year(start) || self.has_default_names(start)).then(|| {
-                format!("line {line} is taken for data; give --header or --no-header to be sure")
-            })
+            (self.has_lone_year(start) || self.has_default_names(start) || may_be_comment)
+                .then(|| taken_for("data", record))
         };
         Start { row: start, is_header: false, doubt }
     }
@@ -159,6 +166,16 @@ impl Finder<'_> {
 
     fn has_name(&self, row: usize) -> bool {
         self.shape.numeric_cells(&self.rows[row]).any(|kind| kind == Kind::Text)
+    }
+
+    /// Whether its names over numbers could all be bad weights, such as `?` or `about 5`.
+    fn has_odd_names(&self, row: usize) -> bool {
+        let is_odd = |name: &str| {
+            name.trim().chars().all(|character| "-\u{2013}\u{2014}?.*".contains(character))
+                || name.split_whitespace().any(|word| is_number(word) && year(word).is_none())
+        };
+        let mut names = self.rows[row].cells().zip(&self.shape.columns);
+        names.all(|(name, below)| !below.is_numeric() || is_odd(name))
     }
 
     fn is_comment(&self, row: usize) -> bool {
@@ -218,6 +235,15 @@ impl Finder<'_> {
         (record.len() > 2 || !record.is_filled(0))
             && names.enumerate().all(|(place, name)| name.parse() == Ok(place))
     }
+}
+
+fn taken_for(role: &str, row: &Record) -> String {
+    format!("line {} is taken for {role}; give --header or --no-header to be sure", row.line)
+}
+
+fn title_above(row: &Record) -> String {
+    let line = row.line;
+    format!("the text above line {line} is taken for a title; give --skip {} to be sure", line - 1)
 }
 
 fn year(cell: &str) -> Option<i32> {

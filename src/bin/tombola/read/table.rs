@@ -12,7 +12,7 @@ use super::sniff::{declared_delimiter, sniff};
 use super::source::Source;
 use super::split::{Record, Splitter};
 use super::weigh::{Weigher, Weight};
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, shown};
 
 /// How the label of a row of totals may start.
 const TOTAL_WORDS: [&str; 8] =
@@ -166,6 +166,16 @@ impl<'a> Table<'a> {
         if !self.layout.fits(row) || row.len() <= self.weigher.column {
             return Err(self.layout.misfit(row));
         }
+        if row.next_line > row.line + 1 && self.may_be_several_rows(row) {
+            return Err(Failure::at_line(
+                row.line,
+                format!(
+                    "quotes join lines that each look like a row, in {}; give --quoting full if \
+                     they are one row, or --quoting none if quotes are ordinary characters",
+                    shown(row.raw())
+                ),
+            ));
+        }
         let has_number = |&&column: &&usize| row.is_filled(column) && is_number(row.cell(column));
         match self.unknown_columns.iter().find(has_number) {
             None => Ok(()),
@@ -175,6 +185,19 @@ impl<'a> Table<'a> {
                 self.layout.several_numeric([self.weigher.column, column])
             ))),
         }
+    }
+
+    /// Two stray quotes, such as ditto marks, would silently swallow the rows between them.
+    fn may_be_several_rows(&self, row: &Record) -> bool {
+        let is_row = |line: &str| {
+            let mut cells = line.split(char::from(self.layout.dialect.delimiter.byte()));
+            cells.clone().count() == self.layout.width
+                && cells.nth(self.weigher.column).is_some_and(is_number)
+        };
+        let lines = row.raw().split(['\r', '\n']).filter(|line| !line.is_empty());
+        let (all, rows) = (lines.clone().count(), lines.filter(|line| is_row(line)).count());
+        // Not all of them: a swallowed row may have a missing weight, or a quoted delimiter.
+        self.request.options.quoting.is_none() && rows > 1 && 4 * rows >= 3 * all
     }
 
     #[inline]

@@ -9,6 +9,9 @@ use crate::failure::{Failure, Result, count, shown};
 
 const SETTLE: &str = "give --decimal point or --decimal comma";
 
+/// A word this close to the top of the data may belong to a second header or a row of units.
+const HEADING_LINES: u64 = 10;
+
 /// The two values differ only for a cell like `1,234`, and only until the mark is settled.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Weight {
@@ -83,7 +86,7 @@ impl Weigher {
                 self.missing += 1;
                 return Ok(Weight::default());
             }
-            Cell::Text if row.line <= layout.body_line => {
+            Cell::Text if may_be_heading(row, column, layout) => {
                 return Err(refuse(
                     "is not a number; if the row is no data, see --header and --skip",
                 ));
@@ -172,16 +175,15 @@ impl Weigher {
     pub fn finish(self, layout: &Layout) -> Result<Vec<String>> {
         let mut warnings = Vec::new();
         let ambiguous = |place| format!("{place} may have decimals or thousands; {SETTLE}");
-        let is_csv = layout.dialect.delimiter == Delimiter::COMMA;
+        // Commas between cells go with decimal points, and semicolons with decimal commas.
+        let is_point_likely = match layout.dialect.delimiter {
+            Delimiter::COMMA => true,
+            Delimiter::SEMICOLON => false,
+            _ => !self.has_whole_number,
+        };
         match (self.decimal.is_some(), self.open_comma, self.open_point) {
             (true, ..) | (false, None, None) => {}
-            // Where commas separate the cells, the point is nearly always the decimal mark.
-            (false, None, Some(_)) if is_csv && !self.has_whole_number => {}
-            (false, None, Some(place))
-                if is_csv
-                    || !(self.has_whole_number
-                        || layout.dialect.delimiter == Delimiter::SEMICOLON) =>
-            {
+            (false, None, Some(place)) if is_point_likely => {
                 warnings.push(format!("{place} is taken to have decimals; {SETTLE} to be sure"));
             }
             (false, Some(place), _) | (false, _, Some(place)) => {
@@ -197,4 +199,9 @@ impl Weigher {
         }
         Ok(warnings)
     }
+}
+
+fn may_be_heading(row: &Record, column: usize, layout: &Layout) -> bool {
+    let is_word = !number::is_damaged(row.cell(column));
+    row.line <= layout.body_line + if is_word { HEADING_LINES } else { 0 }
 }
