@@ -73,6 +73,9 @@ fn delimiters() {
         assert_clean(CLEAN.replace(',', delimiter), "");
     }
     assert_clean(CLEAN.replace('\n', ",\n"), "");
+    assert_weights("name w\na,b 7\nc 1,25\n", "", &[7.0, 1.25]);
+    assert_weights("a 1,500\nb 20\nc 1,000,000\n", "", &[1500.0, 20.0, 1e6]);
+    assert_weights("1, 5\n2, 6\n", "--weight 2", &[5.0, 6.0]);
     assert_clean(CLEAN.replace(',', ":"), "--delimiter :");
     assert_clean(format!("sep=:\n{}", CLEAN.replace(',', ":")), "");
 }
@@ -102,6 +105,7 @@ fn titles_headers_and_empty_rows() {
     assert_clean(CLEAN.replace("name,weight\n", ""), "");
     assert_clean(format!("Prizes of 2024\n\n{CLEAN}"), "");
     assert_clean(format!("Prizes,\n,\n{CLEAN},\n\n"), "");
+    assert_weights("Sales, by town\n\nname\tSales 2024\nLee, A\t9\nDoe, J\t2\n", "", &[9.0, 2.0]);
     assert_clean(format!("# made by hand\n{CLEAN}"), "");
     assert_clean(CLEAN.replace("Bob", "\n,\n \nBob"), "");
     assert_clean(format!("Year,2024\n{CLEAN}"), "--skip 1");

@@ -4,6 +4,7 @@ use super::dialect::{Delimiter, Dialect, Quoting};
 use super::layout::Layout;
 use super::number::is_number;
 use super::options::Request;
+use super::shape::has_number;
 use super::split::{Cursor, Record, Splitter};
 use crate::failure::{Failure, Result, shown};
 
@@ -60,6 +61,8 @@ struct Trial {
     tidy_rows: usize,
     /// It has no header, and passes over lines to find a table.
     skips_blindly: bool,
+    /// A row has a stray quote and no number, as when a quoted line break is taken for its end.
+    has_cut_cell: bool,
     has_comma_in_number: bool,
     first_row: String,
     first_misfit: Option<Failure>,
@@ -89,8 +92,10 @@ impl Trial {
     }
 
     fn beats(&self, other: &Self) -> bool {
-        // Lines that read well as data are no title.
-        let drops_data = other.is_clean() && other.layout.body_line < self.layout.body_line;
+        // Commas may be the numbers' own, so they do not get to call well-formed rows a title.
+        let drops_data = self.layout.dialect.delimiter == Delimiter::COMMA
+            && other.is_clean()
+            && other.layout.body_line < self.layout.body_line;
         !drops_data && (self.merit() >= other.merit() || self.mends(other))
     }
 
@@ -212,8 +217,7 @@ impl Sniffer<'_> {
             // In a list of words, a quote on one line has nothing to do with one on the next.
             (None, Delimiter::Spaces) => {
                 let line = with(Quoting::Line);
-                let is_cut = line.layout.header.as_ref().is_some_and(Record::has_stray_quote);
-                let full = (is_cut || !line.is_clean()).then(|| with(Quoting::Full));
+                let full = (line.has_cut_cell || !line.is_clean()).then(|| with(Quoting::Full));
                 full.filter(Trial::is_clean).unwrap_or(line)
             }
             // Many programs write tabs with no quoting at all.
@@ -241,6 +245,7 @@ impl Sniffer<'_> {
             tidy_rows: body.iter().filter(|row| layout.fits(row) && !row.has_stray_quote()).count(),
             skips_blindly: layout.header.is_none()
                 && titles.iter().any(|title| !title.raw().starts_with('#')),
+            has_cut_cell: rows.iter().any(|row| row.has_stray_quote() && !has_number(row)),
             has_comma_in_number: (body.iter().flat_map(Record::cells))
                 .any(|cell| cell.trim_matches(',').contains(',') && is_number(cell)),
             first_row: body.first().map_or("", Record::raw).into(),

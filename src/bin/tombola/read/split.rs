@@ -14,13 +14,16 @@ pub const RECORD_LIMIT: usize = 1 << 20;
 /// A record within the limit lies wholly in this many bytes, with its line ending.
 pub const LOOKAHEAD: usize = RECORD_LIMIT + 2;
 
+/// Where a cell starts and ends.
+type Span = (u32, u32);
+
 #[derive(Clone, Debug, Default)]
 pub struct Record {
     /// The record as it came, then the contents of its quoted cells.
     text: String,
     raw_length: usize,
     /// Where each cell lies in `text`.
-    cells: Vec<(u32, u32)>,
+    cells: Vec<Span>,
     pub line: u64,
     /// The line after its last.
     pub next_line: u64,
@@ -152,7 +155,7 @@ impl Splitter {
     }
 
     /// Finds the cells of the first record, and gives its length.
-    fn cut(&mut self, bytes: &[u8], cells: &mut Vec<(u32, u32)>) -> Result<usize, String> {
+    fn cut(&mut self, bytes: &[u8], cells: &mut Vec<Span>) -> Result<usize, String> {
         let Dialect { delimiter, quoting } = self.dialect;
         let by_spaces = matches!(delimiter, Delimiter::Spaces | Delimiter::Counts);
         let (separator, other) = (delimiter.byte(), if by_spaces { b'\t' } else { b'\n' });
@@ -198,7 +201,7 @@ impl Splitter {
 
     /// Reads a cell that starts with a quote, and gives its length and its place in `unquoted`.
     /// `None` if the quotes are part of the text, as in `"Weird Al" Yankovic`.
-    fn unquote(&mut self, bytes: &[u8]) -> Result<Option<(usize, (u32, u32))>, String> {
+    fn unquote(&mut self, bytes: &[u8]) -> Result<Option<(usize, Span)>, String> {
         self.quoted_reader.reset();
         let (result, read, written) = self.quoted_reader.read_field(bytes, &mut self.scratch);
         let length = read - usize::from(matches!(result, ReadFieldResult::Field { .. }));
