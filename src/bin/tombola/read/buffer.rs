@@ -29,6 +29,7 @@ impl Buffer {
     }
 
     /// The next record that has anything in it. False at the end of the file.
+    #[inline]
     pub fn next_filled(&mut self, splitter: &mut Splitter, record: &mut Record) -> Result<bool> {
         self.read(|cursor| splitter.next_filled(cursor, record))
     }
@@ -40,12 +41,20 @@ impl Buffer {
         Ok(())
     }
 
+    /// Lets `step` use up some of the text at hand.
+    #[inline]
+    pub fn advance<T>(&mut self, step: impl FnOnce(&mut Cursor) -> Result<T>) -> Result<T> {
+        let mut cursor = self.cursor();
+        let outcome = step(&mut cursor)?;
+        (self.start, self.line) = (self.text.len() - cursor.text.len(), cursor.line);
+        Ok(outcome)
+    }
+
     /// Refills until `step` finds what it is after, or the file ends.
+    #[inline]
     fn read(&mut self, mut step: impl FnMut(&mut Cursor) -> Result<bool>) -> Result<bool> {
         loop {
-            let mut cursor = self.cursor();
-            let found = step(&mut cursor)?;
-            (self.start, self.line) = (self.text.len() - cursor.text.len(), cursor.line);
+            let found = self.advance(&mut step)?;
             if found || self.ended {
                 return Ok(found);
             }

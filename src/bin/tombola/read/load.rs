@@ -31,7 +31,9 @@ impl Texts {
             self.leading_empty += 1;
             return Ok(());
         }
-        self.text.try_reserve(text.len()).map_err(|_| too_large())?;
+        if self.text.capacity() - self.text.len() < text.len() {
+            self.text.try_reserve(text.len()).map_err(|_| too_large())?;
+        }
         self.text.push_str(text);
         push(&mut self.ends, self.text.len())
     }
@@ -59,11 +61,14 @@ impl Table<'_> {
 /// `Vec::push`, with an error in place of an abort.
 #[inline]
 fn push<T>(values: &mut Vec<T>, value: T) -> Result<()> {
-    values.try_reserve(1).map_err(|_| too_large())?;
+    if values.len() == values.capacity() {
+        values.try_reserve(1).map_err(|_| too_large())?;
+    }
     values.push(value);
     Ok(())
 }
 
+#[cold]
 fn too_large() -> Failure {
     Failure::Input("the table does not fit in memory; draw --stream does not need it to".into())
 }

@@ -3,6 +3,7 @@
 //! Bytes come from `source`, become text in `decode`, wait in `buffer` and are cut into records by
 //! `split`. From the first records, `sniff` guesses the dialect and `layout` finds the header and
 //! the columns. `table` then checks each row, and `weigh` turns its cell into a weight.
+//! `plain` does all that faster for rows with nothing unusual in them.
 
 mod buffer;
 mod decode;
@@ -11,8 +12,10 @@ mod layout;
 mod load;
 mod number;
 mod options;
+mod plain;
 #[cfg(test)]
 mod properties;
+mod scan;
 mod shape;
 mod sniff;
 mod source;

@@ -5,8 +5,11 @@ use clap::ValueEnum;
 const MISSING: [&str; 7] = ["", "NA", "N/A", "#N/A", "<NA>", "NaN", "null"];
 const MINUS: [char; 2] = ['-', '\u{2212}'];
 
-/// The most bytes of a number on the fast path. So few digits cannot underflow.
-const LONGEST_PLAIN: usize = 32;
+/// In this many bytes, the digits around a decimal mark make a whole number below 2^53.
+const LONGEST_EXACT: usize = 16;
+
+const POWERS_OF_TEN: [f64; LONGEST_EXACT] =
+    [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
 /// They group thousands under either convention: spaces of several widths, and apostrophes.
 const GROUPERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}'];
@@ -49,6 +52,12 @@ pub struct Number {
     pub underflows: bool,
 }
 
+impl Number {
+    fn plain(if_point: Option<f64>, if_comma: Option<f64>) -> Self {
+        Self { if_point, if_comma, unit: "", underflows: false }
+    }
+}
+
 pub fn is_number(cell: &str) -> bool {
     matches!(parse(cell), Cell::Number(_))
 }
@@ -58,34 +67,43 @@ pub fn parse(cell: &str) -> Cell {
     parse_plain(cell).map_or_else(|| parse_any(cell), Cell::Number)
 }
 
-/// The usual case, with no allocation: digits, and at most one point or comma.
-#[inline]
-fn parse_plain(cell: &str) -> Option<Number> {
-    let mut mark = None;
-    for (place, byte) in cell.bytes().enumerate() {
-        if !byte.is_ascii_digit() && (!matches!(byte, b'.' | b',') || mark.replace(place).is_some())
-        {
-            return None;
+/// The usual case, with no allocation: digits and at most one point or comma, or a standard float.
+#[inline(always)]
+pub fn parse_plain(cell: &str) -> Option<Number> {
+    let bytes = cell.as_bytes();
+    if bytes.len() > LONGEST_EXACT {
+        return parse_standard(cell);
+    }
+    let (mut digits, mut mark) = (0, None);
+    for (place, &byte) in bytes.iter().enumerate() {
+        if byte.is_ascii_digit() {
+            digits = 10 * digits + u64::from(byte - b'0');
+        } else if !matches!(byte, b'.' | b',') || mark.replace(place).is_some() {
+            return parse_standard(cell);
         }
     }
-    if cell.len() > LONGEST_PLAIN {
+    let whole = digits as f64;
+    let Some(place) = mark else {
+        return (!bytes.is_empty()).then(|| Number::plain(Some(whole), Some(whole)));
+    };
+    let decimals = bytes.len() - place - 1;
+    // Both are exact as floats, so their quotient is correctly rounded.
+    let value = (bytes.len() > 1).then(|| whole / POWERS_OF_TEN[decimals])?;
+    let grouped = ((1..=3).contains(&place) && decimals == 3 && bytes[0] != b'0').then_some(whole);
+    Some(match bytes[place] {
+        b'.' => Number::plain(Some(value), grouped),
+        _ => Number::plain(grouped, Some(value)),
+    })
+}
+
+/// A positive number as programs write it, with many digits or an exponent. Its point, if it has
+/// one, cannot group thousands.
+fn parse_standard(cell: &str) -> Option<Number> {
+    if !cell.starts_with(|first: char| first.is_ascii_digit()) {
         return None;
     }
-    let plain = |if_point, if_comma| Number { if_point, if_comma, unit: "", underflows: false };
-    let Some(place) = mark else {
-        let whole = cell.parse().ok()?;
-        return Some(plain(Some(whole), Some(whole)));
-    };
-    let may_group = (1..=3).contains(&place) && cell.len() - place == 4 && !cell.starts_with('0');
-    let digits = cell.bytes().filter(u8::is_ascii_digit).map(|digit| f64::from(digit - b'0'));
-    let grouped = may_group.then(|| digits.fold(0.0, |value, digit| 10.0 * value + digit));
-    if cell.as_bytes()[place] == b'.' {
-        return Some(plain(Some(cell.parse().ok()?), grouped));
-    }
-    let respelled = &mut [0; LONGEST_PLAIN][..cell.len()];
-    respelled.copy_from_slice(cell.as_bytes());
-    respelled[place] = b'.';
-    Some(plain(grouped, Some(str::from_utf8(respelled).ok()?.parse().ok()?)))
+    let value = cell.parse().ok().filter(|value: &f64| value.is_normal())?;
+    Some(Number::plain(Some(value), (!cell.bytes().any(|byte| byte == b'.')).then_some(value)))
 }
 
 pub(super) fn parse_any(cell: &str) -> Cell {

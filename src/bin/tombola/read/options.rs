@@ -52,7 +52,7 @@ fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
 }
 
 /// What a command wants of each row, besides its weight.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub enum Keep<'a> {
     Row,
     Label(&'a str),

@@ -60,6 +60,27 @@ prop_compose! {
     }
 }
 
+/// Mostly plain rows, with now and then something that the shortcut must leave alone.
+fn nearly_plain_table() -> impl Strategy<Value = String> {
+    let seldom_other = |usual: &[&'static str], other: &[&'static str]| prop_oneof![12 => select(usual.to_vec()), 1 => select(other.to_vec())];
+    let label = seldom_other(
+        &["a", "é b", "\"c;d\"", "", "\"\"", "Total"],
+        &["\"e\"\"f\"", " \"g\"", "\"h\ni\"", "\"j\" k", "5\"", "\"", "l;m"],
+    );
+    let weight = seldom_other(
+        &["0", "1", "1", "\"1\"", "2", "1,250", "1.250"],
+        &["0.5", "0,5", "", "NA", "-1", "$1", "1%", " 1", "x", "1;"],
+    );
+    let ending = seldom_other(&["\n", "\r\n", "\r"], &["\n\n", "\n;\n", ""]);
+    (vec((label, weight, ending), 0..12), any::<bool>()).prop_map(|(rows, has_labels)| {
+        let rows = rows.into_iter().map(|(label, weight, ending)| match has_labels {
+            true => format!("{label};{weight}{ending}"),
+            false => format!("{weight}{ending}"),
+        });
+        String::from(if has_labels { "name;w\n" } else { "w\n" }) + &rows.collect::<String>()
+    })
+}
+
 /// How numbers are spelled.
 #[derive(Clone, Debug)]
 struct Spelling {
@@ -265,6 +286,27 @@ proptest! {
     }
 
     #[test]
+    fn the_shortcut_changes_nothing(
+        text in nearly_plain_table(),
+        keep in select(vec![Keep::Row, Keep::Label("1"), Keep::Nothing]),
+        quoting in seldom(&[Quoting::Line, Quoting::None]),
+        decimal in seldom(&[Decimal::Point, Decimal::Comma]),
+        one_pass: bool,
+        probabilities in proptest::bool::weighted(0.2),
+    ) {
+        let options = ReadOptions { quoting, decimal, ..ReadOptions::default() };
+        let request = Request { options: &options, keep, one_pass, probabilities };
+        let outcome = |has_shortcut: bool| -> Result<String> {
+            let mut table = Table::new(Source::new(Cursor::new(text.clone()))?, &request)?;
+            table.shortcut = table.shortcut.take().filter(|_| has_shortcut);
+            let Loaded { weights, texts, reading } = table.load()?;
+            let texts = Vec::from_iter((0..reading.rows).map(|row| texts.get(row)));
+            Ok(format!("{:?}", (weights, texts, reading.positive, reading.warnings)))
+        };
+        prop_assert_eq!(format!("{:?}", outcome(true)), format!("{:?}", outcome(false)));
+    }
+
+    #[test]
     fn a_float_reads_back_exactly(value in POSITIVE | NORMAL | SUBNORMAL) {
         for text in [format!("{value}"), format!("{value:e}"), format!(" {value:E} ")] {
             let (Cell::Number(point), Cell::Number(comma)) =
@@ -277,7 +319,7 @@ proptest! {
     }
 
     #[test]
-    fn the_fast_path_agrees_with_the_general_one(cell in "[0-9]{0,5}[.,]?[0-9]{0,4}[.,]?[0-9]{0,3}") {
+    fn the_fast_path_agrees_with_the_general_one(cell in "[0-9]{0,5}[.,]?[0-9]{0,4}[.,]?([0-9]{8})?[0-9]{0,3}([eE][+-]?[0-9]{0,3})?") {
         prop_assert_eq!(number::parse(&cell), number::parse_any(&cell));
     }
 }

@@ -1,11 +1,12 @@
 //! Cuts text into records and cells.
 //!
-//! csv-core reads each quoted cell. Its own loop over a record is not used, since that knows
+//! csv-core unescapes quoted cells. Its own loop over a record is not used, since that knows
 //! neither runs of spaces nor padding before a quote, and takes a broken quote silently.
 
 use csv_core::ReadFieldResult;
 
 use super::dialect::{Delimiter, Dialect, Quoting};
+use super::scan::{find, find_any, simple_closing};
 use crate::failure::{Failure, Result, shown};
 
 /// The most bytes of UTF-8 in one record.
@@ -19,7 +20,7 @@ type Span = (u32, u32);
 
 #[derive(Clone, Debug, Default)]
 pub struct Record {
-    /// The record as it came, then the contents of its quoted cells.
+    /// The record as it came, then the contents of the cells that had to be unescaped.
     text: String,
     raw_length: usize,
     /// Where each cell lies in `text`.
@@ -31,6 +32,7 @@ pub struct Record {
 
 impl Record {
     /// The record as it came, without its line ending.
+    #[inline]
     pub fn raw(&self) -> &str {
         &self.text[..self.raw_length]
     }
@@ -40,6 +42,7 @@ impl Record {
     }
 
     /// The cell without its quotes. It is empty if the record is too short.
+    #[inline]
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", |&(start, end)| &self.text[start as usize..end as usize])
     }
@@ -48,8 +51,10 @@ impl Record {
         (0..self.len()).map(|column| self.cell(column))
     }
 
+    #[inline]
     pub fn is_filled(&self, column: usize) -> bool {
-        self.cell(column).chars().any(|character| !character.is_whitespace())
+        let cell = self.cell(column);
+        cell.as_bytes().first().is_some_and(u8::is_ascii_graphic) || !cell.trim_start().is_empty()
     }
 
     /// The number of cells, without the empty ones at the end.
@@ -75,7 +80,9 @@ impl Record {
     }
 
     fn is_quoted(&self, column: usize) -> bool {
-        self.cells.get(column).is_some_and(|&(_, end)| end as usize > self.raw_length)
+        self.cells.get(column).is_some_and(|&(start, end)| {
+            end as usize > self.raw_length || self.text[..start as usize].ends_with('"')
+        })
     }
 
     fn unquoted_cells(&self) -> impl Iterator<Item = (usize, &str)> {
@@ -115,6 +122,7 @@ impl Splitter {
     }
 
     /// The next record that has anything in it. False if the cursor holds no more for certain.
+    #[inline]
     pub fn next_filled(&mut self, cursor: &mut Cursor, record: &mut Record) -> Result<bool> {
         while self.next(cursor, record)? {
             if (0..record.len()).any(|column| record.is_filled(column)) {
@@ -160,7 +168,7 @@ impl Splitter {
         let by_spaces = matches!(delimiter, Delimiter::Spaces | Delimiter::Counts);
         let (separator, other) = (delimiter.byte(), if by_spaces { b'\t' } else { b'\n' });
         let is_line_end = |at: usize| matches!(bytes.get(at), None | Some(b'\n' | b'\r'));
-        let line_end = |from: usize| find(bytes, from, |byte| byte == b'\n' || byte == b'\r');
+        let line_end = |from: usize| find_any(bytes, from, *b"\n\r");
         let quotable = if quoting == Quoting::Line { &bytes[..line_end(0)] } else { bytes };
         let mut start = 0;
         loop {
@@ -172,7 +180,14 @@ impl Splitter {
                 }
             }
             let quoted = match bytes.get(opening) {
-                Some(b'"') if quoting != Quoting::None => self.unquote(&quotable[opening..])?,
+                Some(b'"') if quoting != Quoting::None => {
+                    match simple_closing(bytes, opening, separator) {
+                        Some(closing) => {
+                            Some((closing + 1 - opening, (opening as u32 + 1, closing as u32)))
+                        }
+                        None => self.unquote(&quotable[opening..])?,
+                    }
+                }
                 _ => None,
             };
             let end = match quoted {
@@ -181,8 +196,7 @@ impl Splitter {
                     opening + length
                 }
                 None => {
-                    let is_end = |b| b == separator || b == other || b == b'\n' || b == b'\r';
-                    let end = find(bytes, start, is_end);
+                    let end = find_any(bytes, start, [separator, other, b'\n', b'\r']);
                     cells.push((start as u32, end as u32));
                     end
                 }
@@ -201,6 +215,7 @@ impl Splitter {
 
     /// Reads a cell that starts with a quote, and gives its length and its place in `unquoted`.
     /// `None` if the quotes are part of the text, as in `"Weird Al" Yankovic`.
+    #[inline(never)]
     fn unquote(&mut self, bytes: &[u8]) -> Result<Option<(usize, Span)>, String> {
         self.quoted_reader.reset();
         let (result, read, written) = self.quoted_reader.read_field(bytes, &mut self.scratch);
@@ -216,7 +231,7 @@ impl Splitter {
             let cell = (start + UNQUOTED, self.unquoted.len() as u32);
             return Ok(Some((length, if contents.is_empty() { (0, 0) } else { cell })));
         }
-        let first_line = &bytes[..find(&bytes[..length], 0, |byte| byte == b'\n' || byte == b'\r')];
+        let first_line = &bytes[..find_any(&bytes[..length], 0, *b"\n\r")];
         if self.dialect.quoting == Quoting::Full
             && (first_line.len() < length || quotes(enclosed) == 1)
         {
@@ -228,12 +243,6 @@ impl Splitter {
         }
         Ok(None)
     }
-}
-
-/// The first place from `start` where `test` holds, or else the end.
-#[inline]
-fn find(bytes: &[u8], start: usize, test: impl Fn(u8) -> bool) -> usize {
-    bytes[start..].iter().position(|&byte| test(byte)).map_or(bytes.len(), |offset| start + offset)
 }
 
 fn quotes(bytes: &[u8]) -> usize {

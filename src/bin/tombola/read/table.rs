@@ -8,6 +8,7 @@ use super::decode::Decoder;
 use super::layout::Layout;
 use super::number::{Decimal, is_number};
 use super::options::{Keep, Request};
+use super::plain::{Kept, PlainRows};
 use super::sniff::{declared_delimiter, sniff};
 use super::source::Source;
 use super::split::{Record, Splitter};
@@ -40,7 +41,8 @@ pub struct Table<'a> {
     buffer: Buffer,
     layout: Layout,
     weigher: Weigher,
-    label_column: Option<usize>,
+    kept: Kept,
+    pub(super) shortcut: Option<PlainRows>,
     /// Columns that were empty when the weight was guessed. A number in one undoes the guess.
     unknown_columns: Vec<usize>,
 }
@@ -69,10 +71,16 @@ impl<'a> Table<'a> {
                 column
             }
         };
-        let label_column = request.label().map(|wanted| layout.find(wanted)).transpose()?;
+        let kept = match request.keep {
+            Keep::Row => Kept::Row,
+            Keep::Label(wanted) => Kept::Cell(layout.find(wanted)?),
+            Keep::Nothing => Kept::Nothing,
+        };
+        let watches_rows = options.skip_footer > Some(0) || !unknown_columns.is_empty();
+        let shortcut = PlainRows::new(&layout, kept).filter(|_| !watches_rows);
         let weigher = Weigher::new(column, request);
         let mut table =
-            Self { request: *request, buffer, layout, weigher, label_column, unknown_columns };
+            Self { request: *request, buffer, layout, weigher, kept, shortcut, unknown_columns };
         if request.one_pass {
             table.look_ahead()?;
         }
@@ -108,8 +116,7 @@ impl<'a> Table<'a> {
         let footer_rows = self.request.options.skip_footer;
         let mut held_back = VecDeque::new();
         let (mut row, mut last_row) = (Record::default(), Record::default());
-        let (mut sum_before, mut last) = (Weight::default(), Weight::default());
-        let (mut rows, mut positive, mut first_line) = (0, 0, 0);
+        let (mut seen, mut first_line) = (Seen::default(), 0);
         while self.buffer.next_filled(&mut splitter, &mut row)? {
             if let Some(footer_rows @ 1..) = footer_rows {
                 held_back.push_back(std::mem::take(&mut row));
@@ -119,18 +126,21 @@ impl<'a> Table<'a> {
                 row = held_back.pop_front().unwrap_or_default();
             }
             self.check(&row)?;
-            sum_before.if_point += last.if_point;
-            sum_before.if_comma += last.if_comma;
-            last = self.weigher.weigh(&row, &self.layout)?;
-            visit(self.kept(&row), last)?;
-            if rows == 0 {
+            if seen.rows == 0 {
                 first_line = row.line;
             }
-            rows += 1;
-            positive += usize::from(last.if_point > 0.0);
+            let weight = self.weigher.weigh(&row, &self.layout)?;
+            visit(self.kept(&row), seen.add(weight))?;
             std::mem::swap(&mut row, &mut last_row);
+            if let Some(shortcut) = &self.shortcut {
+                self.buffer.advance(|cursor| {
+                    shortcut
+                        .pass(cursor, &self.weigher, |kept, weight| visit(kept, seen.add(weight)))
+                })?;
+            }
         }
 
+        let Seen { rows, positive, sum_before, last } = seen;
         let Self { buffer, mut layout, weigher, request, .. } = self;
         let (decimal, weight_column, missing) =
             (weigher.decimal(), weigher.column, weigher.missing);
@@ -202,12 +212,34 @@ impl<'a> Table<'a> {
 
     #[inline]
     fn kept<'r>(&self, row: &'r Record) -> &'r str {
-        match (self.request.keep, self.label_column) {
-            (Keep::Row, _) => row.raw(),
-            (_, Some(column)) if self.layout.is_padded => row.unpadded_cell(column),
-            (_, Some(column)) => row.cell(column),
-            (_, None) => "",
+        match self.kept {
+            Kept::Row => row.raw(),
+            Kept::Cell(column) if self.layout.is_padded => row.unpadded_cell(column),
+            Kept::Cell(column) => row.cell(column),
+            Kept::Nothing => "",
         }
+    }
+}
+
+/// The rows so far.
+#[derive(Default)]
+struct Seen {
+    rows: usize,
+    positive: usize,
+    /// The sum of all the weights but the last.
+    sum_before: Weight,
+    last: Weight,
+}
+
+impl Seen {
+    #[inline]
+    fn add(&mut self, weight: Weight) -> Weight {
+        self.rows += 1;
+        self.positive += usize::from(weight.if_point > 0.0);
+        self.sum_before.if_point += self.last.if_point;
+        self.sum_before.if_comma += self.last.if_comma;
+        self.last = weight;
+        weight
     }
 }
 

@@ -1,5 +1,7 @@
 //! Turns a column's cells into weights, and settles its decimal mark from all of them.
 
+use std::cmp::Ordering;
+
 use super::dialect::Delimiter;
 use super::layout::Layout;
 use super::number::{self, Cell, Decimal, Number};
@@ -73,6 +75,27 @@ impl Weigher {
             _ => return,
         };
         self.decimal = Some((decimal, format!("{} on line {}", shown(cell), row.line)));
+    }
+
+    /// The weight of a plain number, if `weigh` would neither refuse it nor learn from it.
+    #[inline(always)]
+    pub fn weigh_plain(&self, cell: &str) -> Option<Weight> {
+        let Number { if_point, if_comma, .. } = number::parse_plain(cell)?;
+        let weight = match self.decimal {
+            Some((Decimal::Point, _)) => Weight::sure(if_point?),
+            Some((Decimal::Comma, _)) => Weight::sure(if_comma?),
+            None => {
+                let (if_point, if_comma) = (if_point?, if_comma?);
+                let is_known_kind = match if_point.total_cmp(&if_comma) {
+                    Ordering::Equal => self.has_whole_number,
+                    Ordering::Greater => self.open_comma.is_some(),
+                    Ordering::Less => self.open_point.is_some(),
+                };
+                is_known_kind.then_some(Weight { if_point, if_comma })?
+            }
+        };
+        let is_unitless = self.unit.as_ref().is_some_and(|(unit, _)| unit.is_empty());
+        (is_unitless && !(self.probabilities && weight.if_point > 1.0)).then_some(weight)
     }
 
     #[inline]

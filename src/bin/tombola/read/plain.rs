@@ -1,0 +1,105 @@
+//! A shortcut through runs of plain rows, which are nearly all of a large file.
+//!
+//! It copies nothing and decides nothing. At any row that could be an error, a warning or evidence
+//! for a guess, it hands back to the general reader.
+
+use super::dialect::{Delimiter, Quoting};
+use super::layout::Layout;
+use super::scan::{find_any, simple_closing};
+use super::split::{Cursor, RECORD_LIMIT};
+use super::weigh::{Weigher, Weight};
+use crate::failure::Result;
+
+/// What is handed over of each row.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kept {
+    Row,
+    Cell(usize),
+    Nothing,
+}
+
+pub struct PlainRows {
+    separator: u8,
+    has_quoting: bool,
+    width: usize,
+    kept: Kept,
+}
+
+struct Row<'t> {
+    kept: &'t str,
+    weight: Weight,
+    /// Where the next row starts.
+    end: usize,
+}
+
+impl PlainRows {
+    /// `None` if the layout needs the general reader throughout.
+    pub fn new(layout: &Layout, kept: Kept) -> Option<Self> {
+        let is_plain = matches!(layout.dialect.delimiter, Delimiter::Byte(_) | Delimiter::None)
+            && !(layout.is_padded && matches!(kept, Kept::Cell(_)));
+        is_plain.then(|| Self {
+            separator: layout.dialect.delimiter.byte(),
+            has_quoting: layout.dialect.quoting != Quoting::None,
+            width: layout.width,
+            kept,
+        })
+    }
+
+    /// Visits the plain rows at the cursor but the last, which may be a total, or lack the end of
+    /// its line ending.
+    #[inline(never)]
+    pub fn pass(
+        &self,
+        cursor: &mut Cursor,
+        weigher: &Weigher,
+        mut visit: impl FnMut(&str, Weight) -> Result<()>,
+    ) -> Result<()> {
+        let (text, mut passed) = (cursor.text, 0);
+        let mut waiting: Option<Row> = None;
+        while let Some(next) = self.row(text, waiting.as_ref().map_or(0, |row| row.end), weigher) {
+            if let Some(row) = waiting.replace(next) {
+                visit(row.kept, row.weight)?;
+                passed = row.end;
+                cursor.line += 1;
+            }
+        }
+        cursor.text = &text[passed..];
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn row<'t>(&self, text: &'t str, start: usize, weigher: &Weigher) -> Option<Row<'t>> {
+        let bytes = text.as_bytes();
+        let (mut next, mut weight, mut kept) = (start, 0..0, 0..0);
+        for column in 0..self.width {
+            let mut end = find_any(bytes, next, [self.separator, b'\n', b'\r', b'"']);
+            let mut cell = next..end;
+            if self.has_quoting && end == next && bytes.get(end) == Some(&b'"') {
+                cell = next + 1..simple_closing(bytes, next, self.separator)?;
+                end = cell.end + 1;
+            }
+            let is_last = column + 1 == self.width;
+            match *bytes.get(end)? {
+                b'\n' | b'\r' if is_last => {}
+                byte if byte == self.separator && !is_last => {}
+                _ => return None,
+            }
+            if self.kept == Kept::Cell(column) {
+                kept = cell.clone();
+            }
+            if column == weigher.column {
+                weight = cell;
+            }
+            next = end + 1;
+        }
+        let line = start..next.checked_sub(1)?;
+        if line.len() > RECORD_LIMIT {
+            return None;
+        }
+        Some(Row {
+            weight: weigher.weigh_plain(text.get(weight)?)?,
+            end: next + usize::from(bytes[line.end..].starts_with(b"\r\n")),
+            kept: text.get(if self.kept == Kept::Row { line } else { kept })?,
+        })
+    }
+}
