@@ -34,6 +34,16 @@ fn a_bad_weight_is_shown_with_its_place() {
 }
 
 #[test]
+fn lines_are_counted_through_a_file_larger_than_the_buffer() {
+    // Each padding puts the end of the buffer at another place in the row.
+    for padding in 0..8 {
+        let rows = "é,1\r\n".repeat(600_000);
+        let file = format!("name{},w\r\n{rows}z,-1\r\n", " ".repeat(padding));
+        run("draw - -k 1", file).refused(&["line 600002, column 2"]);
+    }
+}
+
+#[test]
 fn a_bad_first_weight_is_not_taken_for_a_header() {
     assert_refused_by_all("a,3O\nb,1\nc,1\n", "", &["line 1, column 2", "\"3O\""]);
 }

@@ -1,8 +1,17 @@
 //! A whole table in memory.
 
+use std::sync::mpsc::{self, Receiver};
+use std::{mem, panic, thread};
+
 use super::number::Decimal;
 use super::table::{Reading, Table};
+use super::weigh::Weight;
 use crate::failure::{Failure, Result};
+
+/// A batch is sent once it has this much text or this many rows, and so stays in the cache.
+const BATCH_BYTES: usize = 1 << 18;
+const BATCH_ROWS: usize = 1 << 13;
+const WAITING_BATCHES: usize = 4;
 
 pub struct Loaded {
     pub weights: Vec<f64>,
@@ -39,18 +48,67 @@ impl Texts {
     }
 }
 
-impl Table<'_> {
-    pub fn load(self) -> Result<Loaded> {
-        let (mut weights, mut texts) = (Vec::new(), Texts::default());
-        // The weights to correct if a later row shows that the decimal mark is a comma.
-        let mut corrections = Vec::new();
-        let reading = self.for_each_row(|text, weight| {
-            if weight.if_comma != weight.if_point {
-                push(&mut corrections, (weights.len(), weight.if_comma))?;
+/// Rows on their way to the thread that stores them.
+struct Batch {
+    text: String,
+    /// Where each row's text ends, and its weight.
+    rows: Vec<(usize, Weight)>,
+}
+
+impl Batch {
+    fn new() -> Self {
+        Self { text: String::with_capacity(2 * BATCH_BYTES), rows: Vec::with_capacity(BATCH_ROWS) }
+    }
+}
+
+#[derive(Default)]
+struct Store {
+    weights: Vec<f64>,
+    texts: Texts,
+    /// The weights to correct if a later row shows that the decimal mark is a comma.
+    corrections: Vec<(usize, f64)>,
+}
+
+impl Store {
+    fn of(batches: Receiver<Batch>) -> Result<Self> {
+        let mut store = Self::default();
+        for batch in batches {
+            let mut start = 0;
+            for (end, weight) in batch.rows {
+                if weight.if_comma != weight.if_point {
+                    push(&mut store.corrections, (store.weights.len(), weight.if_comma))?;
+                }
+                push(&mut store.weights, weight.if_point)?;
+                store.texts.push(&batch.text[mem::replace(&mut start, end)..end])?;
             }
-            push(&mut weights, weight.if_point)?;
-            texts.push(text)
+        }
+        Ok(store)
+    }
+}
+
+impl Table<'_> {
+    /// A second thread stores the rows, since touching fresh memory is a third of the work.
+    pub fn load(self) -> Result<Loaded> {
+        let (sender, receiver) = mpsc::sync_channel(WAITING_BATCHES);
+        let storer = thread::Builder::new().spawn(|| Store::of(receiver));
+        let storer =
+            storer.map_err(|error| Failure::Input(format!("cannot start a thread: {error}")))?;
+        // The storer hangs up only if memory runs out.
+        let send = move |batch| sender.send(batch).map_err(|_| too_large());
+        let mut batch = Batch::new();
+        let reading = self.for_each_row(|text, weight| {
+            batch.text.push_str(text);
+            batch.rows.push((batch.text.len(), weight));
+            if batch.text.len() >= BATCH_BYTES || batch.rows.len() == BATCH_ROWS {
+                send(mem::replace(&mut batch, Batch::new()))?;
+            }
+            Ok(())
         })?;
+        send(batch)?;
+        drop(send);
+
+        let Store { mut weights, texts, corrections } =
+            storer.join().unwrap_or_else(|cause| panic::resume_unwind(cause))?;
         if reading.decimal == Decimal::Comma {
             corrections.into_iter().for_each(|(row, weight)| weights[row] = weight);
         }
