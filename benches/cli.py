@@ -1,0 +1,143 @@
+"""Measures the tombola program against pandas, on generated CSV files of three columns.
+
+    cargo build --release --features cli
+    python benches/cli.py
+
+It needs pandas, and a system with `wait4` such as Linux or macOS. It prints Markdown, and its exit
+status is 1 if an output is wrong or a target is missed.
+"""
+
+import argparse
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+K = 1000
+HEADER = "id,name,weight"
+MEGABYTE = 1e6
+
+# The number of names to choose from. pandas is far quicker when they repeat.
+NAMES = {"distinct": 2**32, "repeated": 1000}
+
+PANDAS = f"""
+import sys, pandas
+table = pandas.read_csv(sys.argv[1])
+table.sample({K}, weights="weight", random_state=1).to_csv(sys.stdout, index=False)
+"""
+
+
+# What is measured, its value, and the most that it may be.
+Target = tuple[str, float, float]
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    peak_bytes: int
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.2f} s, {self.peak_bytes / MEGABYTE:.0f} MB"
+
+
+def generate(path: Path, rows: int, names: int) -> None:
+    """Writes line by line: a child's peak memory is never reported below this process's."""
+    rng = random.Random(1)
+    with path.open("w") as file:
+        file.write(f"{HEADER}\n")
+        for row in range(rows):
+            file.write(f"{row},item-{rng.randrange(names):08x},{rng.lognormvariate(3, 1):.4f}\n")
+
+
+def run(command: list[str]) -> tuple[Cost, str]:
+    started = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as child:
+        assert child.stdout is not None
+        output = child.stdout.read()
+        _, status, usage = os.wait4(child.pid, 0)
+        child.returncode = os.waitstatus_to_exitcode(status)
+    seconds = time.perf_counter() - started
+    if child.returncode != 0:
+        sys.exit(f"{command[0]} ended with status {child.returncode}")
+    return Cost(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)), output
+
+
+def check(path: Path, outputs: set[str]) -> None:
+    """Each output must be the header and K distinct rows of the file."""
+    unseen: set[str] = set()
+    for output in outputs:
+        header, *rows = output.splitlines()
+        if header != HEADER or len(rows) != K or len(set(rows)) != K:
+            sys.exit(f"an output is not the header and {K} distinct rows")
+        # pandas drops trailing zeros.
+        cells = (row.rpartition(",") for row in rows)
+        unseen.update(f"{start},{float(weight):.4f}\n" for start, _, weight in cells)
+    with path.open() as file:
+        unseen.difference_update(file)
+    if unseen:
+        sys.exit(f"{len(unseen)} drawn rows are not in the file")
+
+
+def measure(program: Path, path: Path, repeats: int) -> dict[str, Cost]:
+    """The least time and the most memory of each command. They take turns, to share any noise."""
+    draw = [str(program), "draw", str(path), "-k", str(K), "--weight", "weight", "--seed", "1"]
+    commands = {
+        "draw": draw,
+        "draw --stream": [*draw, "--stream"],
+        "pandas": [sys.executable, "-c", PANDAS, str(path)],
+    }
+    runs = [(name, *run(command)) for _ in range(repeats) for name, command in commands.items()]
+    check(path, {output for _, _, output in runs})
+    costs = {name: [cost for ran, cost, _ in runs if ran == name] for name in commands}
+    return {
+        name: Cost(min(cost.seconds for cost in each), max(cost.peak_bytes for cost in each))
+        for name, each in costs.items()
+    }
+
+
+def targets(small: dict[str, Cost], large: dict[str, Cost], size: int, rows: int) -> list[Target]:
+    draw, stream = large["draw"], large["draw --stream"]
+    return [
+        ("time of `draw`, as a share of pandas'", draw.seconds / large["pandas"].seconds, 0.5),
+        ("bytes per row beyond the file's size", (draw.peak_bytes - size) / rows, 40),
+        ("MB with `--stream`", stream.peak_bytes / MEGABYTE, 32),
+        ("time of `draw` for ten times the rows", draw.seconds / small["draw"].seconds, 12),
+        ("the same with `--stream`", stream.seconds / small["draw --stream"].seconds, 12),
+    ]
+
+
+def main() -> int:
+    built = Path(__file__).resolve().parent.parent / "target" / "release" / "tombola"
+    parser = argparse.ArgumentParser(description="Measures the tombola program against pandas.")
+    parser.add_argument("--program", type=Path, default=built)
+    parser.add_argument("--rows", type=int, default=10_000_000, help="in the larger file")
+    parser.add_argument("--repeats", type=int, default=3)
+    args = parser.parse_args()
+
+    print("| names | rows | file | `draw` | `draw --stream` | pandas |\n|---|--:|--:|--:|--:|--:|")
+    columns = []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "weights.csv"
+        for kind, names in NAMES.items():
+            results = []
+            for rows in (args.rows // 10, args.rows):
+                generate(path, rows, names)
+                size = path.stat().st_size
+                results.append(measure(args.program, path, args.repeats))
+                costs = " | ".join(map(str, results[-1].values()))
+                print(f"| {kind} | {rows:,} | {size / MEGABYTE:.0f} MB | {costs} |")
+            columns.append(targets(results[0], results[1], size, args.rows))
+
+    print(f"\n| target | at most | {' | '.join(NAMES)} |\n|---|--:|--:|--:|")
+    for row in zip(*columns, strict=True):
+        values = (f"{value:.2f}{'' if value <= most else ', missed'}" for _, value, most in row)
+        print(f"| {row[0][0]} | {row[0][2]:g} | {' | '.join(values)} |")
+    return int(any(value > most for column in columns for _, value, most in column))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
