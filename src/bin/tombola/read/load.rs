@@ -1,0 +1,132 @@
+//! A whole table in memory.
+
+use std::sync::mpsc::{self, Receiver};
+use std::{mem, panic, thread};
+
+use super::number::Decimal;
+use super::table::{Reading, Table};
+use super::weigh::Weight;
+use crate::failure::{Failure, Result};
+
+/// A batch is sent once it has this much text or this many rows, and so stays in the cache.
+const BATCH_BYTES: usize = 1 << 18;
+const BATCH_ROWS: usize = 1 << 13;
+const WAITING_BATCHES: usize = 4;
+
+pub struct Loaded {
+    pub weights: Vec<f64>,
+    pub texts: Texts,
+    pub reading: Reading,
+}
+
+/// What was kept of each row, end to end.
+#[derive(Default)]
+pub struct Texts {
+    text: String,
+    /// It stays empty until there is any text.
+    ends: Vec<usize>,
+    leading_empty: usize,
+}
+
+impl Texts {
+    pub fn get(&self, row: usize) -> &str {
+        let Some(place) = row.checked_sub(self.leading_empty) else { return "" };
+        &self.text[place.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[place]]
+    }
+
+    #[inline]
+    fn push(&mut self, text: &str) -> Result<()> {
+        if self.ends.is_empty() && text.is_empty() {
+            self.leading_empty += 1;
+            return Ok(());
+        }
+        if self.text.capacity() - self.text.len() < text.len() {
+            self.text.try_reserve(text.len()).map_err(|_| too_large())?;
+        }
+        self.text.push_str(text);
+        push(&mut self.ends, self.text.len())
+    }
+}
+
+/// Rows on their way to the thread that stores them.
+struct Batch {
+    text: String,
+    /// Where each row's text ends, and its weight.
+    rows: Vec<(usize, Weight)>,
+}
+
+impl Batch {
+    fn new() -> Self {
+        Self { text: String::with_capacity(2 * BATCH_BYTES), rows: Vec::with_capacity(BATCH_ROWS) }
+    }
+}
+
+#[derive(Default)]
+struct Store {
+    weights: Vec<f64>,
+    texts: Texts,
+    /// The weights to correct if a later row shows that the decimal mark is a comma.
+    corrections: Vec<(usize, f64)>,
+}
+
+impl Store {
+    fn of(batches: Receiver<Batch>) -> Result<Self> {
+        let mut store = Self::default();
+        for batch in batches {
+            let mut start = 0;
+            for (end, weight) in batch.rows {
+                if weight.if_comma != weight.if_point {
+                    push(&mut store.corrections, (store.weights.len(), weight.if_comma))?;
+                }
+                push(&mut store.weights, weight.if_point)?;
+                store.texts.push(&batch.text[mem::replace(&mut start, end)..end])?;
+            }
+        }
+        Ok(store)
+    }
+}
+
+impl Table<'_> {
+    /// A second thread stores the rows, since touching fresh memory is a third of the work.
+    pub fn load(self) -> Result<Loaded> {
+        let (sender, receiver) = mpsc::sync_channel(WAITING_BATCHES);
+        let storer = thread::Builder::new().spawn(|| Store::of(receiver));
+        let storer =
+            storer.map_err(|error| Failure::Input(format!("cannot start a thread: {error}")))?;
+        // The storer hangs up only if memory runs out.
+        let send = move |batch| sender.send(batch).map_err(|_| too_large());
+        let mut batch = Batch::new();
+        let reading = self.for_each_row(|text, weight| {
+            batch.text.push_str(text);
+            batch.rows.push((batch.text.len(), weight));
+            if batch.text.len() >= BATCH_BYTES || batch.rows.len() == BATCH_ROWS {
+                send(mem::replace(&mut batch, Batch::new()))?;
+            }
+            Ok(())
+        })?;
+        send(batch)?;
+        drop(send);
+
+        let Store { mut weights, texts, corrections } =
+            storer.join().unwrap_or_else(|cause| panic::resume_unwind(cause))?;
+        if reading.decimal == Decimal::Comma {
+            corrections.into_iter().for_each(|(row, weight)| weights[row] = weight);
+        }
+        Ok(Loaded { weights, texts, reading })
+    }
+}
+
+/// `Vec::push`, with an error in place of an abort.
+#[inline]
+fn push<T>(values: &mut Vec<T>, value: T) -> Result<()> {
+    if values.len() == values.capacity() {
+        values.try_reserve(1).map_err(|_| too_large())?;
+    }
+    values.push(value);
+    Ok(())
+}
+
+#[cold]
+fn too_large() -> Failure {
+    Failure::Input("the table does not fit in memory; draw --stream does not need it to".into())
+}
