@@ -1,7 +1,7 @@
 //! A batch of proposals from one envelope, in three short loops: fetch, judge, keep.
 //!
 //! Apart, the fetches overlap their cache misses, the judging is vectorised, and nothing branches
-//! on a coin. As one loop they take half as long again.
+//! on a coin. The few words that the guide or the judge cannot settle are taken one by one.
 
 use rand::Rng;
 

@@ -3,7 +3,7 @@
 use bumpalo::Bump;
 use rand::Rng;
 
-use super::batch::{Batch, keep};
+use super::batch::{Batch, LANES, keep};
 use super::front::Front;
 use super::marks::Marks;
 use super::propose::{Verdict, descend, judge, settle};
@@ -191,8 +191,8 @@ impl<M: Marks> Picker<'_, M> {
     }
 }
 
-/// A little more than `likely`, in whole blocks of the default generator.
+/// A little more than `likely`, in whole blocks.
 #[inline(always)]
 fn batch_size(likely: usize, longest: usize) -> usize {
-    (likely + 4).min(longest).next_multiple_of(8)
+    (likely + 4).min(longest).next_multiple_of(LANES)
 }

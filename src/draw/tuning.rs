@@ -21,8 +21,8 @@ pub const WORN_BELOW_SIXTEENTHS: usize = 7;
 /// What a repair costs, in proposals. One that would save fewer is not made.
 pub const REPAIR_COST: usize = 48;
 
-/// A bucket is copied once each slot could expect this many proposals. At least a fifth of it is
-/// then taken, on average, which pays for the copy.
+/// A bucket is copied once each slot could expect this many proposals. About a third of it or more
+/// is then taken, and those proposals pay for the copy.
 pub const COPY_AT_EXPOSURE: f32 = 0.7;
 
 /// The arena's slots for each pick or excluded item, and beyond those. Copies need about five at
