@@ -23,7 +23,8 @@ const ONE: u64 = 1 << 62;
 /// gains from an order that follows the variable studied, but its variance has no unbiased estimate.
 ///
 /// Building is O(n + k log k), and a draw O(k log n). The probabilities are right up to rounding, at
-/// every scale of weight, and are drawn to the nearest 2^-62.
+/// every scale of weight. They are drawn as multiples of 2^-62, adjusted by their rounding errors to
+/// sum to exactly `k`.
 ///
 /// ```
 /// let mut sampler = tombola::ProportionalSampler::seeded(&[8.0, 1.0, 1.0], 2, 5)?;

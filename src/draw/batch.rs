@@ -214,3 +214,26 @@ pub(super) fn keep(items: &[u32], marks: &mut impl Marks, wanted: &mut [usize]) 
     }
     picks
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+
+    use super::*;
+    use crate::table::Layout;
+
+    #[test]
+    fn fetching_ahead_finds_the_same_slots() {
+        let table = WeightTable::new(&Vec::from_iter(0..1000u32)).unwrap();
+        let Layout::Packed(packed) = table.layout() else { unreachable!() };
+        let mut words = [Word::default(); MAX_BATCH];
+        crate::DefaultRng::seed_from_u64(1).fill_bytes(words.as_flattened_mut());
+        let [plain, ahead] = [fetch, fetch_ahead].map(|fetch| {
+            let mut found = ([Slot::default(); MAX_BATCH], [Gauge::default(); MAX_BATCH]);
+            fetch(packed, Kernel::best(), &words, &mut found.0, &mut found.1);
+            found
+        });
+        assert_ne!(plain.0, [Slot::default(); MAX_BATCH]);
+        assert_eq!(plain, ahead);
+    }
+}

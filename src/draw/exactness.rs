@@ -14,6 +14,7 @@ use super::batch::{Batch, LANES};
 use super::front::Front;
 use super::marks::{ByteFlags, Marks, StoredMarks};
 use super::propose::{descend_rest, propose, settle};
+use super::tuning::COPY_AT_EXPOSURE;
 use super::window::Window;
 use crate::machine::Kernel;
 use crate::random::exact::{below, fraction_coin};
@@ -22,6 +23,9 @@ use crate::table::guide::Guide;
 use crate::table::tree::REST;
 use crate::table::{Layout, WeightTable};
 use crate::weight::FULL_CAP;
+
+/// These make `below` give its least and its largest value.
+const FILLERS: [u64; 2] = [0, u64::MAX - 1];
 
 /// Gives its words, then `filler` for ever.
 #[derive(Default)]
@@ -256,9 +260,8 @@ fn assert_exact(envelope: &impl Envelope, table: &WeightTable, is_marked: impl F
 
     let mut batch = Batch::default();
     batch.reserve(LANES);
-    // These make `below` give its least and its largest value.
     for (word, filler) in
-        probe.edge_words().into_iter().flat_map(|word| [(word, 0), (word, u64::MAX - 1)])
+        probe.edge_words().into_iter().flat_map(|word| FILLERS.map(|filler| (word, filler)))
     {
         let rng = |words: &[u64]| Script { filler, ..script(words) };
         let exact = settle(envelope, word, weights, &mut rng(&[]));
@@ -266,6 +269,16 @@ fn assert_exact(envelope: &impl Envelope, table: &WeightTable, is_marked: impl F
             assert_eq!(propose(envelope, kernel, weights, &mut rng(&[word])), exact, "{word:#x}");
             let batched = batch.propose(LANES, envelope, table, kernel, &mut rng(&[word; LANES]));
             assert_eq!(batched, [exact.unwrap_or(table.len() as u32); LANES], "{word:#x}");
+        }
+    }
+}
+
+fn assert_takes_as_settled(front: &Front<'_>, weights: &[f64]) {
+    for word in (Probe { envelope: front, weights }).edge_words() {
+        for filler in FILLERS {
+            let rng = || Script { filler, ..Script::default() };
+            let exact = settle(front, word, weights, &mut rng()).unwrap_or(weights.len() as u32);
+            assert_eq!(front.clone().take(Kernel::best(), word, weights, &mut rng()), exact);
         }
     }
 }
@@ -294,6 +307,7 @@ fn assert_exact_throughout(weights: &[f64], order: impl Fn(&WeightTable) -> Vec<
         let mut front = Front::new(&window);
         front.refill(&marks);
         assert_exact(&front, &table, |item| marks.contains(item));
+        assert_takes_as_settled(&front, table.weights());
         for &item in &taken[..taken.len() - 1] {
             marks.add(item as u32);
             front.remove_item(item as u32);
@@ -316,7 +330,8 @@ fn heaviest_first(table: &WeightTable) -> Vec<usize> {
 fn hard_weights_are_exact() {
     let ladder: Vec<f64> = (0..45).map(|step| 0.45f64.powi(step)).collect();
     let banded: Vec<f64> = (1..300).map(|step| f64::from(step) / 7.0).collect();
-    let cases: [&[f64]; 9] = [
+    let over_a_deep_rest = [&[1.0; 40][..], &[1e-100]].concat();
+    let cases: [&[f64]; 10] = [
         &[1.0, 1f64.next_up(), 1f64.next_down(), 2.0, 2f64.next_down()],
         &[5e-324, 1e-323, 1.5e-323, f64::MIN_POSITIVE, f64::MIN_POSITIVE.next_down()],
         &[f64::MAX, f64::MAX, 1e308, 5e-324],
@@ -326,6 +341,7 @@ fn hard_weights_are_exact() {
         &[3.0],
         &ladder,
         &banded,
+        &over_a_deep_rest,
     ];
     for weights in cases {
         assert_exact_throughout(weights, heaviest_first);
@@ -349,6 +365,35 @@ proptest! {
         assert_exact_throughout(&weights, |table| {
             crate::Sampler::seeded(table.weights(), seed).unwrap().shuffled().collect()
         });
+    }
+
+    #[test]
+    fn every_step_of_a_history_is_exact(
+        base in prop::sample::select(&[0u64, 990, 1980][..]),
+        spread in 1..60u64,
+        updates in prop::collection::vec((0..7usize, 0..3u8, any::<u64>()), 15),
+    ) {
+        let mut table = WeightTable::new(&[0.0; 7]).unwrap();
+        for (item, kind, offset) in updates {
+            let bits = if kind == 0 { 0 } else { (base << 52) + offset % (spread << 52) };
+            table.set(item, f64::from_bits(bits));
+            if let Layout::Loose(loose) = table.layout() && table.positive_count() > 0 {
+                assert_exact(&**loose, &table, |_| false);
+            }
+        }
+    }
+}
+
+#[test]
+fn the_tiny_exposures_of_a_huge_bucket_add_up() {
+    let (table, mut bytes) = (WeightTable::new(&[1.0, 1.0]).unwrap(), [0; 3]);
+    let (mut marks, mut guide, arena) = (ByteFlags::new(&mut bytes), Guide::default(), Bump::new());
+    marks.add(0);
+    let (mut window, step) = (Window::open(&table, &mut guide, &arena), 0.5f64.powi(35));
+    window.repair(COPY_AT_EXPOSURE - 1.5 * step, &mut marks);
+    for slots in [2, 1] {
+        window.repair(step, &mut marks);
+        assert_eq!(window.slots(), slots);
     }
 }
 

@@ -2,13 +2,17 @@
 //!
 //! A batch would then be mostly repeats. Here each pick updates its path at once instead.
 
+use rand::Rng;
+
 use super::marks::Marks;
+use super::propose::{Verdict, descend, judge, settle};
 use super::tuning::{FRONT_ENTRY_RATIO, FRONT_MIN_UNITS, FRONT_STAY_RATIO};
 use super::window::{Window, WindowBuckets};
 use crate::machine::Kernel;
 use crate::table::envelope::{Bucket, Envelope, Leaf, Rest, Run, Slot};
 use crate::table::tree::{REST, Tree, WIDTH};
 
+#[derive(Clone)]
 pub(super) struct Front<'w> {
     slots: [Slot; WIDTH],
     /// Zero for a vacant child.
@@ -106,9 +110,23 @@ impl<'w> Front<'w> {
         self.tree.units_of(REST).saturating_mul(FRONT_STAY_RATIO).max(FRONT_MIN_UNITS)
     }
 
+    /// One proposal: the item, now removed from the front, or the table's length if rejected.
+    #[inline(always)]
+    pub fn take(&mut self, kernel: Kernel, word: u64, weights: &[f64], rng: &mut dyn Rng) -> u32 {
+        if let Some((child, run)) = descend(self, kernel, word)
+            && let Some((&slot, gauge)) = run.aim(word)
+            && let Verdict { accepted: true, in_doubt: false } = judge(slot, gauge, word)
+        {
+            self.remove(kernel, child);
+            return slot.item;
+        }
+        let settled = settle(self, word, weights, rng);
+        settled.inspect(|&item| self.remove_item(item)).unwrap_or(weights.len() as u32)
+    }
+
     /// Removes a child, and updates its path.
     #[inline(always)]
-    pub fn remove(&mut self, kernel: Kernel, child: usize) {
+    fn remove(&mut self, kernel: Kernel, child: usize) {
         self.tree.update_path(kernel, child, -(self.units[child] as i32));
         (self.masses[child], self.exponents[child]) = (0, 0);
         self.vacant |= 1 << child;

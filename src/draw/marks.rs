@@ -3,6 +3,9 @@
 //! A set also holds the index one past the table's last, which stands for a rejected proposal. So
 //! rejections and repeats are dropped by one test.
 
+use std::hash::{BuildHasher, RandomState};
+use std::sync::LazyLock;
+
 use crate::machine::prefetch;
 
 /// A set of items. `add` does not branch on its answer, which cannot be predicted.
@@ -115,7 +118,13 @@ impl<const LOG: u32> Marks for Flags<'_, LOG> {
 }
 
 /// An open hash table of `item + 1`, for a few items of a large table: it stays in the cache.
-pub(super) struct Hashed<'a>(&'a mut [[u8; 4]]);
+pub(super) struct Hashed<'a> {
+    places: &'a mut [[u8; 4]],
+    salt: u64,
+}
+
+/// Random, so that no set of indices always piles up. It moves marks about, and changes no pick.
+static SALT: LazyLock<u64> = LazyLock::new(|| RandomState::new().hash_one(0));
 
 impl Hashed<'_> {
     /// So sparse that a probe seldom meets another item.
@@ -127,11 +136,11 @@ impl Hashed<'_> {
     #[inline(always)]
     fn find(&self, key: u32) -> usize {
         // Two rounds, since one multiplication would pile up items at some strides.
-        let mixed = u64::from(key).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let mixed = (u64::from(key) ^ self.salt).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let mut place = ((mixed ^ mixed >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93) >> 32) as usize;
         loop {
-            place &= self.0.len() - 1;
-            let held = u32::from_ne_bytes(self.0[place]);
+            place &= self.places.len() - 1;
+            let held = u32::from_ne_bytes(self.places[place]);
             if held.min(held ^ key) == 0 {
                 return place;
             }
@@ -142,11 +151,11 @@ impl Hashed<'_> {
 
 impl<'a> StoredMarks<'a> for Hashed<'a> {
     fn new(bytes: &'a mut [u8]) -> Self {
-        Self(bytes.as_chunks_mut().0)
+        Self { places: bytes.as_chunks_mut().0, salt: *SALT }
     }
 
     fn clear(self, _lists: [&[usize]; 2]) {
-        self.0.fill([0; 4]);
+        self.places.fill([0; 4]);
     }
 }
 
@@ -156,18 +165,18 @@ impl Marks for Hashed<'_> {
     #[inline(always)]
     fn contains(&self, item: u32) -> bool {
         let key = item.wrapping_add(1);
-        self.0[self.find(key)] == key.to_ne_bytes()
+        self.places[self.find(key)] == key.to_ne_bytes()
     }
 
     #[inline(always)]
     fn add(&mut self, item: u32) -> usize {
         let key = item.wrapping_add(1);
-        let held = std::mem::replace(&mut self.0[self.find(key)], key.to_ne_bytes());
+        let held = std::mem::replace(&mut self.places[self.find(key)], key.to_ne_bytes());
         usize::from(held != key.to_ne_bytes())
     }
 
     #[inline(always)]
     fn reborrow(&mut self) -> impl Marks {
-        Hashed(self.0)
+        Hashed { places: self.places, salt: self.salt }
     }
 }

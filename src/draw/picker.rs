@@ -6,7 +6,6 @@ use rand::Rng;
 use super::batch::{Batch, LANES, keep};
 use super::front::Front;
 use super::marks::Marks;
-use super::propose::{Verdict, descend, judge, settle};
 use super::tuning::*;
 use super::window::Window;
 use crate::machine::Kernel;
@@ -76,7 +75,7 @@ impl<M: Marks> Picker<'_, M> {
         }
     }
 
-    fn repair(&mut self, window: &mut Window<'_>, exposure: f32) {
+    fn repair(&mut self, window: &mut Window<'_>, exposure: f64) {
         self.kernel.run(
             #[inline(always)]
             |_| window.repair(exposure, self.marks),
@@ -99,7 +98,7 @@ impl<M: Marks> Picker<'_, M> {
 
     /// Picks until the output is full or a repair would pay. Returns the top bucket's exposure.
     /// The first batch is sized for 16 picks from every `sixteenths` proposals.
-    fn pick_until_worn(&mut self, envelope: &impl Envelope, sixteenths: usize) -> f32 {
+    fn pick_until_worn(&mut self, envelope: &impl Envelope, sixteenths: usize) -> f64 {
         let share = envelope.tree().top_share();
         let longest =
             MIN_BATCH.saturating_add((BATCH_EXPOSURE / share) as usize).min(max_batch(self.table));
@@ -120,7 +119,7 @@ impl<M: Marks> Picker<'_, M> {
                 break;
             }
         }
-        proposals as f32 * share
+        proposals as f64 * f64::from(share)
     }
 
     /// Makes `size` proposals, and keeps the new picks until the output is full. Returns how many.
@@ -156,8 +155,8 @@ impl<M: Marks> Picker<'_, M> {
                     self.rng.fill_bytes(words.as_flattened_mut());
                     let mut picks = 0;
                     for &word in &words {
-                        let item =
-                            self.take_from_front(&mut front, kernel, u64::from_le_bytes(word));
+                        let word = u64::from_le_bytes(word);
+                        let item = front.take(kernel, word, self.table.weights(), self.rng);
                         self.wanted[picks] = item as usize;
                         picks += self.marks.add(item);
                         if picks == self.wanted.len() || front.tree().total() < least_total {
@@ -169,20 +168,6 @@ impl<M: Marks> Picker<'_, M> {
                 (front.tree().top(), front.rest_exponent() + 1)
             },
         )
-    }
-
-    /// One proposal: the item, now removed from the front, or the table's length if rejected.
-    #[inline(always)]
-    fn take_from_front(&mut self, front: &mut Front<'_>, kernel: Kernel, word: u64) -> u32 {
-        if let Some((child, run)) = descend(front, kernel, word)
-            && let Some((&slot, gauge)) = run.aim(word)
-            && let Verdict { accepted: true, in_doubt: false } = judge(slot, gauge, word)
-        {
-            front.remove(kernel, child);
-            return slot.item;
-        }
-        let settled = settle(front, word, self.table.weights(), self.rng);
-        settled.inspect(|&item| front.remove_item(item)).unwrap_or(self.table.len() as u32)
     }
 
     #[inline(always)]

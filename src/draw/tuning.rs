@@ -23,7 +23,7 @@ pub const REPAIR_COST: usize = 48;
 
 /// A bucket is copied once each slot could expect this many proposals. About a third of it or more
 /// is then taken, and those proposals pay for the copy.
-pub const COPY_AT_EXPOSURE: f32 = 0.7;
+pub const COPY_AT_EXPOSURE: f64 = 0.7;
 
 /// The arena's slots for each pick or excluded item, and beyond those. Copies need about five at
 /// the very most on average, so a warm draw does not allocate.

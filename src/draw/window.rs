@@ -18,8 +18,9 @@ enum Slots<'a> {
 struct Remnant<'a> {
     slots: Slots<'a>,
     cap: u32,
-    /// The proposals that each slot could expect since the last copy, under a full cap.
-    exposure: f32,
+    /// The proposals that each slot could expect since the last copy, under a full cap. It can
+    /// grow in steps of 2^-35, which an `f32` would lose.
+    exposure: f64,
 }
 
 impl<'a> Remnant<'a> {
@@ -119,7 +120,7 @@ impl<'a> Window<'a> {
     /// Removes the marked items from each bucket that has been exposed enough to have lost a good
     /// part of them, and updates the tree. `exposure` is the top bucket's, since the last repair.
     #[inline(always)]
-    pub fn repair(&mut self, mut exposure: f32, marks: &mut impl Marks) {
+    pub fn repair(&mut self, mut exposure: f64, marks: &mut impl Marks) {
         for child in 0..REST as i32 {
             let remnant = &mut self.remnants[ring(self.top - child)];
             remnant.exposure += exposure;

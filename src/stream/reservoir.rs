@@ -80,6 +80,7 @@ impl<T, R: Rng> Reservoir<T, R> {
     }
 
     /// Makes this the reservoir of both parts, and empties `other`. Both can go on taking items.
+    /// Each merge keeps a key of 32 bytes, by which it knows that part's random numbers again.
     ///
     /// # Errors
     /// The capacities differ, or the parts used the same random numbers, as two with one seed or

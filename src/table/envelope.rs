@@ -29,7 +29,7 @@ pub(crate) struct Run<'a> {
 
 /// What the rejection step needs to know of a run: its length in the low half, and its cap in the
 /// high half. As one word, it is copied in one move.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[repr(transparent)]
 pub(crate) struct Gauge(u64);
 

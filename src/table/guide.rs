@@ -55,3 +55,26 @@ impl Guide {
         move |word| usize::from(cells[(word >> shift) as usize])
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cell_names_a_leaf_only_if_all_its_units_are_whole() {
+        for total in [(1u64 << 29) + 12_345, (1 << 30) - 1, (1 << 30) + 249, 1_000_000_007] {
+            for (border, step) in (1..1024).flat_map(|cell| (0..4).map(move |step| (cell, step))) {
+                let (end, mut guide) = (((border * total) >> 10) + step - 1, Guide::default());
+                guide.fill(10, total as u32, [(0, end as u32), (1, total as u32)].into_iter());
+                for cell in border - 1..(border + 2).min(1024) {
+                    let (first, last) = ((cell * total) >> 10, ((cell + 1) * total - 1) >> 10);
+                    match guide.lookup()(cell << 54) {
+                        0 => assert!(last + 1 < end),
+                        1 => assert!(first >= end && last + 1 < total),
+                        leaf => assert_eq!(leaf, MIXED.into()),
+                    }
+                }
+            }
+        }
+    }
+}

@@ -44,7 +44,8 @@ pub(crate) struct Loose {
     occupied: [u64; EXPONENTS.div_ceil(64)],
     /// Where each positive item is in its bucket.
     positions: Vec<u32>,
-    slots: u32,
+    /// It is one too many during an update, so it could pass 32 bits.
+    slots: usize,
     tree: Tree,
     rest_slots: u32,
 }
@@ -78,7 +79,7 @@ impl Loose {
             for (position, slot) in run.slots.iter().enumerate() {
                 loose.positions[slot.item as usize] = position as u32;
             }
-            loose.slots += run.slots.len() as u32;
+            loose.slots += run.slots.len();
         }
         loose.replant_tree();
         loose
@@ -213,10 +214,10 @@ impl Loose {
         let (mut masses, mut rest_slots) = ([0; WIDTH], self.slots);
         for bucket in self.chain().take_while(|bucket| top - bucket.exponent < REST as i32) {
             masses[(top - bucket.exponent) as usize] = bucket.run.mass();
-            rest_slots -= bucket.run.slots.len() as u32;
+            rest_slots -= bucket.run.slots.len();
         }
-        self.rest_slots = rest_slots;
-        masses[REST] = Rest::uniform(top - REST as i32, rest_slots).mass();
+        self.rest_slots = rest_slots as u32;
+        masses[REST] = Rest::uniform(top - REST as i32, self.rest_slots).mass();
         masses
     }
 
