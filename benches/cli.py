@@ -14,6 +14,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,8 +22,13 @@ K = 1000
 HEADER = "id,name,weight"
 MEGABYTE = 1e6
 
-# The number of names to choose from. pandas is far quicker when they repeat.
-NAMES = {"distinct": 2**32, "repeated": 1000}
+# Each makes a row's name and weight. pandas is far quicker when names repeat or are numbers.
+Cells = Callable[[random.Random], str]
+KINDS: dict[str, Cells] = {
+    "distinct": lambda rng: f"item-{rng.randrange(2**32):08x},{rng.lognormvariate(3, 1):.4f}",
+    "repeated": lambda rng: f"item-{rng.randrange(1000):08x},{rng.lognormvariate(3, 1):.4f}",
+    "numeric": lambda rng: f"{rng.randrange(1000)},{rng.lognormvariate(3, 1)}",
+}
 
 PANDAS = f"""
 import sys, pandas
@@ -44,13 +50,13 @@ class Cost:
         return f"{self.seconds:.2f} s, {self.peak_bytes / MEGABYTE:.0f} MB"
 
 
-def generate(path: Path, rows: int, names: int) -> None:
+def generate(path: Path, rows: int, cells: Cells) -> None:
     """Writes line by line: a child's peak memory is never reported below this process's."""
     rng = random.Random(1)
     with path.open("w") as file:
         file.write(f"{HEADER}\n")
         for row in range(rows):
-            file.write(f"{row},item-{rng.randrange(names):08x},{rng.lognormvariate(3, 1):.4f}\n")
+            file.write(f"{row},{cells(rng)}\n")
 
 
 def run(command: list[str]) -> tuple[Cost, str]:
@@ -73,11 +79,10 @@ def check(path: Path, outputs: set[str]) -> None:
         header, *rows = output.splitlines()
         if header != HEADER or len(rows) != K or len(set(rows)) != K:
             sys.exit(f"an output is not the header and {K} distinct rows")
-        # pandas drops trailing zeros.
-        cells = (row.rpartition(",") for row in rows)
-        unseen.update(f"{start},{float(weight):.4f}\n" for start, _, weight in cells)
+        # Without the weight, which pandas spells in its own way.
+        unseen.update(row.rpartition(",")[0] for row in rows)
     with path.open() as file:
-        unseen.difference_update(file)
+        unseen.difference_update(line.rpartition(",")[0] for line in file)
     if unseen:
         sys.exit(f"{len(unseen)} drawn rows are not in the file")
 
@@ -122,17 +127,17 @@ def main() -> int:
     columns = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "weights.csv"
-        for kind, names in NAMES.items():
+        for kind, cells in KINDS.items():
             results = []
             for rows in (args.rows // 10, args.rows):
-                generate(path, rows, names)
+                generate(path, rows, cells)
                 size = path.stat().st_size
                 results.append(measure(args.program, path, args.repeats))
                 costs = " | ".join(map(str, results[-1].values()))
                 print(f"| {kind} | {rows:,} | {size / MEGABYTE:.0f} MB | {costs} |")
             columns.append(targets(results[0], results[1], size, args.rows))
 
-    print(f"\n| target | at most | {' | '.join(NAMES)} |\n|---|--:|--:|--:|")
+    print(f"\n| target | at most | {' | '.join(KINDS)} |\n|---|--:|{'--:|' * len(KINDS)}")
     for row in zip(*columns, strict=True):
         values = (f"{value:.2f}{'' if value <= most else ', missed'}" for _, value, most in row)
         print(f"| {row[0][0]} | {row[0][2]:g} | {' | '.join(values)} |")

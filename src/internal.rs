@@ -214,7 +214,7 @@ pub fn save_reservoir<T>(reservoir: &Reservoir<T>) -> ReservoirState<&T> {
         capacity: reservoir.jumps.capacity,
         pushed: reservoir.pushed,
         held: held.collect(),
-        jump: reservoir.jumps.jump,
+        jump: reservoir.jumps.clock.jump,
         key: reservoir.key.0,
         sources: reservoir.sources.iter().map(|key| key.0).collect(),
         rng: reservoir.rng.state(),

@@ -38,6 +38,11 @@ fn outputs() -> Result<String> {
     pin("proportional", &ProportionalSampler::seeded(&weights, 5, 42)?.draw());
     pin("once", &draw_once(&weights, 5, &mut DefaultRng::seed_from_u64(42))?);
 
+    pin(
+        "once, guessed",
+        &draw_once(&Vec::from_iter(0..9000u32), 5, &mut DefaultRng::seed_from_u64(42))?,
+    );
+
     let mut distinct = Reservoir::seeded(5, 42);
     let mut replacing = ReplacementReservoir::seeded(5, 42);
     let mut proportional = ProportionalReservoir::seeded(5, 42);

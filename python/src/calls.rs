@@ -1,9 +1,9 @@
 //! How a call runs, by its amount of work in picks: a short one keeps the GIL, a longer one
 //! releases it, and a long one runs on a thread of its own so that the caller can answer Ctrl-C.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::time::Duration;
 
 use numpy::PyReadonlyArray1;
@@ -64,6 +64,9 @@ pub struct Shared<S> {
     sampler: Mutex<S>,
     /// The thread that is waiting on a long call. A signal's handler runs there, under the lock.
     waiter: AtomicUsize,
+    /// The last process in which a thread held the lock without the GIL. Only
+    /// then can Python fork, and leave a child with a lock that no thread of its own will release.
+    busy_in: AtomicU32,
 }
 
 fn this_thread() -> usize {
@@ -73,10 +76,25 @@ fn this_thread() -> usize {
 
 impl<S: Clone + Send + 'static> Shared<S> {
     pub fn new(sampler: S) -> Self {
-        Self { sampler: Mutex::new(sampler), waiter: AtomicUsize::new(0) }
+        Self {
+            sampler: Mutex::new(sampler),
+            waiter: AtomicUsize::new(0),
+            busy_in: AtomicU32::new(0),
+        }
     }
 
     pub fn lock(&self, py: Python<'_>) -> PyResult<MutexGuard<'_, S>> {
+        match self.sampler.try_lock() {
+            Ok(sampler) => return Ok(sampler),
+            Err(TryLockError::Poisoned(poisoned)) => return Ok(poisoned.into_inner()),
+            Err(TryLockError::WouldBlock) => {}
+        }
+        if self.busy_in.load(Ordering::Relaxed) != std::process::id() {
+            return Err(PyRuntimeError::new_err(
+                "another thread was using this sampler when the process forked: \
+                 give that thread, or the child, a sampler of its own with `fork`",
+            ));
+        }
         if self.waiter.load(Ordering::Relaxed) == this_thread() {
             return Err(PyRuntimeError::new_err(
                 "a signal handler used a sampler during one of its calls",
@@ -93,6 +111,9 @@ impl<S: Clone + Send + 'static> Shared<S> {
         job: impl FnOnce(&mut S, &AtomicBool) -> tombola::Result<T> + Send + 'static,
     ) -> PyResult<T> {
         let sampler = &mut *self.lock(py)?;
+        if work >= DETACHED_FROM {
+            self.busy_in.store(std::process::id(), Ordering::Relaxed);
+        }
         if work < LONG_FROM {
             return by_size(py, work, || job(sampler, &AtomicBool::new(false))).map_err(to_python);
         }

@@ -59,10 +59,10 @@ mod _native {
         k: usize,
         seed: u64,
     ) -> PyResult<Indices<'py>> {
-        // An insertion costs about as much as this many picks from a table.
-        const INSERTION_WORK: usize = 64;
+        // A pick costs about as much as this many from a table.
+        const PICK_WORK: usize = 64;
         let mut rng = DefaultRng::seed_from_u64(seed);
-        let picks = if k < LONG_FROM / INSERTION_WORK {
+        let picks = if k < LONG_FROM / PICK_WORK {
             let weights = weights.as_slice()?;
             py.detach(|| tombola::draw_once(weights, k, &mut rng)).map_err(to_python)?
         } else {

@@ -107,3 +107,22 @@ def test_draw_many_works_in_a_forked_child():
     child.start()
     assert np.array_equal(results.get(timeout=60), sampler.draw_many(2000, 100))
     child.join()
+
+
+@posix
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_a_child_forked_during_a_call_gets_an_error_and_no_deadlock(weights, alarm):
+    sampler, spare = (tombola.Sampler(weights, seed=1) for _ in range(2))
+    context = multiprocessing.get_context("fork")
+    results = context.Queue()
+
+    def work():
+        with pytest.raises(RuntimeError, match="when the process forked"):
+            sampler.draw(1)
+        results.put(len(spare.draw(10_000)))
+
+    child = context.Process(target=work, daemon=True)
+    alarm(lambda *_: child.start())
+    sampler.draw(len(sampler))
+    assert results.get(timeout=60) == 10_000
+    child.join()

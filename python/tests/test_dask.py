@@ -108,3 +108,6 @@ def test_a_cluster_gives_the_same_draws_though_it_loses_a_worker():
         client.restart_workers([next(iter(before.values()))[0]])
         assert [sampler.draw_many(50, 20).tolist() for _ in range(2)] == expected[1:]
         assert holders() != before
+
+    with pytest.raises(RuntimeError, match=r"client .* has closed"):
+        sampler.draw(1)

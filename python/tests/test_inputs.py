@@ -162,3 +162,27 @@ def test_a_generator_gives_each_sampler_a_new_seed():
 def test_bad_seeds_are_refused(seed, error):
     with pytest.raises(error, match="seed"):
         tombola.Sampler(WEIGHTS, seed=seed)
+
+
+def test_what_has_no_order_is_not_paired_with_weights():
+    sampler, reservoir = tombola.Sampler([1] * 9), tombola.Reservoir(2)
+    with pytest.raises(TypeError, match="set has no order"):
+        sampler.set_weights({1, 8}, [10, 80])
+    with pytest.raises(TypeError, match="set has no order"):
+        reservoir.extend({"x", "y"}, [1, 2])
+    for frame in (pd.DataFrame, pl.DataFrame):
+        with pytest.raises(TypeError, match="data frame"):
+            reservoir.extend(frame({"name": ["a", "b"], "w": [1, 2]}), [1, 2])
+    assert (sampler.total, len(reservoir)) == (9, 0)
+    reservoir.extend({"x": 0, "y": 0}.keys(), [0, 1])
+    reservoir.extend(pd.Series(["p", "q"], index=[7, 3]), [1e-300, 0])
+    assert reservoir.items() == ["y", "p"]
+
+
+def test_a_weight_never_rounds_to_zero():
+    tiny = [[Decimal("1e-400")], [Fraction(-1, 10**400)]]
+    if np.finfo(np.longdouble).tiny < np.finfo(float).tiny:
+        tiny.append(np.array(["0", "1e-4000"], np.longdouble))
+    for weights in tiny:
+        with pytest.raises(ValueError, match="too close to zero"):
+            tombola.Sampler(weights)

@@ -61,3 +61,16 @@ def test_tensors_are_weights_and_indices(dtype):
     tensor = torch.arange(20).to(getattr(torch, dtype)).requires_grad_("float" in dtype)[::2]
     found = tombola.Sampler(tensor, seed=1).draw(5, exclude=torch.tensor([9]))
     assert np.array_equal(found, tombola.Sampler(range(0, 20, 2), seed=1).draw(5, exclude=[9]))
+
+
+def test_workers_that_fork_by_their_seed_never_repeat_each_other():
+    class Draws(torch.utils.data.IterableDataset):
+        sampler = tombola.Sampler(np.ones(10_000), seed=1)
+
+        def __iter__(self):
+            yield self.sampler.fork(torch.utils.data.get_worker_info().seed).draw(9)
+
+    loader = torch.utils.data.DataLoader(
+        Draws(), batch_size=None, num_workers=2, multiprocessing_context="fork"
+    )
+    assert len({tuple(draw.tolist()) for _ in range(2) for draw in loader}) == 4

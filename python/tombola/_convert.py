@@ -7,7 +7,7 @@ import operator
 import secrets
 import sys
 from collections.abc import Iterable, Iterator, Set
-from typing import Any, SupportsIndex, TypeAlias
+from typing import Any, SupportsIndex, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,6 +16,8 @@ Floats: TypeAlias = NDArray[np.float64]
 Picks: TypeAlias = NDArray[np.int64]
 Indices: TypeAlias = ArrayLike | Iterable[SupportsIndex]
 Seed: TypeAlias = SupportsIndex | np.random.Generator | np.random.SeedSequence | None
+
+T = TypeVar("T")
 
 _WORDS = 1 << 64
 
@@ -57,7 +59,7 @@ def seed(value: Seed) -> int:
         return int(value.integers(_WORDS, dtype=np.uint64))
     if isinstance(value, np.random.SeedSequence):
         return int(value.generate_state(1, np.uint64)[0])
-    number = _integer(value, "a seed other than None, a Generator or a SeedSequence")
+    number = _integer(value, "a seed that is not None or NumPy's Generator or SeedSequence")
     return seed(np.random.SeedSequence(number)) if number >= _WORDS else count(number, "the seed")
 
 
@@ -73,9 +75,21 @@ def weight(value: Any) -> float:
     if not isinstance(value, numbers.Real | decimal.Decimal):
         raise TypeError(f"a weight must be a real number, not {type(value).__name__}")
     try:
-        return float(value)
+        rounded = float(value)
     except OverflowError:
         return -math.inf if value < 0 else math.inf
+    if rounded == 0 and value != 0:
+        raise ValueError(f"the weight {value!s:.40} is too close to zero for a 64-bit float")
+    return rounded
+
+
+def ordered(values: T, name: str) -> T:
+    """Refuses what would be paired with the weights in a way that nobody meant."""
+    if isinstance(values, set | frozenset):
+        raise TypeError(f"{name} must be in the order of the weights, and a set has no order")
+    if hasattr(values, "columns"):
+        raise TypeError(f"{name} are a data frame, which yields its columns: pass its rows")
+    return values
 
 
 def _vector(values: Any, name: str) -> NDArray[Any]:
@@ -100,8 +114,12 @@ def weights(values: ArrayLike, name: str = "the weights") -> Floats:
         return np.fromiter(map(weight, array), np.float64, len(array))
     if array.dtype.kind not in "biuf":
         raise TypeError(f"{name} must be real numbers, not {array.dtype}")
-    with np.errstate(over="ignore"):
-        return np.require(array, np.float64, ["C", "A"])
+    with np.errstate(over="ignore", under="ignore"):
+        rounded: Floats = np.require(array, np.float64, ["C", "A"])
+    if array.itemsize > rounded.itemsize:
+        for lost in array[(rounded == 0) & (array != 0)]:
+            weight(lost)
+    return rounded
 
 
 def indices(values: Indices) -> NDArray[np.uintp]:

@@ -1,9 +1,10 @@
 """A sample from a stream."""
 
-from collections.abc import Iterable, Sized
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Generic, SupportsFloat, SupportsIndex, TypeVar, final
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from tombola import _convert, _native, _pickling
@@ -38,7 +39,8 @@ class Reservoir(Generic[T]):
     def extend(self, items: Iterable[T], weights: ArrayLike) -> None:
         """Offer each item with its weight. If any weight is bad, none is offered."""
         values = _convert.weights(weights)
-        counted = items if isinstance(items, Sized) else list(items)
+        items = _convert.ordered(items, "the items")
+        counted = items if isinstance(items, Sequence | np.ndarray) else list(items)
         if len(counted) != len(values):
             raise ValueError(f"there are {len(counted)} items and {len(values)} weights")
         self._native.check(values)

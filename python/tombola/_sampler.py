@@ -103,7 +103,8 @@ class Sampler:
 
     def set_weights(self, indices: Indices, weights: ArrayLike) -> None:
         """Change several weights, all or none. The last entry for an index wins."""
-        items, values = _convert.indices(indices), _convert.weights(weights)
+        items = _convert.indices(_convert.ordered(indices, "the indices"))
+        values = _convert.weights(weights)
         if len(items) != len(values):
             raise ValueError(f"there are {len(items)} indices and {len(values)} weights")
         self._native.set_weights(items, values)

@@ -11,7 +11,7 @@ from typing import Any, SupportsIndex, TypeAlias, final
 
 import dask.array
 import numpy as np
-from dask.base import compute, persist
+from dask.base import compute, get_scheduler, persist
 from dask.delayed import delayed
 from numpy.typing import ArrayLike
 
@@ -92,6 +92,8 @@ class Sampler:
             raise ValueError(f"the weights must have one dimension, not the shape {weights.shape}")
         self._weights, self._seed = weights, _convert.seed(seed)
         self._calls, self._lock = 0, threading.Lock()
+        # A client's scheduler is one of its methods.
+        self._client = getattr(get_scheduler(), "__self__", None)
 
         chunks = enumerate(weights.to_delayed())
         tables = persist(*(delayed(_build)(chunk, self._seed, number) for number, chunk in chunks))
@@ -114,6 +116,8 @@ class Sampler:
         """Return independent draws of ``k``, of shape ``(rounds, k)``, in few tasks."""
         rounds, k = _convert.count(rounds, "rounds"), _convert.count(k, "k")
         _native.check_enough(k, self._positive)
+        if getattr(self._client, "status", None) in ("closing", "closed"):
+            raise RuntimeError("the client that held the tables has closed: make a new sampler")
         try:
             picks = np.empty((rounds, k), np.int64)
         except MemoryError:

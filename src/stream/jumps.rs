@@ -12,35 +12,25 @@ use super::Keyed;
 use crate::random::real::exponential;
 use crate::wide::Wide;
 
+/// Finds the items that arrive before a deadline.
 #[derive(Clone, Debug)]
-pub(crate) struct Jumps<T> {
-    pub capacity: usize,
-    /// By arrival time, with the latest on top.
-    pub held: BinaryHeap<Keyed<Wide, T>>,
+pub(crate) struct Clock {
     /// What is left of the current jump. It is always positive.
     pub jump: f64,
     /// Two factors of the time to beat.
     deadline: (f64, f64),
 }
 
-impl<T> Jumps<T> {
-    pub fn new(capacity: usize, rng: &mut (impl Rng + ?Sized)) -> Self {
-        Self::resume(capacity, BinaryHeap::new(), exponential(rng))
+impl Clock {
+    /// A clock with no deadline: every positive item is an entrant.
+    pub fn new(jump: f64) -> Self {
+        // Past any jump for any positive weight, and still zero for a weight of zero.
+        Self { jump, deadline: (f64::MAX, f64::MAX) }
     }
 
-    pub fn resume(capacity: usize, held: BinaryHeap<Keyed<Wide, T>>, jump: f64) -> Self {
-        let mut jumps = Self { capacity, held, jump, deadline: (0.0, 0.0) };
-        jumps.set_deadline();
-        jumps
-    }
-
-    fn set_deadline(&mut self) {
-        self.deadline = match self.held.peek() {
-            // Past any jump for any positive weight, and still zero for a weight of zero.
-            _ if self.held.len() < self.capacity => (f64::MAX, f64::MAX),
-            Some(latest) => latest.key.factors(),
-            None => (0.0, 0.0),
-        };
+    #[inline]
+    pub fn set_deadline(&mut self, time: Wide) {
+        self.deadline = time.factors();
     }
 
     /// Jumps over amounts of weight until the jump ends in one. Returns how many it passed.
@@ -59,20 +49,51 @@ impl<T> Jumps<T> {
         passed
     }
 
+    /// The arrival time of the item that the jump ended in. It starts the next jump.
+    #[inline]
+    pub fn arrive(&mut self, weight: f64, rng: &mut (impl Rng + ?Sized)) -> Wide {
+        Wide::new(std::mem::replace(&mut self.jump, exponential(rng))) / Wide::new(weight)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Jumps<T> {
+    pub capacity: usize,
+    /// By arrival time, with the latest on top.
+    pub held: BinaryHeap<Keyed<Wide, T>>,
+    pub clock: Clock,
+}
+
+impl<T> Jumps<T> {
+    pub fn new(capacity: usize, rng: &mut (impl Rng + ?Sized)) -> Self {
+        Self::resume(capacity, BinaryHeap::new(), exponential(rng))
+    }
+
+    pub fn resume(capacity: usize, held: BinaryHeap<Keyed<Wide, T>>, jump: f64) -> Self {
+        let mut jumps = Self { capacity, held, clock: Clock::new(jump) };
+        jumps.set_deadline();
+        jumps
+    }
+
+    fn set_deadline(&mut self) {
+        if self.held.len() < self.capacity {
+            self.clock = Clock::new(self.clock.jump);
+        } else {
+            self.clock.set_deadline(self.held.peek().map_or(Wide::ZERO, |latest| latest.key));
+        }
+    }
+
     /// The weight must have been checked.
     #[inline(always)]
     pub fn offer(&mut self, item: T, weight: f64, rng: &mut (impl Rng + ?Sized)) {
-        if self.skip([weight]) == 0 {
+        if self.clock.skip([weight]) == 0 {
             self.admit(item, weight, rng);
         }
     }
 
-    /// Takes in the item that the jump ended in.
     #[inline(never)]
-    pub fn admit(&mut self, item: T, weight: f64, rng: &mut (impl Rng + ?Sized)) {
-        let entrant = Keyed { key: Wide::new(self.jump) / Wide::new(weight), item };
-        // Drawn first, so that its logarithm is worked out while the heap is.
-        self.jump = exponential(rng);
+    fn admit(&mut self, item: T, weight: f64, rng: &mut (impl Rng + ?Sized)) {
+        let entrant = Keyed { key: self.clock.arrive(weight, rng), item };
         if self.held.len() < self.capacity {
             self.held.push(entrant);
         } else if let Some(mut latest) = self.held.peek_mut() {

@@ -164,3 +164,38 @@ fn bad_usage() {
         assert_eq!((status, stdout.as_str(), stderr.is_empty()), (Some(2), "", false), "{usage}");
     }
 }
+
+#[test]
+fn a_last_row_that_sums_the_others_is_refused() {
+    for label in ["All", "", "Grand Total", "Total (2024):"] {
+        let file = format!("n,w\na,5\nb,3\nc,2\n{label},10\n");
+        run("draw - -k 1", &file).refused(&["line 5", "total", "--skip-footer"]);
+        assert_eq!(run("shuffle - --index --skip-footer 0", &file).quiet().lines().count(), 4);
+    }
+    for file in ["5\n3\n2\n10\n", "n,w\na,5\nb,3\nc,2\nSummer,10\n"] {
+        assert_eq!(run("shuffle - --index", file).quiet().lines().count(), 4);
+    }
+}
+
+#[test]
+fn a_total_elsewhere_gets_a_warning() {
+    let long = format!("n,w\n{}Total,500\n{}", "a,1\n".repeat(500), "b,1\n".repeat(9));
+    for (file, line) in [
+        ("n,w\nTotal,3\na,1\nb,2\n", "line 2,"),
+        ("n,w\na,12\nb,14\nc,11\nTotal,38\n", "line 5,"),
+        ("n,w\na,1\nb,2\nA Total,3\nc,4\nd,5\nB Total,9\nGrand Total,12\n", "line 4,"),
+        (&long, "line 502,"),
+    ] {
+        run("draw - -k 1", file).warned(&[line, "labelled as a total"]);
+        run("draw - -k 1 --stream --strict", file).refused(&[line, "labelled as a total"]);
+        assert!(run("draw - -k 1 --skip-footer 0", file).quiet().starts_with("n,w\n"));
+    }
+}
+
+#[test]
+fn a_guessed_column_that_the_names_speak_against_gets_a_warning() {
+    for file in ["id,name\n1,a\n2,b\n", "row,name,Weight\n1,a,70 kg\n2,b,5 kg\n"] {
+        run("draw - -k 1", file).warned(&["column 1", "--weight"]);
+        assert_eq!(run("draw - -k 2 --weight 1 --index", file).quiet().len(), 4);
+    }
+}

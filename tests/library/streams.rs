@@ -108,6 +108,22 @@ fn draw_once_has_the_law_of_draw() {
     }
 }
 
+#[test]
+fn one_draw_keeps_its_law_whatever_its_first_guess() {
+    // Only the weights that the guess glances at are positive, so that it often comes too early.
+    const STRIDE: usize = 32;
+    let mut rng = DefaultRng::seed_from_u64(1);
+    for glanced in [[3.0, 6.0, 1.0, 5.0, 2.0, 4.0], [3.0, 4.0, 4.0, 5.0, 3.0, 4.0]] {
+        for glanced in SCALES.map(|scale| scaled(&glanced, scale)) {
+            let mut weights = vec![0.0; 64 * STRIDE];
+            weights.iter_mut().step_by(STRIDE).zip(&glanced).for_each(|(to, from)| *to = *from);
+            assert_law(&glanced, &distinct(&glanced, 3), ROUNDS / 4, || {
+                draw_once(&weights, 3, &mut rng).unwrap().iter().map(|pick| pick / STRIDE).collect()
+            });
+        }
+    }
+}
+
 macro_rules! for_each_reservoir {
     ($check:ident) => {
         $check!(Reservoir);

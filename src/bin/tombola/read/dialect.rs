@@ -49,6 +49,7 @@ impl FromStr for Delimiter {
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         match text.as_bytes() {
             b" " | b"space" => Ok(Self::Spaces),
+            b"pipe" => Ok(Self::BAR),
             b"\\t" => Ok(Self::TAB),
             &[byte] if !b"\"\r\n".contains(&byte) => Ok(Self::Byte(byte)),
             _ => NAMES.iter().find(|(name, _)| *name == text).map(|named| named.1).ok_or(

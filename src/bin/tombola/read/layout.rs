@@ -122,6 +122,21 @@ impl Layout {
         }
     }
 
+    /// A warning if the names suggest that the only numeric column is not the one that was meant.
+    pub fn doubt_about_guess(&self, guessed: usize) -> Option<String> {
+        let is_any = |name, known: [&str; 2]| known.iter().any(|known| same_name(name, known));
+        let is_telling = |(column, name)| match column == guessed {
+            true => is_any(name, ["id", "index"]),
+            false => is_any(name, ["weight", "weights"]),
+        };
+        self.names().enumerate().any(is_telling).then(|| {
+            format!(
+                "column {} is taken for the weights, as the only numeric one; give --weight to be sure",
+                self.describe(guessed)
+            )
+        })
+    }
+
     pub fn several_numeric(&self, columns: impl IntoIterator<Item = usize>) -> String {
         format!("several columns are numeric: {}; choose one with --weight", self.list(columns))
     }

@@ -22,6 +22,7 @@ mod source;
 mod split;
 mod start;
 mod table;
+mod totals;
 mod weigh;
 
 pub use self::load::{Loaded, Texts};

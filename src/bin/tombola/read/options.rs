@@ -47,6 +47,14 @@ pub struct ReadOptions {
 }
 
 fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
+    // Python's names, where the web's differ.
+    let label = match label.to_ascii_lowercase().as_str() {
+        "latin-1" => "latin1",
+        "utf-8-sig" => "utf-8",
+        "cp932" => "shift_jis",
+        "cp936" => "gbk",
+        _ => label,
+    };
     Encoding::for_label_no_replacement(label.as_bytes())
         .ok_or("not a known encoding; try utf-8, utf-16le, windows-1252, gbk or shift_jis")
 }

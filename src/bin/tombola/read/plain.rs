@@ -46,17 +46,20 @@ impl PlainRows {
     }
 
     /// Visits the plain rows at the cursor but the last, which may be a total, or lack the end of
-    /// its line ending.
+    /// its line ending. It stops at a row that is heavier than `heaviest`.
     #[inline(never)]
     pub fn pass(
         &self,
         cursor: &mut Cursor,
         weigher: &Weigher,
+        heaviest: f64,
         mut visit: impl FnMut(&str, Weight) -> Result<()>,
     ) -> Result<()> {
         let (text, mut passed) = (cursor.text, 0);
         let mut waiting: Option<Row> = None;
-        while let Some(next) = self.row(text, waiting.as_ref().map_or(0, |row| row.end), weigher) {
+        while let Some(next) = self.row(text, waiting.as_ref().map_or(0, |row| row.end), weigher)
+            && next.weight.if_point <= heaviest
+        {
             if let Some(row) = waiting.replace(next) {
                 visit(row.kept, row.weight)?;
                 passed = row.end;

@@ -1,7 +1,6 @@
 //! Searches in short stretches of text, where a call to memchr costs more than it saves.
 
-const LOW_BITS: u64 = u64::from_le_bytes([0x01; 8]);
-const HIGH_BITS: u64 = u64::from_le_bytes([0x80; 8]);
+use wide::u8x32;
 
 /// The first place from `start` where `test` holds, or else the end.
 #[inline]
@@ -12,18 +11,13 @@ pub fn find(bytes: &[u8], start: usize, test: impl Fn(u8) -> bool) -> usize {
 /// The first place from `start` that holds one of `wanted`, or else the end.
 #[inline]
 pub fn find_any<const N: usize>(bytes: &[u8], mut start: usize, wanted: [u8; N]) -> usize {
-    while let Some(&word) = bytes[start..].first_chunk() {
-        let word = u64::from_le_bytes(word);
-        // A byte that matches becomes zero, and the subtraction sets its high bit. The borrow can
-        // mark later bytes falsely, but never an earlier one.
-        let marks = wanted.iter().fold(0, |marks, &byte| {
-            let differences = word ^ (LOW_BITS * u64::from(byte));
-            marks | (differences.wrapping_sub(LOW_BITS) & !differences & HIGH_BITS)
-        });
+    while let Some(&block) = bytes[start..].first_chunk() {
+        let matches = |marks, &byte| marks | u8x32::new(block).simd_eq(u8x32::splat(byte));
+        let marks = wanted.iter().fold(u8x32::splat(0), matches).to_bitmask();
         if marks != 0 {
-            return start + marks.trailing_zeros() as usize / 8;
+            return start + marks.trailing_zeros() as usize;
         }
-        start += 8;
+        start += block.len();
     }
     find(bytes, start, |byte| wanted.contains(&byte))
 }

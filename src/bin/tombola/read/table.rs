@@ -12,15 +12,9 @@ use super::plain::{Kept, PlainRows};
 use super::sniff::{declared_delimiter, sniff};
 use super::source::Source;
 use super::split::{Record, Splitter};
+use super::totals::Seen;
 use super::weigh::{Weigher, Weight};
 use crate::failure::{Failure, Result, shown};
-
-/// How the label of a row of totals may start.
-const TOTAL_WORDS: [&str; 8] =
-    ["total", "grand total", "subtotal", "sum", "gesamt", "somme", "suma", "totaal"];
-
-/// How far a total may be from the sum, relatively, since the cells may have been rounded.
-const TOTAL_TOLERANCE: f64 = 0.01;
 
 /// How a file was read, and what was in it.
 pub struct Reading {
@@ -131,20 +125,22 @@ impl<'a> Table<'a> {
             }
             let weight = self.weigher.weigh(&row, &self.layout)?;
             visit(self.kept(&row), seen.add(weight))?;
+            seen.inspect_last(&row, &self.layout, self.weigher.column);
             std::mem::swap(&mut row, &mut last_row);
             if let Some(shortcut) = &self.shortcut {
                 self.buffer.advance(|cursor| {
-                    shortcut
-                        .pass(cursor, &self.weigher, |kept, weight| visit(kept, seen.add(weight)))
+                    shortcut.pass(cursor, &self.weigher, seen.harmless_weight(), |kept, weight| {
+                        visit(kept, seen.add(weight))
+                    })
                 })?;
             }
         }
 
-        let Seen { rows, positive, sum_before, last } = seen;
+        let Seen { rows, positive, .. } = seen;
         let Self { buffer, mut layout, weigher, request, .. } = self;
         let (decimal, weight_column, missing) =
             (weigher.decimal(), weigher.column, weigher.missing);
-        if footer_rows.is_none() && rows > 2 && is_total(&last_row, last, sum_before, decimal) {
+        if footer_rows.is_none() && seen.ends_in_total(&last_row, weight_column, decimal) {
             return Err(Failure::Input(format!(
                 "{} looks like the total of the rows above; leave it out with --skip-footer 1, \
                  or keep it with --skip-footer 0",
@@ -152,6 +148,10 @@ impl<'a> Table<'a> {
             )));
         }
         let mut warnings = Vec::from_iter(layout.doubt.take());
+        warnings.extend(seen.warning().filter(|_| footer_rows != Some(0)));
+        if request.options.weight.is_none() {
+            warnings.extend(layout.doubt_about_guess(weight_column));
+        }
         warnings.extend(weigher.finish(&layout)?);
         if let Some(warning) = warnings.first().filter(|_| request.options.strict) {
             return Err(Failure::Input(format!("{warning} (--strict)")));
@@ -219,39 +219,4 @@ impl<'a> Table<'a> {
             Kept::Nothing => "",
         }
     }
-}
-
-/// The rows so far.
-#[derive(Default)]
-struct Seen {
-    rows: usize,
-    positive: usize,
-    /// The sum of all the weights but the last.
-    sum_before: Weight,
-    last: Weight,
-}
-
-impl Seen {
-    #[inline]
-    fn add(&mut self, weight: Weight) -> Weight {
-        self.rows += 1;
-        self.positive += usize::from(weight.if_point > 0.0);
-        self.sum_before.if_point += self.last.if_point;
-        self.sum_before.if_comma += self.last.if_comma;
-        self.last = weight;
-        weight
-    }
-}
-
-/// Drawn like any other row, a total would take half of all the weight.
-fn is_total(row: &Record, weight: Weight, sum: Weight, decimal: Decimal) -> bool {
-    let (weight, sum) = match decimal {
-        Decimal::Point => (weight.if_point, sum.if_point),
-        Decimal::Comma => (weight.if_comma, sum.if_comma),
-    };
-    let says_total = |cell: &str| {
-        let cell = cell.trim().to_lowercase();
-        TOTAL_WORDS.iter().any(|word| cell.starts_with(word))
-    };
-    (weight - sum).abs() < TOTAL_TOLERANCE * sum && row.cells().any(says_total)
 }

@@ -111,7 +111,7 @@ impl Weigher {
             }
             Cell::Text if may_be_heading(row, column, layout) => {
                 return Err(refuse(
-                    "is not a number; if the row is no data, see --header and --skip",
+                    "is not a number; check --weight and --delimiter, or if the row is not data, --header and --skip",
                 ));
             }
             Cell::Text => return Err(refuse("is not a number")),
