@@ -158,19 +158,22 @@ fn rounds<'a>(
 pub const MANY: [Method; 2] = [
     method("draw_many, rounds of 100", |weights, k| {
         let mut sampler = sampler(weights)?;
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().ok()?;
-        rounds(weights, k, move || pool.install(|| sampler.draw_many(k / ROUND, ROUND).ok()))
+        // It is refused the second time, when the pool is there already.
+        let _ = rayon::ThreadPoolBuilder::new().num_threads(2).build_global();
+        rounds(weights, k, move || sampler.draw_many(k / ROUND, ROUND).ok())
     }),
     method("two threads with draw_into", |weights, k| {
         let parent = sampler(weights)?;
         let mut forks = [0, 1].map(|stream| parent.fork(stream));
         rounds(weights, k, move || {
             let mut picks = vec![0; k];
+            let fill = |fork: &mut Sampler, half: &mut [usize]| {
+                half.chunks_mut(ROUND).for_each(|round| fork.draw_into(round).unwrap());
+            };
+            let ([ours, theirs], (first, second)) = (&mut forks, picks.split_at_mut(k / 2));
             std::thread::scope(|scope| {
-                for (fork, half) in forks.iter_mut().zip(picks.chunks_mut(k / 2)) {
-                    let draw = move |round| fork.draw_into(round).unwrap();
-                    scope.spawn(move || half.chunks_mut(ROUND).for_each(draw));
-                }
+                scope.spawn(|| fill(theirs, second));
+                fill(ours, first);
             });
             Some(picks)
         })

@@ -1,5 +1,6 @@
 //! Many draws at once, on all cores.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use rand::Rng;
@@ -17,7 +18,7 @@ const BLOCK_PICKS: usize = 8192;
 impl<R: Rng> Sampler<R> {
     /// `rounds` independent draws of `k`, row after row.
     ///
-    /// With the feature `parallel` it runs on rayon's current pool. The result is the same at any
+    /// With the feature `parallel` it shares the work with rayon's current pool. The result is the same at any
     /// thread count, and without the feature. It is not that of calling `draw` in a loop.
     ///
     /// # Errors
@@ -49,35 +50,47 @@ impl<R: Rng> Sampler<R> {
         }
         let key = Key::from_rng(&mut self.rng);
         let table = &*self.table;
-        let fill = |scratch: &mut Scratch, (number, block): (usize, &mut [usize])| {
-            if stop.load(Ordering::Relaxed) {
-                return Ok(());
-            }
-            let mut rng = key.child(number as u64).rng();
-            block
-                .chunks_mut(k)
-                .try_for_each(|round| scratch.draw_distinct(table, &mut rng, &[], round))
-        };
         let block_len = BLOCK_PICKS.div_ceil(k) * k;
-
-        #[cfg(feature = "parallel")]
-        if picks.len() > block_len && rayon::current_num_threads() > 1 {
-            use rayon::prelude::*;
-            // One scratch for each thread: its marks are too large to make anew for each split.
-            let blocks = picks.chunks_mut(block_len).enumerate();
-            let workers = rayon::current_num_threads().min(blocks.len());
-            let blocks = std::sync::Mutex::new(blocks);
-            let next_block = || blocks.lock().ok()?.next();
-            (0..workers).into_par_iter().try_for_each(|_| {
-                let mut scratch = Scratch::default();
-                std::iter::from_fn(next_block).try_for_each(|block| fill(&mut scratch, block))
-            })?;
-            return Ok(picks);
-        }
-        picks
-            .chunks_mut(block_len)
-            .enumerate()
-            .try_for_each(|block| fill(&mut self.scratch, block))?;
+        let helpers = picks.len().div_ceil(block_len) - 1;
+        let blocks = Mutex::new(picks.chunks_mut(block_len).zip(0..));
+        let next_block = || blocks.lock().ok()?.next().filter(|_| !stop.load(Ordering::Relaxed));
+        share_work(helpers, &mut self.scratch, |scratch| {
+            std::iter::from_fn(next_block).try_for_each(|(block, number)| {
+                let mut rng = key.child(number).rng();
+                let draw = |round| scratch.draw_distinct(table, &mut rng, &[], round);
+                block.chunks_mut(k).try_for_each(draw)
+            })
+        })?;
         Ok(picks)
     }
+}
+
+/// Runs `work` here, and on up to `helpers` threads of the pool, each with scratch of its own. If
+/// this thread slept instead, the system would often wake two of the pool's on its one core.
+#[cfg(feature = "parallel")]
+fn share_work(
+    helpers: usize,
+    scratch: &mut Scratch,
+    work: impl Fn(&mut Scratch) -> Result<()> + Sync,
+) -> Result<()> {
+    if helpers == 0 {
+        return work(scratch);
+    }
+    let mut outcomes = vec![Ok(()); helpers.min(rayon::current_num_threads() - 1)];
+    rayon::in_place_scope(|scope| {
+        for outcome in &mut outcomes {
+            scope.spawn(|_| *outcome = work(&mut Scratch::default()));
+        }
+        work(scratch)
+    })?;
+    outcomes.into_iter().collect()
+}
+
+#[cfg(not(feature = "parallel"))]
+fn share_work(
+    _helpers: usize,
+    scratch: &mut Scratch,
+    work: impl Fn(&mut Scratch) -> Result<()>,
+) -> Result<()> {
+    work(scratch)
 }
