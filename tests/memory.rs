@@ -41,9 +41,17 @@ fn a_sampler_of_ten_items_fits_4_kib() {
 #[test]
 fn draw_into_allocates_nothing_after_its_first_call() {
     for shape in SHAPES {
-        for (n, k) in
-            [(10, 10), (40, 5), (1_000, 30), (1_000, 1_000), (20_000, 300), (400_000, 100)]
-        {
+        for (n, k) in [
+            (10, 10),
+            (40, 5),
+            (1_000, 4),
+            (1_000, 6),
+            (400_000, 7),
+            (1_000, 30),
+            (1_000, 1_000),
+            (20_000, 300),
+            (400_000, 100),
+        ] {
             for updated in [false, true] {
                 let (mut sampler, mut picks) =
                     (Sampler::seeded(&weights(shape, n, 1), 1).unwrap(), vec![0; k]);

@@ -28,10 +28,13 @@ fn outputs() -> Result<String> {
     sampler.push(0.25)?;
     pin("updated", &sampler.draw(5)?);
 
+    pin("replace in batches", &sampler.draw_with_replacement(99)?[94..]);
+    pin("updated, in batches", &sampler.draw(99)?[94..]);
+
     let ladder: Vec<f64> = (0..200).map(|rung| libm::scalbn(1.5, -rung)).collect();
     pin("ladder", &Sampler::seeded(&ladder, 42)?.draw(150)?[145..]);
-    pin("equal", &Sampler::seeded(&vec![1u8; 300_000], 42)?.draw(5)?);
-    pin("large", &Sampler::seeded(&Vec::from_iter(0..300_000u32), 42)?.draw(5)?);
+    pin("equal", &Sampler::seeded(&vec![1u8; 300_000], 42)?.draw(20)?[15..]);
+    pin("large", &Sampler::seeded(&Vec::from_iter(0..300_000u32), 42)?.draw(20)?[15..]);
 
     let roots: Vec<f64> = weights.iter().map(|weight| weight.sqrt()).collect();
     pin("subset", &SubsetSampler::seeded(&roots, 42)?.draw());

@@ -84,8 +84,13 @@ pub fn all(given: Option<Rc<[f64]>>) -> Vec<Contest> {
         methods.extend([NAIVE].iter().filter(|_| n <= 100_000));
         add("poster", Shape("uniform"), n, 100, &methods);
     }
-    for k in [10, 100, 1_000, 10_000, 30_000, 50_000, 80_000, 95_000, 100_000] {
+    for k in [1, 3, 10, 100, 1_000, 10_000, 30_000, 50_000, 80_000, 95_000, 100_000] {
         add("growing k", Shape("uniform"), 100_000, k, &peers);
+    }
+    for shape in ["uniform", "lognormal", "zipf2"] {
+        for (n, k) in [(20, 3), (20, 10), (1_000, 1), (1_000, 3), (1_000, 6), (1_000, 20)] {
+            add("few", Shape(shape), n, k, &peers);
+        }
     }
     for shape in ["uniform", "zipf", "lognormal"] {
         add("full", Shape(shape), 100_000, 100_000, &[TOMBOLA, KEYS]);

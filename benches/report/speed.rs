@@ -51,8 +51,7 @@ pub fn given(page: &mut Page, outcomes: &[Outcome], path: &Path) {
 pub fn poster(page: &mut Page, outcomes: &[Outcome]) -> Result {
     let outcomes = series(outcomes, "poster");
     page.say("## Time as the table grows");
-    page.say("The weights are uniform on (0, 1], and k is 100. The slow methods stop early. The two alias \
- methods are so close that one line may hide the other.");
+    page.say("The weights are uniform on (0, 1], and k is 100. The slow methods stop early.");
     let path = page.picture("table-size.svg", "Time per pick against the number of items");
     let title = "Drawing 100 distinct items, uniform weights";
     plot::lines(&path, title, Axis::Log("items in the table, n"), &outcomes, |c| c.n as f64)?;
@@ -87,7 +86,7 @@ pub fn hard_places(page: &mut Page, outcomes: &[Outcome]) -> Result {
 }
 
 pub fn grid(page: &mut Page, outcomes: &[Outcome]) -> Result {
-    let outcomes = series(outcomes, "grid");
+    let (few, outcomes) = (series(outcomes, "few"), series(outcomes, "grid"));
     let ratio = |outcome: &Outcome| outcome.ratio(&PEERS).map_or(f64::NAN, |best| best.1);
     let logs: f64 = outcomes.iter().map(|outcome| ratio(outcome).ln()).sum();
     let worst = outcomes.iter().min_by(|a, b| ratio(a).total_cmp(&ratio(b))).ok_or("no grid")?;
@@ -112,14 +111,24 @@ pub fn grid(page: &mut Page, outcomes: &[Outcome]) -> Result {
          beat it. Times are in ns per pick.",
     );
     let line = |o: &&Outcome| {
-        let (ours, peer) = (o.per_pick(TOMBOLA), o.ratio(&PEERS).map(|best| best.0));
-        let distance = ours.zip(o.per_pick(FLOOR)).map(|(ours, floor)| ours / floor);
-        let (name, time) = (peer.map_or("none", |p| p.name), peer.and_then(|p| o.per_pick(p)));
-        placed(o, row![figure(ours), name, figure(time), times(ratio(o)), figure(distance) + "×"])
+        let distance = o.per_pick(TOMBOLA).zip(o.per_pick(FLOOR)).map(|(ours, floor)| ours / floor);
+        [against_peers(o), row![figure(distance) + "×"]].concat()
     };
-    let columns = row![TOMBOLA.name, "fastest peer", "its time", "ratio", "ours over the floor"];
-    page.table(header(columns), outcomes.iter().map(line));
+    let columns = || header(row![TOMBOLA.name, "fastest peer", "its time", "ratio"]);
+    page.table([columns(), row!["ours over the floor"]].concat(), outcomes.iter().map(line));
+
+    page.say("## Small draws");
+    page.say(
+        "These lie below the grid, where a call's fixed cost counts. Times are in ns per pick.",
+    );
+    page.table(columns(), few.into_iter().map(against_peers));
     Ok(())
+}
+
+fn against_peers(o: &Outcome) -> Row {
+    let (peer, ratio) = o.ratio(&PEERS).unzip();
+    let (name, time) = (peer.map_or("none", |p| p.name), peer.and_then(|p| o.per_pick(p)));
+    placed(o, row![figure(o.per_pick(TOMBOLA)), name, figure(time), times(ratio)])
 }
 
 pub fn building(page: &mut Page, outcomes: &[Outcome]) {
@@ -163,6 +172,9 @@ pub fn other_kinds(page: &mut Page, outcomes: &[Outcome]) {
     page.say("## Equal weights");
     page.say("The methods of `baselines::uniform`, and rand's, choosing k of 100,000.");
     by_method(page, &series(outcomes, "unweighted"), by_k);
-    page.say("## Python");
-    page.say("[python.md](python.md) compares the package with NumPy and PyTorch.");
+    page.say("## Python and the program");
+    page.say(
+        "[python.md](python.md) compares the package with NumPy and PyTorch, and \
+         [cli.md](cli.md) the program with pandas.",
+    );
 }

@@ -6,6 +6,7 @@
 use std::hash::{BuildHasher, RandomState};
 use std::sync::LazyLock;
 
+use super::tuning::{BITS_FROM, HASHED_ADVANTAGE};
 use crate::machine::prefetch;
 
 /// A set of items. `add` does not branch on its answer, which cannot be predicted.
@@ -29,6 +30,22 @@ pub(super) trait StoredMarks<'a>: Marks {
 
     /// The reset. `lists` must name every item of the table that is in the set.
     fn clear(self, lists: [&[usize]; 2]);
+}
+
+pub(super) enum Kind {
+    Bytes,
+    Bits,
+    Hashed,
+}
+
+/// The set that suits this many members of a table of `len` items, and the bytes that it needs.
+#[inline]
+pub(super) fn choose(len: usize, members: usize) -> (Kind, usize) {
+    if len < BITS_FROM {
+        return (Kind::Bytes, ByteFlags::bytes_for(len));
+    }
+    let (hashed, bits) = (Hashed::bytes_for(members), BitFlags::bytes_for(len));
+    if hashed * HASHED_ADVANTAGE <= bits { (Kind::Hashed, hashed) } else { (Kind::Bits, bits) }
 }
 
 /// For draws with replacement: it holds this one index, and never gains another.

@@ -17,11 +17,13 @@ use bumpalo::Bump;
 use rand::Rng;
 
 use self::batch::Batch;
-use self::marks::{BitFlags, ByteFlags, Hashed, Only, StoredMarks};
+use self::marks::{BitFlags, ByteFlags, Hashed, Kind, Only, StoredMarks};
 use self::picker::{Picker, guide_bits, max_batch};
 pub(crate) use self::propose::accept;
 use self::propose::propose;
-use self::tuning::{ARENA_PER_PICK, ARENA_SPARE, BITS_FROM, HASHED_ADVANTAGE};
+use self::tuning::{
+    ALWAYS_FEW_PICKS, ARENA_PER_PICK, ARENA_SPARE, FEW_PICKS, FEW_REPEATS, PREFETCH_FROM,
+};
 use crate::error::{Error, Result, check_enough, check_index};
 use crate::machine::{Kernel, zeroed};
 use crate::table::envelope::{Envelope, Slot};
@@ -65,6 +67,8 @@ pub(crate) struct Scratch {
     /// The lock is never taken: it only makes the arena `Sync`.
     arena: Mutex<Bump>,
     arena_slots: usize,
+    /// The items, and the positive ones, for which a draw of a few is sure not to allocate.
+    few_reserved_for: [usize; 2],
 }
 
 impl Default for Scratch {
@@ -76,40 +80,66 @@ impl Default for Scratch {
             guide: Guide::default(),
             arena: Mutex::default(),
             arena_slots: 0,
+            few_reserved_for: [0; 2],
         }
     }
 }
 
 impl Scratch {
     /// Fills `picks` with distinct items, none of them `excluded`.
+    #[inline]
     pub fn draw_distinct(
+        &mut self,
+        table: &WeightTable,
+        rng: &mut impl Rng,
+        excluded: &[usize],
+        picks: &mut [usize],
+    ) -> Result<()> {
+        excluded.iter().try_for_each(|&index| check_index(index, table.len()))?;
+        check_enough(picks.len(), table.positive_count())?;
+        if !excluded.is_empty() || !is_few(picks.len(), table) {
+            self.reserve(table, picks.len(), excluded.len())?;
+            return self.draw_in_batches(table, rng, excluded, picks);
+        }
+        if self.few_reserved_for != [table.len(), table.positive_count()] {
+            self.reserve(table, FEW_PICKS, 0)?;
+            grow(&mut self.marks, marks::choose(table.len(), FEW_PICKS).1)?;
+            self.few_reserved_for = [table.len(), table.positive_count()];
+        }
+        // One at a time, until repeats show that a few items hold the weight.
+        let (mut found, mut repeats) = (0, 0);
+        while found < picks.len() {
+            picks[found] = draw_one(table, rng);
+            if !picks[..found].contains(&picks[found]) {
+                found += 1;
+            } else if repeats < FEW_REPEATS {
+                repeats += 1;
+            } else {
+                let (taken, wanted) = picks.split_at_mut(found);
+                return self.draw_in_batches(table, rng, taken, wanted);
+            }
+        }
+        Ok(())
+    }
+
+    /// The scratch must have been reserved.
+    fn draw_in_batches(
         &mut self,
         table: &WeightTable,
         rng: &mut dyn Rng,
         excluded: &[usize],
         picks: &mut [usize],
     ) -> Result<()> {
-        excluded.iter().try_for_each(|&index| check_index(index, table.len()))?;
-        check_enough(picks.len(), table.positive_count())?;
-        self.reserve(table, picks.len(), excluded.len())?;
-        let hashed = Hashed::bytes_for(picks.len() + excluded.len());
-        let few = table.len() < BITS_FROM;
-        let flags =
-            if few { ByteFlags::bytes_for(table.len()) } else { BitFlags::bytes_for(table.len()) };
-        let hashes = !few && hashed * HASHED_ADVANTAGE <= flags;
-        let needed = if hashes { hashed } else { flags };
-
+        let (kind, needed) =
+            marks::choose(table.len(), (picks.len() + excluded.len()).max(FEW_PICKS));
         // Taken out, so that a generator that panics leaves no stale marks behind.
         let mut bytes = std::mem::take(&mut self.marks);
-        if bytes.len() < needed {
-            // A table that has grown may go on growing.
-            bytes = zeroed(needed.max(bytes.len() + bytes.len() / 4))?;
-        }
+        grow(&mut bytes, needed)?;
         let room = &mut bytes[..needed];
-        let outcome = match (hashes, few) {
-            (true, _) => self.draw_marking(Hashed::new(room), table, rng, excluded, picks),
-            (_, true) => self.draw_marking(ByteFlags::new(room), table, rng, excluded, picks),
-            (_, false) => self.draw_marking(BitFlags::new(room), table, rng, excluded, picks),
+        let outcome = match kind {
+            Kind::Hashed => self.draw_marking(Hashed::new(room), table, rng, excluded, picks),
+            Kind::Bytes => self.draw_marking(ByteFlags::new(room), table, rng, excluded, picks),
+            Kind::Bits => self.draw_marking(BitFlags::new(room), table, rng, excluded, picks),
         };
         self.marks = bytes;
         outcome
@@ -153,7 +183,10 @@ impl Scratch {
     /// Allocates all that a draw of this size is likely to need, whatever its luck.
     #[inline]
     fn reserve(&mut self, table: &WeightTable, picks: usize, excluded: usize) -> Result<()> {
-        let likely = (picks + excluded).saturating_mul(ARENA_PER_PICK).saturating_add(ARENA_SPARE);
+        let likely = (picks + excluded)
+            .max(FEW_PICKS)
+            .saturating_mul(ARENA_PER_PICK)
+            .saturating_add(ARENA_SPARE);
         let slots = likely.min(table.positive_count());
         if slots > self.arena_slots {
             let slots = slots.max(self.arena_slots + self.arena_slots / 4);
@@ -171,7 +204,10 @@ impl Scratch {
     }
 
     /// Fills `picks` with independent picks. The table must have a positive item.
-    pub fn draw_repeating(&mut self, table: &WeightTable, rng: &mut dyn Rng, picks: &mut [usize]) {
+    pub fn draw_repeating(&mut self, table: &WeightTable, rng: &mut impl Rng, picks: &mut [usize]) {
+        if picks.len() <= FEW_PICKS / 2 {
+            return picks.fill_with(|| draw_one(table, rng));
+        }
         self.batch.reserve(max_batch(table));
         let arena = self.arena.get_mut().unwrap_or_else(PoisonError::into_inner);
         Picker {
@@ -184,6 +220,23 @@ impl Scratch {
         }
         .pick_with_replacement(&mut self.guide, arena);
     }
+}
+
+/// Whether this many picks are quicker one at a time than in a batch, which has a fixed cost.
+#[inline(always)]
+fn is_few(picks: usize, table: &WeightTable) -> bool {
+    let most = if table.positive_count() < PREFETCH_FROM { FEW_PICKS } else { FEW_PICKS / 2 };
+    let seldom_repeat = || picks as u64 * table.tree().top_units() <= table.tree().total().into();
+    picks <= ALWAYS_FEW_PICKS || (picks <= most && seldom_repeat())
+}
+
+/// Makes room for `needed` bytes of marks. A table that has grown may go on growing.
+#[inline]
+fn grow(marks: &mut Vec<u8>, needed: usize) -> Result<()> {
+    if marks.len() < needed {
+        *marks = zeroed(needed.max(marks.len() + marks.len() / 4))?;
+    }
+    Ok(())
 }
 
 /// The positive items outside `excluded`, for the message of a draw that is refused at sight.

@@ -1,5 +1,12 @@
 //! The thresholds of a draw. They set its speed and its seeded output, and never its law.
 
+/// A batch's fixed cost is that of about `FEW_PICKS` single picks, or half as many where they miss
+/// the cache. On skewed weights single picks often repeat, and pay only up to `ALWAYS_FEW_PICKS`.
+/// After more than `FEW_REPEATS` repeats, batches take over.
+pub const FEW_PICKS: usize = 12;
+pub const ALWAYS_FEW_PICKS: usize = 4;
+pub const FEW_REPEATS: usize = 10;
+
 /// The most proposals in a batch: enough to overlap the cache misses of a large table.
 pub const MAX_BATCH: usize = 128;
 

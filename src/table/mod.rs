@@ -10,10 +10,11 @@ pub(crate) mod tree;
 
 use std::fmt;
 
-use self::envelope::Bucket;
+use self::envelope::{Bucket, Envelope};
 pub(crate) use self::loose::Loose;
 use self::loose::make_room;
 use self::packed::Packed;
+use self::tree::Tree;
 use crate::error::{Result, check_len};
 use crate::machine::Kernel;
 use crate::weight::{self, EXPONENT_OF_ONE, Weight};
@@ -124,6 +125,14 @@ impl WeightTable {
     #[inline]
     pub(crate) fn layout(&self) -> &Layout {
         &self.layout
+    }
+
+    #[inline]
+    pub(crate) fn tree(&self) -> &Tree {
+        match &self.layout {
+            Layout::Packed(packed) => packed.tree(),
+            Layout::Loose(loose) => loose.tree(),
+        }
     }
 
     /// The occupied buckets, from the heaviest down.

@@ -83,6 +83,12 @@ impl Tree {
         self.top
     }
 
+    /// The whole units that a slot of the top exponent would get under a full cap.
+    #[inline(always)]
+    pub fn top_units(&self) -> u64 {
+        u64::from(FULL_CAP) >> (self.unit_exponent - self.top)
+    }
+
     /// The share of proposals that a slot of the top exponent would get under a full cap.
     #[inline(always)]
     pub fn top_share(&self) -> f32 {

@@ -33,6 +33,24 @@ fn hard_weights_follow_the_law() {
 }
 
 #[test]
+fn hard_weights_follow_the_law_in_batches_too() {
+    for (seed, (weights, k)) in (0..).zip(hard_cases()) {
+        // A draw of a few takes single picks, unless it has a list to exclude.
+        let mut sampler = Sampler::seeded(&[&weights[..], &[0.0]].concat(), seed).unwrap();
+        assert_law(&weights, &distinct(&weights, k), ROUNDS, || {
+            sampler.draw_excluding(k, &[weights.len()]).unwrap()
+        });
+    }
+}
+
+#[test]
+fn a_few_picks_follow_the_law_when_batches_take_over_midway() {
+    let weights = [40.0, 9.0, 1.0, 2.0, 0.5];
+    let mut sampler = Sampler::seeded(&weights, 1).unwrap();
+    assert_law("midway", &distinct(&weights, 4), 5 * ROUNDS, || sampler.draw(4).unwrap());
+}
+
+#[test]
 fn the_oracle_gives_the_known_fractions() {
     let known = [
         ([0, 1], 15.0),
