@@ -172,7 +172,11 @@ fn a_last_row_that_sums_the_others_is_refused() {
         run("draw - -k 1", &file).refused(&["line 5", "total", "--skip-footer"]);
         assert_eq!(run("shuffle - --index --skip-footer 0", &file).quiet().lines().count(), 4);
     }
-    for file in ["5\n3\n2\n10\n", "n,w\na,5\nb,3\nc,2\nSummer,10\n"] {
+    for file in [
+        "5\n3\n2\n10\n",
+        "n,what,w\na,\"People, total\",5\nb,x,3\nc,x,2\nd,x,1\n",
+        "n,w\na,5\nb,3\nc,2\nSummer,10\n",
+    ] {
         assert_eq!(run("shuffle - --index", file).quiet().lines().count(), 4);
     }
 }

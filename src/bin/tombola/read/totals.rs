@@ -2,7 +2,7 @@
 //! the weight.
 
 use super::layout::Layout;
-use super::number::Decimal;
+use super::number::{Decimal, is_number};
 use super::split::Record;
 use super::weigh::Weight;
 
@@ -49,7 +49,11 @@ impl Seen {
 
     /// Looks at the label of the row that was added last.
     pub fn inspect_last(&mut self, row: &Record, layout: &Layout, column: usize) {
-        if self.last.if_point > self.harmless_weight() && self.suspect.is_none() && says_total(row)
+        // Only the first text: a later column may say "Population, total" in every row.
+        let label = || row.cells().find(|cell| !cell.trim().is_empty() && !is_number(cell));
+        if self.last.if_point > self.harmless_weight()
+            && self.suspect.is_none()
+            && label().is_some_and(says_total)
         {
             self.suspect = Some(layout.place(row, column));
         }
@@ -64,7 +68,7 @@ impl Seen {
         let is_near = |tolerance: f64| (weight - sum).abs() < tolerance * sum;
         let is_bare = column > 0 && matches!(row.cell(0).trim(), "" | "All");
         self.rows > 2
-            && ((is_near(LABELLED_TOLERANCE) && says_total(row))
+            && ((is_near(LABELLED_TOLERANCE) && row.cells().any(says_total))
                 || (is_near(BARE_TOLERANCE) && is_bare))
     }
 
@@ -77,10 +81,8 @@ impl Seen {
     }
 }
 
-fn says_total(row: &Record) -> bool {
-    row.cells().any(|cell| {
-        let mut words = cell.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-        let mut ends = [words.next(), words.next_back()].into_iter().flatten();
-        ends.any(|word| TOTAL_WORDS.iter().any(|total| total.eq_ignore_ascii_case(word)))
-    })
+fn says_total(cell: &str) -> bool {
+    let mut words = cell.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    let mut ends = [words.next(), words.next_back()].into_iter().flatten();
+    ends.any(|word| TOTAL_WORDS.iter().any(|total| total.eq_ignore_ascii_case(word)))
 }
