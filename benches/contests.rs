@@ -2,7 +2,7 @@
 
 mod common;
 
-use std::cell::LazyCell;
+use std::cell::OnceCell;
 use std::time::Duration;
 
 use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
@@ -10,21 +10,28 @@ use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_
 use crate::common::contests;
 use crate::common::trial::Runner;
 
-/// Stands for the time of a method that cannot do the job, since criterion must be given one.
-const FAILED: Duration = Duration::from_secs(3600);
+/// The calls that a peer must get through to be timed.
+const PROBE_CALLS: u64 = 3;
 
 fn contests(criterion: &mut Criterion) {
     for contest in contests::all(None) {
-        let weights = LazyCell::new(|| contest.make_weights());
+        // Made only once criterion's filter has chosen one of the methods.
+        let weights = OnceCell::new();
         let mut group = criterion.benchmark_group(contest.name());
         group.throughput(Throughput::Elements(contest.k as u64)).sampling_mode(SamplingMode::Flat);
         for &method in &contest.methods {
-            let mut runner = None;
+            let start =
+                || Runner::new(method, weights.get_or_init(|| contest.make_weights()), contest.k);
+            let mut runner = weights.get().map(|_| start());
+            if runner.as_mut().is_some_and(|runner| !(0..PROBE_CALLS).all(|_| runner.check())) {
+                eprintln!("{}/{} cannot draw from these weights", contest.name(), method.name);
+                continue;
+            }
             group.bench_function(method.name, |bencher| {
-                let runner = runner.get_or_insert_with(|| Runner::new(method, &weights, contest.k));
+                let runner = runner.get_or_insert_with(start);
                 bencher.iter_custom(|calls| {
-                    let time = runner.check().then(|| runner.time(calls)).flatten();
-                    time.unwrap_or(FAILED.mul_f64(calls as f64))
+                    let time = (0..100).find_map(|_| runner.check().then(|| runner.time(calls))?);
+                    time.expect("the method keeps failing on these weights")
                 });
             });
         }

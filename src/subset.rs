@@ -6,12 +6,15 @@ use rand::Rng;
 
 use crate::draw::accept;
 use crate::error::{Error, Result};
+use crate::machine::prefetch;
 use crate::random::real::exponential;
 use crate::random::{DefaultRng, Key};
 use crate::table::WeightTable;
-use crate::table::envelope::Slot;
 use crate::weight::{self, EXPONENT_OF_ONE, Weight};
 use crate::wide::Wide;
+
+/// Room for this many is as quick to allocate as for one.
+const FIRST_CANDIDATES: usize = 64;
 
 /// Draws subsets in which each item appears independently, with its own probability.
 ///
@@ -31,8 +34,6 @@ pub struct SubsetSampler<R = DefaultRng> {
     /// For each bucket, `−ln(1 − its cap)`: a slot is a candidate if a Poisson process of this
     /// rate arrives in it.
     rates: Vec<f64>,
-    /// Slots with their caps. Gathering them before judging them overlaps the cache misses.
-    candidates: Vec<(Slot, u32)>,
     pub(crate) rng: R,
 }
 
@@ -69,13 +70,14 @@ impl<R: Rng> SubsetSampler<R> {
             let cap = Wide::scaled(bucket.run.cap.into(), bucket.exponent - EXPONENT_OF_ONE - 30);
             -libm::log1p(-cap.to_f64().min(1.0))
         });
-        Ok(Self { rates: rates.collect(), table, candidates: Vec::new(), rng })
+        Ok(Self { rates: rates.collect(), table, rng })
     }
 
     /// The indices of one subset, in no particular order.
     pub fn draw(&mut self) -> Vec<usize> {
         let mut subset = Vec::new();
-        self.candidates.clear();
+        // Slots with their caps. Gathering them before judging them overlaps the cache misses.
+        let mut candidates = Vec::with_capacity(FIRST_CANDIDATES);
         let mut wait = exponential(&mut self.rng);
         for (bucket, &rate) in self.table.buckets().zip(&self.rates) {
             let mut slots = bucket.run.slots;
@@ -83,10 +85,11 @@ impl<R: Rng> SubsetSampler<R> {
                 subset.extend(slots.iter().map(|slot| slot.item as usize));
                 continue;
             }
-            while let Some((&slot, later)) =
+            while let Some((slot, later)) =
                 slots.get((wait / rate) as usize..).and_then(<[_]>::split_first)
             {
-                self.candidates.push((slot, bucket.run.cap));
+                prefetch(slot);
+                candidates.push((slot, bucket.run.cap));
                 slots = later;
                 wait = exponential(&mut self.rng);
             }
@@ -95,8 +98,8 @@ impl<R: Rng> SubsetSampler<R> {
                 wait = (wait - slots.len() as f64 * rate).max(f64::MIN_POSITIVE);
             }
         }
-        subset.reserve(self.candidates.len());
-        for &(slot, cap) in &self.candidates {
+        subset.reserve(candidates.len());
+        for (&slot, cap) in candidates {
             let kept = accept(slot, cap, self.rng.next_u32(), self.table.weights(), &mut self.rng);
             subset.extend(kept.map(|item| item as usize));
         }

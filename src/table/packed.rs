@@ -13,7 +13,9 @@ const MAX_BAND_BITS: u32 = 3;
 /// Bands start at 2^6 items, and double with the table: a tiny one must stay tiny.
 const BANDS_FROM_BITS: u32 = 5;
 
-/// The guide has about four cells per item, up to 2^13, which sit in the first-level cache.
+/// The guide has about four cells per item, up to 2^13, which sit in the first-level cache. With
+/// under 2^9, many would lie on a border.
+const MIN_GUIDE_BITS: u32 = 9;
 const MAX_GUIDE_BITS: u32 = 13;
 
 /// A range of `Packed::slots`, and a cap above their leads.
@@ -119,7 +121,7 @@ impl Packed {
         }
         self.tree.set_all(&units);
 
-        let bits = (self.slots.len().ilog2() + 3).min(MAX_GUIDE_BITS);
+        let bits = (self.slots.len().ilog2() + 3).clamp(MIN_GUIDE_BITS, MAX_GUIDE_BITS);
         self.guide.fill(
             bits,
             self.tree.total(),
