@@ -131,15 +131,10 @@ pub(crate) struct Parts {
 /// the first. These numbers are ordered as the weights are. `None` for zero.
 #[inline(always)]
 pub(crate) fn normal_bits(weight: f64) -> Option<u64> {
-    #[cold]
-    fn subnormal(bits: u64) -> u64 {
-        let highest = bits.ilog2();
-        (u64::from(highest) << 52) | (bits << (52 - highest) & FRACTION)
-    }
     match weight.to_bits() {
         bits if bits > FRACTION => Some(bits + (51 << 52)),
         0 => None,
-        bits => Some(subnormal(bits)),
+        bits => Some(u64::from(bits.ilog2()) << 52 | (bits << (52 - bits.ilog2()) & FRACTION)),
     }
 }
 

@@ -154,11 +154,14 @@ impl Packed {
 /// The first pass of the sort.
 #[inline(always)]
 fn count(weights: &[f64], band_of: impl Fn(u64) -> usize, tallies: &mut [Tally]) {
-    for bits in weights.iter().filter_map(|&weight| normal_bits(weight)) {
+    for &weight in weights {
+        let Some(bits) = normal_bits(weight) else { continue };
         let (tally, parts) = (&mut tallies[band_of(bits)], Parts::from_normal_bits(bits));
         tally.span.len += 1;
         tally.significands += u128::from(parts.significand);
-        tally.span.cap = tally.span.cap.max(parts.lead() + 1);
+        if parts.lead() >= tally.span.cap {
+            tally.span.cap = parts.lead() + 1;
+        }
     }
     let mut start = 0;
     for tally in tallies {
