@@ -18,8 +18,8 @@ const BLOCK_PICKS: usize = 8192;
 impl<R: Rng> Sampler<R> {
     /// `rounds` independent draws of `k`, row after row.
     ///
-    /// With the feature `parallel` it shares the work with rayon's current pool. The result is the same at any
-    /// thread count, and without the feature. It is not that of calling `draw` in a loop.
+    /// With the feature `parallel` it shares the work with rayon's current pool. The result is the
+    /// same at any thread count, and without the feature. It is not that of `draw` in a loop.
     ///
     /// # Errors
     /// Fewer than `k` items are positive, or the output cannot be allocated.

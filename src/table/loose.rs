@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::envelope::{Bucket, Envelope, Leaf, Rest, Run, Slot};
-use super::tree::{REST, Tree, WIDTH, exponents_from};
+use super::tree::{REST, Tree, WIDTH, exponents_from, units_for};
 use crate::machine::Kernel;
 use crate::weight::{EXPONENTS, Parts, normal_bits};
 
@@ -235,14 +235,13 @@ impl Loose {
         if top < self.chain().next()?.exponent || top >= EXPONENTS as i32 || above >= u64::BITS {
             return None;
         }
-        let (masses, exponents) = (self.count_masses(top), exponents_from(top));
-        self.tree = Tree::in_units(&[0; WIDTH], &exponents, top, top + above as i32);
-        let units = |child: usize| self.tree.units(masses[child], exponents[child]);
+        let (masses, above) = (self.count_masses(top), above as i32);
+        let units = |child: usize| units_for(masses[child], above + child as i32);
         let total = (0..WIDTH).map(units).sum();
         let fits = TOTALS.contains(&total)
             && (units(0) > 0 || units(REST) <= total / u64::from(REST_RATIO));
         fits.then(|| {
-            self.tree = Tree::in_units(&masses, &exponents, top, top + above as i32);
+            self.tree = Tree::in_units(&masses, &exponents_from(top), top, top + above);
             self
         })
     }

@@ -154,29 +154,27 @@ impl WeightTable {
     /// Changes a weight. The index and the weight must have been checked.
     #[inline]
     pub(crate) fn set(&mut self, index: usize, weight: f64) {
-        self.loosen();
-        let Layout::Loose(loose) = &mut self.layout else { unreachable!("it was loosened") };
-        let (held, positive) = (&mut self.weights[index], &mut self.positive);
+        let (loose, weights) = self.loosen();
+        let old = std::mem::replace(&mut weights[index], weight);
         Kernel::best().run(
             #[inline(always)]
-            move |kernel| {
-                let old = std::mem::replace(held, weight);
-                loose.replace(kernel, index, old, weight);
-                *positive = *positive + usize::from(weight > 0.0) - usize::from(old > 0.0);
-            },
+            move |kernel| loose.replace(kernel, index, old, weight),
         );
+        self.positive = self.positive + usize::from(weight > 0.0) - usize::from(old > 0.0);
     }
 
     /// Adds an item. The weight and the new length must have been checked.
     pub(crate) fn push(&mut self, weight: f64) {
-        self.loosen().push();
-        make_room(&mut self.weights);
-        self.weights.push(0.0);
+        let (loose, weights) = self.loosen();
+        loose.push();
+        make_room(weights);
+        weights.push(0.0);
         self.set(self.len() - 1, weight);
     }
 
+    /// The two parts that an update changes. The first call converts the layout.
     #[inline(always)]
-    fn loosen(&mut self) -> &mut Loose {
+    fn loosen(&mut self) -> (&mut Loose, &mut Vec<f64>) {
         #[cold]
         fn convert(table: &mut WeightTable) {
             table.replace_layout(Loose::new(table.len(), table.summed_buckets()));
@@ -185,7 +183,7 @@ impl WeightTable {
             convert(self);
         }
         match &mut self.layout {
-            Layout::Loose(loose) => loose,
+            Layout::Loose(loose) => (loose, &mut self.weights),
             Layout::Packed(_) => unreachable!("it was replaced above"),
         }
     }

@@ -36,6 +36,14 @@ pub(super) fn exponents_from(top: i32) -> [i32; WIDTH] {
     std::array::from_fn(|child| top - child as i32)
 }
 
+/// The units that a mass takes, `depth` exponents below the unit's: its whole ones, and a last one
+/// for the fraction, even if that is zero. So no positive mass vanishes, and only a last unit ever
+/// holds any excess.
+#[inline(always)]
+pub(super) fn units_for(mass: u64, depth: i32) -> u64 {
+    mass.unbounded_shr(depth as u32) + u64::from(mass > 0)
+}
+
 impl Tree {
     /// A tree over `children`, each a mass and its exponent. No child with any mass has an
     /// exponent above `top`, and one has that exponent.
@@ -96,11 +104,10 @@ impl Tree {
         units as f32 / (u64::from(self.total()) << 32) as f32
     }
 
-    /// The units that a mass takes: its whole ones, and a last one for the fraction, even if that
-    /// is zero. So no positive mass vanishes, and only a last unit ever holds any excess.
+    /// The units that a mass of this exponent takes.
     #[inline(always)]
     pub fn units(&self, mass: u64, exponent: i32) -> u64 {
-        mass.unbounded_shr((self.unit_exponent - exponent) as u32) + u64::from(mass > 0)
+        units_for(mass, self.unit_exponent - exponent)
     }
 
     #[inline(always)]
