@@ -24,6 +24,15 @@ pub fn kernel_name() -> &'static str {
     Kernel::best().name()
 }
 
+/// Runs `work`, compiled for this CPU's kernel as far as it is inlined.
+#[inline(always)]
+pub fn run_tuned<T>(work: impl FnOnce() -> T) -> T {
+    Kernel::best().run(
+        #[inline(always)]
+        |_| work(),
+    )
+}
+
 /// Asks for the cache line of a value.
 #[inline(always)]
 pub fn prefetch<T>(value: &T) {

@@ -60,6 +60,21 @@ const GRID_CELLS: [(usize, usize); 6] = [
     (10_000_000, 10_000),
 ];
 
+const SMALL_CELLS: [(usize, usize); 12] = [
+    (3, 2),
+    (14, 4),
+    (20, 10),
+    (30, 30),
+    (60, 20),
+    (150, 6),
+    (1_000, 1),
+    (1_000, 3),
+    (1_000, 10),
+    (20_000, 30),
+    (1_000_000, 1),
+    (1_000_000, 5),
+];
+
 /// All the contests, with more on any weights that are `given`.
 pub fn all(given: Option<Rc<[f64]>>) -> Vec<Contest> {
     use Weights::{Given, Power, Shape};
@@ -79,7 +94,8 @@ pub fn all(given: Option<Rc<[f64]>>) -> Vec<Contest> {
         }
     }
     for n in (3..=8).map(|digits| 10usize.pow(digits)) {
-        let mut methods = vec![TOMBOLA, ALIAS, TREE, DYNAMIC, ALIAS_REJECTION, SUM_TREE];
+        let mut methods = vec![TOMBOLA, ALIAS, ONE_WORD_ALIAS, TREE, WIDE_TREE, DYNAMIC];
+        methods.extend([ALIAS_REJECTION, SUM_TREE]);
         methods.extend([RAND, KEYS, A_RES].iter().filter(|_| n <= 10_000_000));
         methods.extend([NAIVE].iter().filter(|_| n <= 100_000));
         add("poster", Shape("uniform"), n, 100, &methods);
@@ -87,10 +103,14 @@ pub fn all(given: Option<Rc<[f64]>>) -> Vec<Contest> {
     for k in [1, 3, 10, 100, 1_000, 10_000, 30_000, 50_000, 80_000, 95_000, 100_000] {
         add("growing k", Shape("uniform"), 100_000, k, &peers);
     }
-    for shape in ["uniform", "lognormal", "zipf2"] {
-        for (n, k) in [(20, 3), (20, 10), (1_000, 1), (1_000, 3), (1_000, 6), (1_000, 20)] {
-            add("few", Shape(shape), n, k, &peers);
+    for shape in ["uniform", "zipf", "lognormal", "favourite"] {
+        for (n, k) in SMALL_CELLS {
+            let peers = &SMALL_PEERS[..if n <= 200 { 4 } else { 2 }];
+            add("small", Shape(shape), n, k, &[&[TOMBOLA], peers, &[ONE_WORD_ALIAS]].concat());
         }
+    }
+    for shape in ["lognormal", "favourite"] {
+        add("small calls", Shape(shape), 1_000, 3, &kinds::SMALL_CALLS);
     }
     for shape in ["uniform", "zipf", "lognormal"] {
         add("full", Shape(shape), 100_000, 100_000, &[TOMBOLA, KEYS]);
@@ -113,6 +133,9 @@ pub fn all(given: Option<Rc<[f64]>>) -> Vec<Contest> {
         add("replacement", Shape("lognormal"), n, 4096, &kinds::WITH_REPLACEMENT);
         add("update", Shape("lognormal"), n, 4096, &kinds::PICK_AND_UPDATE);
         add("update pick", Shape("lognormal"), n, 4096, &kinds::UPDATE_THE_PICK);
+    }
+    for n in [16_000, 1_000_000] {
+        add("replay", Shape("lognormal"), n, 256, &kinds::REPLAY);
     }
     add("subset", Shape("uniform"), 1_000_000, 100, &kinds::SUBSET);
     add("many", Shape("uniform"), 100_000, 1_000_000, &kinds::MANY);

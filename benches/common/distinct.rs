@@ -8,6 +8,7 @@ use tombola::{DefaultRng, Sampler, internal};
 
 use super::peers::{self, Drawer, of_trait, peer_rng};
 use super::trial::{Method, Trial, is_draw};
+use super::tuned;
 
 macro_rules! methods {
     ($($constant:ident, $name:literal, $build:expr;)*) => {$(
@@ -28,13 +29,21 @@ methods! {
     DYNAMIC, "dynamic-weighted-sampler", |weights| peers::dynamic(weights, peer_rng());
     RAND, "rand sample_weighted", |weights| peers::sample_weighted(weights, peer_rng());
     KEYS, "keys + sort", |weights| peers::keys(weights, peer_rng());
+    ONE_WORD_ALIAS, "one-word alias", |weights| tuned::one_word_alias(weights, peer_rng());
+    WIDE_TREE, "16-way tree", |weights| tuned::wide_tree(weights, peer_rng());
+    SCAN, "linear scan", |weights| tuned::linear_scan(weights, peer_rng());
     ALIAS_REJECTION, "baseline AliasRejection", |weights| of_trait(AliasRejection::seeded(weights, 1));
     SUM_TREE, "baseline SumTree", |weights| of_trait(SumTree::seeded(weights, 1));
     A_RES, "baseline ARes", |weights| of_trait(ARes::seeded(weights, 1));
     NAIVE, "baseline Naive", |weights| of_trait(Naive::seeded(weights, 1));
 }
 
-pub const PEERS: [Method; 5] = [ALIAS, TREE, DYNAMIC, RAND, KEYS];
+pub const LIBRARY_PEERS: [Method; 5] = [ALIAS, TREE, DYNAMIC, RAND, KEYS];
+pub const TUNED_PEERS: [Method; 3] = [ONE_WORD_ALIAS, WIDE_TREE, KEYS];
+pub const PEERS: [Method; 7] = [ALIAS, TREE, DYNAMIC, RAND, KEYS, ONE_WORD_ALIAS, WIDE_TREE];
+
+/// The peers of the small grid. The last two are for tiny tables.
+pub const SMALL_PEERS: [Method; 4] = [ALIAS, TREE, SCAN, KEYS];
 
 fn drawing<'a>(mut drawer: Drawer<'a>, weights: &'a [f64], k: usize) -> Trial<'a> {
     let mut picks = vec![0; k];

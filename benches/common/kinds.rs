@@ -113,6 +113,30 @@ pub const UPDATE_THE_PICK: [Method; 2] = [
     }),
 ];
 
+/// A step of prioritised replay: `k` picks with replacement, and then a new weight for each.
+pub const REPLAY: [Method; 2] = [
+    method("draw_with_replacement, and set_weights of those", |weights, k| {
+        let (mut sampler, mut fresh) = (sampler(weights)?, weights.iter().copied().cycle());
+        let mut updates = Vec::new();
+        repeating(weights, k, move || {
+            let picks = sampler.draw_with_replacement(k).ok()?;
+            updates.clear();
+            updates.extend(picks.iter().copied().zip(&mut fresh));
+            sampler.set_weights(&updates).ok().map(|()| picks)
+        })
+    }),
+    method("WeightedTreeIndex", |weights, k| {
+        let (mut tree, mut rng) = (WeightedTreeIndex::<f64>::new(weights).ok()?, peer_rng());
+        let mut fresh = weights.iter().copied().cycle();
+        repeating(weights, k, move || {
+            let picks: Vec<_> = (0..k).map(|_| rng.sample(&tree)).collect();
+            let mut updates = picks.iter().zip(&mut fresh);
+            updates.try_for_each(|(&pick, weight)| tree.update(pick, weight)).ok()?;
+            Some(picks)
+        })
+    }),
+];
+
 /// A trial of subsets of about `k`, with probabilities in proportion to the weights.
 fn subsets<'a, F: FnMut() -> Vec<usize> + 'a>(
     weights: &'a [f64],
@@ -194,25 +218,52 @@ macro_rules! streamed {
     };
 }
 
-/// Calls that have no like among the peers.
-pub const OTHERS: [Method; 8] = [
-    method("draw_one, k times", |weights, k| {
+const SINGLES: Method = method("draw_one, k times", |weights, k| {
+    let mut sampler = sampler(weights)?;
+    repeating(weights, k, move || (0..k).map(|_| sampler.draw_one().ok()).collect())
+});
+
+const SHUFFLED: Method = method("shuffled, the first k", |weights, k| {
+    let mut sampler = sampler(weights)?;
+    distinct(weights, k, move || Some(sampler.shuffled().take(k).collect()))
+});
+
+const EXCLUDING: Method = method("draw_excluding the k heaviest", |weights, k| {
+    let mut heaviest = Vec::from_iter(0..weights.len());
+    heaviest.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
+    let (mut sampler, excluded) = (sampler(weights)?, heaviest[..k].to_vec());
+    trial(
+        move || sampler.draw_excluding(k, &excluded).ok(),
+        move |picks| is_draw(weights, 2 * k, &[&picks, &heaviest[..k]].concat()),
+    )
+});
+
+/// The other ways to ask for a few items.
+pub const SMALL_CALLS: [Method; 5] = [
+    SINGLES,
+    SHUFFLED,
+    EXCLUDING,
+    method("draw_many, 1,000 rounds of k", |weights, k| {
         let mut sampler = sampler(weights)?;
-        repeating(weights, k, move || (0..k).map(|_| sampler.draw_one().ok()).collect())
-    }),
-    method("shuffled, the first k", |weights, k| {
-        let mut sampler = sampler(weights)?;
-        distinct(weights, k, move || Some(sampler.shuffled().take(k).collect()))
-    }),
-    method("draw_excluding the k heaviest", |weights, k| {
-        let mut heaviest = Vec::from_iter(0..weights.len());
-        heaviest.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
-        let (mut sampler, excluded) = (sampler(weights)?, heaviest[..k].to_vec());
         trial(
-            move || sampler.draw_excluding(k, &excluded).ok(),
-            move |picks| is_draw(weights, 2 * k, &[&picks, &heaviest[..k]].concat()),
+            move || sampler.draw_many(1000, k).ok(),
+            move |picks| picks.chunks(k).all(|round| is_draw(weights, k, round)),
         )
     }),
+    method("draw, and set_weight of the last pick", |weights, k| {
+        let mut sampler = sampler(weights)?;
+        distinct(weights, k, move || {
+            let picks = sampler.draw(k).ok()?;
+            sampler.set_weight(picks[k - 1], weights[picks[k - 1]]).ok().map(|()| picks)
+        })
+    }),
+];
+
+/// Calls that have no like among the peers.
+pub const OTHERS: [Method; 8] = [
+    SINGLES,
+    SHUFFLED,
+    EXCLUDING,
     method("draw_counts of 10^12 picks", |weights, _| {
         const PICKS: u64 = 1_000_000_000_000;
         let mut sampler = sampler(weights)?;

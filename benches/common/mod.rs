@@ -7,3 +7,4 @@ pub mod peers;
 #[path = "../../tests/common/shapes.rs"]
 pub mod shapes;
 pub mod trial;
+pub mod tuned;

@@ -44,6 +44,9 @@ struct Options {
     /// Also time the weights in this file, which has one number on each line.
     #[arg(long, value_name = "FILE")]
     weights: Option<PathBuf>,
+    /// Time only the contests whose names start with this, such as grid/zipf/1000/, and print them.
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["out", "weights"])]
+    only: Vec<String>,
     /// Cargo passes this.
     #[arg(long, hide = true)]
     bench: bool,
@@ -97,6 +100,7 @@ fn report(options: &Options) -> Result {
     speed::poster(&mut page, &outcomes)?;
     speed::hard_places(&mut page, &outcomes)?;
     speed::grid(&mut page, &outcomes)?;
+    speed::small_grid(&mut page, &outcomes);
     speed::building(&mut page, &outcomes);
     step(&progress, "memory and random numbers".into());
     costs::memory(&mut page)?;
@@ -111,8 +115,26 @@ fn report(options: &Options) -> Result {
     Ok(())
 }
 
+/// Prints ns per call for some contests, to follow a change.
+fn print_some(options: &Options) -> Result {
+    let mut contests = contests::all(None);
+    contests.retain(|c| options.only.iter().any(|name| c.name().starts_with(name)));
+    if contests.is_empty() {
+        return Err(format!("no contest's name starts with {}", options.only.join(" or ")).into());
+    }
+    let effort = if options.quick { QUICK } else { FULL };
+    for outcome in time_all(contests, effort, &ProgressBar::hidden())? {
+        for timing in &outcome.timings {
+            let time = page::figure(timing.median());
+            println!("{}\t{}\t{time}", outcome.contest.name(), timing.method);
+        }
+    }
+    Ok(())
+}
+
 fn main() -> ExitCode {
-    match report(&Options::parse()) {
+    let options = Options::parse();
+    match if options.only.is_empty() { report(&options) } else { print_some(&options) } {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("error: {error}");

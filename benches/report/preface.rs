@@ -68,7 +68,8 @@ pub fn write(page: &mut Page, outcomes: &[Outcome], effort: Effort, quick: bool)
         "Tables are built outside the timing, buffers are reused, and the peers use \
          `Xoshiro256PlusPlus`. A peer that panics, gives up or gives an invalid draw is built again \
          at no charge, and its good calls still count. It is shown as \"fails\" if it cannot take \
-         the weights, or loses half of its turns.",
+         the weights, or loses half of its turns. The first five are the *library* peers. The \
+         *tuned* peers are keys + sort and the two after it, which are written for this report.",
     );
     page.table(
         row!["peer", "how it draws k distinct items"],
@@ -78,13 +79,16 @@ pub fn write(page: &mut Page, outcomes: &[Outcome], effort: Effort, quick: bool)
             row!["dynamic-weighted-sampler", "the same, with that crate's buckets"],
             row!["rand sample_weighted", "`rand::seq::index::sample_weighted`, one pass over the weights"],
             row!["keys + sort", "Exp(1) / weight for each item, a selection, and a sort of the k smallest"],
+            row!["one-word alias", "an alias table after AliasTables.jl: one random word for each pick, and repeats dropped without a branch"],
+            row!["16-way tree", "running sums in 64-bit integers, after Agave's weighted shuffle, compiled for our kernel's instructions"],
+            row!["linear scan", "a walk along a copy of the weights for each pick"],
         ],
     );
 
     let mut rows = Vec::new();
     for Outcome { contest, timings } in outcomes {
         for Timing { method, samples, failures } in timings {
-            let samples: Vec<_> = samples.iter().map(|time| format!("{time:.0}")).collect();
+            let samples: Vec<_> = samples.iter().map(|time| format!("{time:.1}")).collect();
             let (weights, samples) = (&contest.weights, samples.join(" "));
             rows.push(row![
                 contest.series,

@@ -4,8 +4,11 @@ use std::path::Path;
 
 use crate::Result;
 use crate::common::contests::Weights;
-use crate::common::distinct::{FLOOR, KEYS, PEERS, TOMBOLA};
+use crate::common::distinct::{
+    FLOOR, KEYS, LIBRARY_PEERS, ONE_WORD_ALIAS, PEERS, SMALL_PEERS, TOMBOLA, TUNED_PEERS,
+};
 use crate::common::kinds::{BUILD, ONCE};
+use crate::common::trial::Method;
 use crate::page::{Page, Row, figure, plain, row, times, whole};
 use crate::plot::{self, Axis};
 use crate::timing::{Outcome, Timing};
@@ -85,23 +88,35 @@ pub fn hard_places(page: &mut Page, outcomes: &[Outcome]) -> Result {
     Ok(())
 }
 
+/// For each set of peers: the geometric mean of the cells' ratios, the worst cell, and the losses.
+fn summary(page: &mut Page, outcomes: &[&Outcome], sets: &[(&str, &[Method])]) {
+    let line = |&(name, peers): &(&str, &[Method])| {
+        let ratio = |outcome: &Outcome| outcome.ratio(peers).map_or(f64::NAN, |best| best.1);
+        let logs: f64 = outcomes.iter().map(|outcome| ratio(outcome).ln()).sum();
+        let worst = outcomes.iter().min_by(|a, b| ratio(a).total_cmp(&ratio(b)))?;
+        let lost = outcomes.iter().filter(|outcome| ratio(outcome) < 1.0).count();
+        Some(row![
+            name,
+            times((logs / outcomes.len() as f64).exp()),
+            times(ratio(worst)),
+            format!("{}, n = {}, {}", worst.contest.weights, whole(worst.contest.n), by_k(worst)),
+            format!("{lost} of {}", outcomes.len()),
+        ])
+    };
+    let columns = row!["against the fastest of", "geometric mean", "worst", "where", "cells lost"];
+    page.table(columns, sets.iter().filter_map(line));
+}
+
 pub fn grid(page: &mut Page, outcomes: &[Outcome]) -> Result {
-    let (few, outcomes) = (series(outcomes, "few"), series(outcomes, "grid"));
-    let ratio = |outcome: &Outcome| outcome.ratio(&PEERS).map_or(f64::NAN, |best| best.1);
-    let logs: f64 = outcomes.iter().map(|outcome| ratio(outcome).ln()).sum();
-    let worst = outcomes.iter().min_by(|a, b| ratio(a).total_cmp(&ratio(b))).ok_or("no grid")?;
+    let outcomes = series(outcomes, "grid");
     page.say("## The grid");
-    page.say(format!(
-        "A ratio is the time of the cell's fastest peer over ours. **The geometric mean is {}, and \
-         the worst cell is {}** ({}, n = {}, {}). Cells lost: {} of {}.",
-        times((logs / outcomes.len() as f64).exp()),
-        figure(ratio(worst)) + "×",
-        worst.contest.weights,
-        whole(worst.contest.n),
-        by_k(worst),
-        outcomes.iter().filter(|outcome| ratio(outcome) < 1.0).count(),
-        outcomes.len(),
-    ));
+    page.say("A ratio is the time of the cell's fastest peer over ours.");
+    let sets: [(_, &[_]); 3] = [
+        ("all peers", &PEERS),
+        ("the library peers", &LIBRARY_PEERS),
+        ("the tuned peers", &TUNED_PEERS),
+    ];
+    summary(page, &outcomes, &sets);
     plot::ratios(&page.picture("grid.svg", "The ratio in each cell of the grid"), &outcomes)?;
     page.say(
         "With u uniform on (0, 1], item i weighs: uniform, u; zipf, 1/i; zipf2, 1/i²; lognormal, \
@@ -112,23 +127,48 @@ pub fn grid(page: &mut Page, outcomes: &[Outcome]) -> Result {
     );
     let line = |o: &&Outcome| {
         let distance = o.per_pick(TOMBOLA).zip(o.per_pick(FLOOR)).map(|(ours, floor)| ours / floor);
-        [against_peers(o), row![figure(distance) + "×"]].concat()
+        let library = times(o.ratio(&LIBRARY_PEERS).map(|best| best.1));
+        [against(o, &PEERS), row![library, figure(distance) + "×"]].concat()
     };
-    let columns = || header(row![TOMBOLA.name, "fastest peer", "its time", "ratio"]);
-    page.table([columns(), row!["ours over the floor"]].concat(), outcomes.iter().map(line));
-
-    page.say("## Small draws");
-    page.say(
-        "These lie below the grid, where a call's fixed cost counts. Times are in ns per pick.",
-    );
-    page.table(columns(), few.into_iter().map(against_peers));
+    let columns = [peer_columns(), row!["against libraries", "ours over the floor"]].concat();
+    page.table(columns, outcomes.iter().map(line));
     Ok(())
 }
 
-fn against_peers(o: &Outcome) -> Row {
-    let (peer, ratio) = o.ratio(&PEERS).unzip();
+pub fn small_grid(page: &mut Page, outcomes: &[Outcome]) {
+    let (calls, outcomes) = (series(outcomes, "small calls"), series(outcomes, "small"));
+    let all = [&SMALL_PEERS[..], &[ONE_WORD_ALIAS]].concat();
+    page.say("## Small draws");
+    page.say(
+        "Here a call's fixed cost counts. The *usual* peers are alias + bit set and \
+         WeightedTreeIndex, and up to 200 items the linear scan and keys + sort. The one-word alias \
+         joins them in *all*. A favourite weighs 100 n, among weights of u. Times are in ns per pick.",
+    );
+    summary(page, &outcomes, &[("all peers", &all), ("the usual peers", &SMALL_PEERS)]);
+    let line = |o: &&Outcome| {
+        [against(o, &all), row![times(o.ratio(&SMALL_PEERS).map(|best| best.1))]].concat()
+    };
+    page.table([peer_columns(), row!["against the usual"]].concat(), outcomes.iter().map(line));
+    page.say("The other ways to ask for a few items:");
+    whole_calls(page, &calls);
+}
+
+fn peer_columns() -> Row {
+    header(row![TOMBOLA.name, "fastest peer", "its time", "ratio"])
+}
+
+fn against(o: &Outcome, peers: &[Method]) -> Row {
+    let (peer, ratio) = o.ratio(peers).unzip();
     let (name, time) = (peer.map_or("none", |p| p.name), peer.and_then(|p| o.per_pick(p)));
     placed(o, row![figure(o.per_pick(TOMBOLA)), name, figure(time), times(ratio)])
+}
+
+fn whole_calls(page: &mut Page, outcomes: &[&Outcome]) {
+    let lines = outcomes.iter().flat_map(|outcome| {
+        let line = |timing: &Timing| placed(outcome, row![timing.method, figure(timing.median())]);
+        outcome.timings.iter().map(line)
+    });
+    page.table(header(row!["call", "ns per call"]), lines);
 }
 
 pub fn building(page: &mut Page, outcomes: &[Outcome]) {
@@ -158,16 +198,11 @@ pub fn other_kinds(page: &mut Page, outcomes: &[Outcome]) {
         placed(o, row![ours.name, our_time, peer.name, its_time, ratio])
     };
     let columns = row!["call", "time", "peer", "its time", "ratio"];
-    let kinds = ["replacement", "update", "update pick", "subset", "many", "once"];
+    let kinds = ["replacement", "update", "update pick", "replay", "subset", "many", "once"];
     page.table(header(columns), kinds.iter().flat_map(|kind| series(outcomes, kind)).map(line));
 
     page.say("These have no peer here. A reservoir's time is for the whole stream.");
-    for outcome in series(outcomes, "others") {
-        let line = |timing: &Timing| {
-            placed(outcome, row![timing.method, figure(timing.median().map(|ns| ns / 1000.0))])
-        };
-        page.table(header(row!["call", "µs per call"]), outcome.timings.iter().map(line));
-    }
+    whole_calls(page, &series(outcomes, "others"));
 
     page.say("## Equal weights");
     page.say("The methods of `baselines::uniform`, and rand's, choosing k of 100,000.");

@@ -20,6 +20,8 @@ pub fn weights(shape: &str, n: usize, seed: u64) -> Vec<f64> {
             "lognormal" => libm::exp(3.0 * rng.sample::<f64, _>(StandardNormal)),
             "dominant" if rank <= 10 => u * 1000.0 * n as f64,
             "dominant" => u,
+            "favourite" if rank == 1 => 100.0 * n as f64,
+            "favourite" => u,
             "wide" => libm::exp2(1000.0 * u - 500.0),
             "equal" => 0.1,
             _ => panic!("no shape is called {shape}"),
