@@ -1,5 +1,6 @@
 //! The report's contests under criterion, to follow one change: `cargo bench -- grid/zipf/1000/`.
 
+#[expect(dead_code, reason = "the report uses the rest")]
 mod common;
 
 use std::cell::OnceCell;

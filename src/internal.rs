@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use crate::baselines::ARes;
+use crate::draw::{Scratch, Stocks};
 pub use crate::error::check_enough;
 use crate::machine::Kernel;
 use crate::random::Key;
@@ -41,7 +42,7 @@ pub fn prefetch<T>(value: &T) {
 
 /// Makes this sampler draw with the portable kernel.
 pub fn use_portable_kernel<R>(sampler: &mut Sampler<R>) {
-    sampler.scratch.kernel = Kernel::PORTABLE;
+    sampler.scratch.use_kernel(Kernel::PORTABLE);
 }
 
 /// `WeightTable::new` without the copy.
@@ -67,6 +68,7 @@ pub fn next_update_is_linear<R>(sampler: &Sampler<R>) -> bool {
 /// Gives `sampler` the generator of `parent.fork(stream)`, and keeps its scratch.
 pub fn take_stream(sampler: &mut Sampler, parent: &Sampler, stream: u64) {
     sampler.rng = parent.key.child(stream).rng();
+    sampler.scratch.restock(Default::default());
 }
 
 /// All of a table's weights.
@@ -134,14 +136,23 @@ pub fn save_proportional(sampler: &ProportionalSampler) -> RngState {
     sampler.rng.state()
 }
 
-/// The key of its forks, and its generator.
-pub fn save_sampler(sampler: &Sampler) -> ([u8; 32], RngState) {
-    (sampler.key.0, sampler.rng.state())
+/// The key of its forks, its generator, and the proposals that it has made ahead.
+pub fn save_sampler(sampler: &Sampler) -> ([u8; 32], RngState, Vec<u32>) {
+    (sampler.key.0, sampler.rng.state(), sampler.scratch.stocks.save())
 }
 
-/// The inverse of `save_sampler`.
-pub fn restore_sampler(table: WeightTable, key: [u8; 32], rng: DefaultRng) -> Sampler {
-    Sampler { table: Arc::new(table), rng, key: Key(key), scratch: Default::default() }
+/// The inverse of `save_sampler`. `None` if the stocks are not of this table.
+pub fn restore_sampler(
+    table: WeightTable,
+    key: [u8; 32],
+    rng: DefaultRng,
+    stocks: Option<&[u32]>,
+) -> Option<Sampler> {
+    let mut scratch = Scratch::default();
+    if let Some(stocks) = stocks {
+        scratch.restock(Stocks::restore(stocks, &table)?);
+    }
+    Some(Sampler { table: Arc::new(table), rng, key: Key(key), scratch })
 }
 
 /// The order that updates have left a table in: the tree's scale, and for each bucket its cap, then

@@ -33,7 +33,11 @@ fn a_large_sampler_takes_17_bytes_per_item_and_scratch_for_k() {
 fn a_sampler_of_ten_items_fits_4_kib() {
     for shape in SHAPES {
         let weights = weights(shape, 10, 1);
-        let bytes = bytes_of(|| drawn_from(&weights, 10));
+        let bytes = bytes_of(|| {
+            let mut sampler = drawn_from(&weights, 10);
+            sampler.draw_with_replacement(1000).unwrap();
+            sampler
+        });
         assert!(bytes <= 4096, "{shape}: {bytes}");
     }
 }

@@ -54,6 +54,7 @@ struct Options {
 
 const FULL: Effort = Effort { turns: 21, sample: Duration::from_millis(15) };
 const QUICK: Effort = Effort { turns: 3, sample: Duration::from_micros(500) };
+const BRIEF: Effort = Effort { turns: 9, sample: Duration::from_millis(2) };
 const QUICK_UP_TO: usize = 1_000_000;
 
 fn time_all(
@@ -122,7 +123,7 @@ fn print_some(options: &Options) -> Result {
     if contests.is_empty() {
         return Err(format!("no contest's name starts with {}", options.only.join(" or ")).into());
     }
-    let effort = if options.quick { QUICK } else { FULL };
+    let effort = if options.quick { BRIEF } else { FULL };
     for outcome in time_all(contests, effort, &ProgressBar::hidden())? {
         for timing in &outcome.timings {
             let time = page::figure(timing.median());

@@ -8,7 +8,7 @@ use crate::calls::{self, Shared};
 use crate::{Indices, damaged, indices, restore_rng, to_python};
 
 type Weights<'py> = Bound<'py, PyArray1<f64>>;
-type Saved<'py> = (Weights<'py>, [u8; 32], RngState, Option<Bound<'py, PyArray1<u32>>>);
+type Saved<'py> = (Weights<'py>, [u8; 32], RngState, Option<Bound<'py, PyArray1<u32>>>, Vec<u32>);
 
 #[pyclass(frozen, module = "tombola._native")]
 pub struct Sampler(Shared<tombola::Sampler>);
@@ -150,10 +150,10 @@ impl Sampler {
     fn save<'py>(&self, py: Python<'py>) -> PyResult<Saved<'py>> {
         // Making an array can run Python code, which must not find the lock taken.
         let sampler = self.0.lock(py)?.clone();
-        let (key, rng) = internal::save_sampler(&sampler);
+        let (key, rng, stocks) = internal::save_sampler(&sampler);
         let layout =
             internal::save_layout(sampler.table()).map(|layout| PyArray1::from_vec(py, layout));
-        Ok((PyArray1::from_slice(py, internal::weights(sampler.table())), key, rng, layout))
+        Ok((PyArray1::from_slice(py, internal::weights(sampler.table())), key, rng, layout, stocks))
     }
 
     #[staticmethod]
@@ -163,6 +163,7 @@ impl Sampler {
         key: [u8; 32],
         rng: RngState,
         layout: Option<PyReadonlyArray1<'_, u32>>,
+        stocks: Option<Vec<u32>>,
     ) -> PyResult<Self> {
         let (weights, layout) =
             (calls::copy(py, &weights)?, layout.map(|layout| layout.to_vec()).transpose()?);
@@ -174,6 +175,7 @@ impl Sampler {
             })
         })?;
         let table = table.ok_or_else(|| damaged("layout"))?;
-        Ok(Self(Shared::new(internal::restore_sampler(table, key, restore_rng(rng)?))))
+        let sampler = internal::restore_sampler(table, key, restore_rng(rng)?, stocks.as_deref());
+        Ok(Self(Shared::new(sampler.ok_or_else(|| damaged("stock"))?)))
     }
 }

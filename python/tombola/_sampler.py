@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from tombola import _convert, _native, _pickling
 from tombola._convert import Indices, Picks, Seed
 
-# A release whose tables are laid out otherwise takes a new name, and passes over this field.
+# A release that lays out its tables or stocks otherwise takes a new name, and passes over the field.
 _LAYOUT_FIELD = "layout-1"
+_STOCK_FIELD = "stock-1"
 
 
 @final
@@ -144,11 +145,12 @@ class Sampler:
         return f"<tombola.Sampler of {len(self)} items, {self.positive_count} positive>"
 
     def __getstate__(self) -> _pickling.State:
-        weights, key, generator, layout = self._native.save()
+        weights, key, generator, layout, stocks = self._native.save()
         fields = {
             "weights": _pickling.pack(weights, "f8"),
             "key": key,
             "generator": _pickling.pack(generator, "u8"),
+            _STOCK_FIELD: _pickling.pack(stocks, "u4"),
         }
         if layout is not None:
             fields[_LAYOUT_FIELD] = _pickling.pack(layout, "u4")
@@ -158,8 +160,11 @@ class Sampler:
         fields = _pickling.unseal("Sampler", state)
         weights = _pickling.unpack(fields["weights"], "f8")
         layout = _pickling.unpack(fields[_LAYOUT_FIELD], "u4") if _LAYOUT_FIELD in fields else None
+        stocks = None
+        if _STOCK_FIELD in fields:
+            stocks = _pickling.unpack(fields[_STOCK_FIELD], "u4").tolist()
         generator = _pickling.generator(fields)
-        self._hold(_native.Sampler.restore(weights, fields["key"], generator, layout))
+        self._hold(_native.Sampler.restore(weights, fields["key"], generator, layout, stocks))
 
 
 def draw_once(weights: ArrayLike, k: SupportsIndex, *, seed: Seed = None) -> Picks:

@@ -6,8 +6,8 @@
 use rand::Rng;
 
 use super::marks::Marks;
-use super::propose::{decide, descend, first_unit, is_whole, judge};
-use super::tuning::{MAX_BATCH, PREFETCH_FROM};
+use super::propose::{by_descent, first_unit, is_whole, judge};
+use super::tuning::{MAX_BATCH, MAX_TINY_BATCH, PREFETCH_FROM};
 use crate::machine::{Kernel, prefetch};
 use crate::table::WeightTable;
 use crate::table::envelope::{Envelope, Gauge, Slot};
@@ -23,7 +23,6 @@ pub(super) struct Batch {
     words: Vec<Word>,
     slots: Vec<Slot>,
     gauges: Vec<Gauge>,
-    /// Each proposal's item if it was accepted, and otherwise the table's length.
     items: Vec<u32>,
 }
 
@@ -41,9 +40,9 @@ impl Batch {
         }
     }
 
-    /// Makes `size` proposals, a multiple of `LANES`, and gives what came of them, in order.
+    /// As `propose`, for `size` outcomes that are used at once.
     #[inline(always)]
-    pub fn propose(
+    pub fn propose_once(
         &mut self,
         size: usize,
         envelope: &impl Envelope,
@@ -51,9 +50,50 @@ impl Batch {
         kernel: Kernel,
         rng: &mut dyn Rng,
     ) -> &[u32] {
-        let words = &mut self.words[..size];
-        let (slots, gauges, items) =
-            (&mut self.slots[..size], &mut self.gauges[..size], &mut self.items[..size]);
+        self.reserve(size);
+        let mut items = std::mem::take(&mut self.items);
+        items.resize(items.len().max(size), 0);
+        self.propose(envelope, table, kernel, rng, &mut items[..size]);
+        self.items = items;
+        &self.items[..size]
+    }
+
+    /// Fills `items`, a multiple of `LANES`, with the outcomes of proposals: each an item if it was
+    /// accepted, and otherwise the table's length.
+    pub fn propose(
+        &mut self,
+        envelope: &impl Envelope,
+        table: &WeightTable,
+        kernel: Kernel,
+        rng: &mut dyn Rng,
+        items: &mut [u32],
+    ) {
+        // A tiny table never reserves, so that its sampler stays small.
+        let mut tiny: ([_; MAX_TINY_BATCH], [_; MAX_TINY_BATCH], [_; MAX_TINY_BATCH]);
+        let memory = if self.words.is_empty() && items.len() <= MAX_TINY_BATCH {
+            tiny = Default::default();
+            (&mut tiny.0[..], &mut tiny.1[..], &mut tiny.2[..])
+        } else {
+            self.reserve(items.len());
+            (&mut self.words[..], &mut self.slots[..], &mut self.gauges[..])
+        };
+        kernel.run(
+            #[inline(always)]
+            |kernel| Self::fetch_and_judge(memory, envelope, table, kernel, rng, items),
+        );
+    }
+
+    #[inline(always)]
+    fn fetch_and_judge(
+        (words, slots, gauges): (&mut [Word], &mut [Slot], &mut [Gauge]),
+        envelope: &impl Envelope,
+        table: &WeightTable,
+        kernel: Kernel,
+        rng: &mut dyn Rng,
+        items: &mut [u32],
+    ) {
+        let size = items.len();
+        let (words, slots, gauges) = (&mut words[..size], &mut slots[..size], &mut gauges[..size]);
         rng.fill_bytes(words.as_flattened_mut());
         if let Some(lead) = envelope.common_lead() {
             let gauge = Gauge::new(table.len() as u32, lead + 1);
@@ -70,11 +110,10 @@ impl Batch {
                 let at = 64 * half + doubts.trailing_zeros() as usize;
                 doubts &= doubts - 1;
                 let word = u64::from_le_bytes(words[at]);
-                let aimed = descend(envelope, kernel, word).and_then(|(_, run)| run.aim(word));
-                items[at] = decide(envelope, aimed, word, table.weights(), rng).unwrap_or(nothing);
+                items[at] =
+                    by_descent(envelope, kernel, word, table.weights(), rng).unwrap_or(nothing);
             }
         }
-        items
     }
 }
 
@@ -125,11 +164,9 @@ fn aim_all<'a, T>(
             let guide = envelope.guide();
             let outputs = blocks_mut(taken).zip(blocks_mut(gauges));
             for (words, (taken, gauges)) in blocks(words).zip(outputs) {
-                *gauges = [Gauge::DOUBTFUL; LANES];
                 for lane in 0..LANES {
-                    if let Some((slot, gauge)) = guide(u64::from_le_bytes(words[lane])) {
-                        (taken[lane], gauges[lane]) = (take(slot), gauge);
-                    }
+                    let (slot, gauge) = guide(u64::from_le_bytes(words[lane]));
+                    (taken[lane], gauges[lane]) = (take(slot), gauge);
                 }
             }
         },
@@ -191,28 +228,43 @@ fn judge_all(
     std::array::from_fn(|half| u64::from_le_bytes(doubts.as_chunks().0[half]))
 }
 
-/// Moves the unmarked items to `wanted` until it is full, marking them. Returns how many.
-#[inline(always)]
-pub(super) fn keep(items: &[u32], marks: &mut impl Marks, wanted: &mut [usize]) -> usize {
+/// Moves the unmarked items to `wanted` until it is full, marking them. Gives the number of
+/// outcomes that it looked at, and of picks.
+#[inline(never)]
+pub(super) fn keep(items: &[u32], marks: &mut impl Marks, wanted: &mut [usize]) -> (usize, usize) {
     let mut marks = marks.reborrow();
-    marks.expect(items);
-    let (mut picks, mut items) = (0, items);
-    while let Some((block, later)) = items.split_first_chunk::<LANES>()
-        && let Some(places) = wanted[picks..].first_chunk_mut::<LANES>()
+    marks.expect(&items[..items.len().min(wanted.len())]);
+    let (offered, room) = (items.len(), wanted.len());
+    let (mut items, mut wanted) = (items, wanted);
+    while let Some(places) = wanted.first_chunk_mut::<LANES>()
+        && let Some((block, later)) = items.split_first_chunk::<LANES>()
     {
         let mut kept = 0;
         for &item in block {
             places[kept] = item as usize;
             kept += marks.add(item);
         }
-        (picks, items) = (picks + kept, later);
+        (items, wanted) = (later, &mut wanted[kept..]);
     }
-    for &item in items {
-        let Some(place) = wanted.get_mut(picks) else { break };
+    let (used, picks) = keep_few(items, &mut marks, wanted);
+    (offered - items.len() + used, room - wanted.len() + picks)
+}
+
+/// The same, one outcome at a time.
+#[inline(always)]
+pub(super) fn keep_few(
+    items: &[u32],
+    marks: &mut impl Marks,
+    wanted: &mut [usize],
+) -> (usize, usize) {
+    let (mut used, mut picks) = (0, 0);
+    while let Some(place) = wanted.get_mut(picks)
+        && let Some(&item) = items.get(used)
+    {
         *place = item as usize;
-        picks += marks.add(item);
+        (used, picks) = (used + 1, picks + marks.add(item));
     }
-    picks
+    (used, picks)
 }
 
 #[cfg(test)]

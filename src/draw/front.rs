@@ -1,166 +1,241 @@
-//! The tree for when a few items hold nearly all the weight: each of them is a child of the root.
+//! The tree for when a few items hold most of the weight: each of them is a child of the root.
 //!
-//! A batch would then be mostly repeats. Here each pick updates its path at once instead.
+//! A batch would then be mostly repeats. Here each pick updates its path at once instead. A child
+//! has its item's true weight, so only its last unit can be rejected.
+
+use std::hint::select_unpredictable;
 
 use rand::Rng;
 
 use super::marks::Marks;
-use super::propose::{Verdict, descend, judge, settle};
-use super::tuning::{FRONT_ENTRY_RATIO, FRONT_MIN_UNITS, FRONT_STAY_RATIO};
-use super::window::{Window, WindowBuckets};
+use super::propose::{is_excess, is_whole};
+use super::tuning::FRONT_MIN_UNITS;
 use crate::machine::Kernel;
-use crate::table::envelope::{Bucket, Envelope, Leaf, Rest, Run, Slot};
-use crate::table::tree::{REST, Tree, WIDTH};
+use crate::random::exact::spread;
+use crate::table::tree::{Tree, WIDTH};
+use crate::weight::Parts;
 
-#[derive(Clone)]
-pub(super) struct Front<'w> {
-    slots: [Slot; WIDTH],
+/// The child that stands for all the items that have none of their own.
+pub(super) const LIGHT: usize = 0;
+
+/// The most items that have a child each.
+pub(crate) const HEADS: usize = WIDTH - 1;
+
+/// Where the proposals for the light child come from.
+pub(super) trait Light {
+    fn is_empty(&self) -> bool;
+
+    /// The outcome of one proposal among the light items if `wanted`, and otherwise `head`.
+    fn take_or(&mut self, wanted: bool, head: u32, rng: &mut impl Rng) -> u32;
+}
+
+/// For a front that holds every item.
+pub(super) struct NoLight;
+
+impl Light for NoLight {
+    #[inline(always)]
+    fn is_empty(&self) -> bool {
+        false
+    }
+
+    #[inline(always)]
+    fn take_or(&mut self, _wanted: bool, head: u32, _rng: &mut impl Rng) -> u32 {
+        head
+    }
+}
+
+/// Proposals that were made ahead. Whether one is wanted cannot be predicted.
+impl Light for &[u32] {
+    #[inline(always)]
+    fn is_empty(&self) -> bool {
+        <[u32]>::is_empty(self)
+    }
+
+    #[inline(always)]
+    fn take_or(&mut self, wanted: bool, head: u32, _rng: &mut impl Rng) -> u32 {
+        let item = select_unpredictable(wanted, self[0], head);
+        *self = &self[usize::from(wanted)..];
+        item
+    }
+}
+
+/// The children of the root. A draw takes them from its own copy of `tree`.
+#[derive(Clone, Default)]
+pub(super) struct Front {
+    items: [u32; WIDTH],
     /// Zero for a vacant child.
-    masses: [u64; WIDTH],
+    significands: [u64; WIDTH],
     exponents: [i32; WIDTH],
-    /// As of the last refill. A pick would wait longer to read them from the tree.
-    units: [u32; WIDTH],
-    /// A bit for each vacant child.
-    vacant: u32,
+    /// What a pick takes from the tree: nothing for the light child.
+    removed_units: [u32; WIDTH],
+    /// No child from this one on has any units.
+    width: usize,
     tree: Tree,
-    rest: Rest,
-    rest_buckets: WindowBuckets<'w>,
 }
 
-impl<'w> Front<'w> {
-    /// Whether the buckets that would fit hold nearly all of the window's weight.
+impl Front {
+    /// The root with no pick taken. It is as of the last `rescale`.
     #[inline(always)]
-    pub fn suits(window: &Window<'_>) -> bool {
-        let tree = window.tree();
-        let (mut slots, mut held) = (0, 0);
-        for child in 0..REST {
-            slots += window.child(child).slots.len();
-            if slots > REST {
-                break;
-            }
-            held = tree.end(child);
-        }
-        tree.total() - held <= tree.total() / FRONT_ENTRY_RATIO
-    }
-
-    /// An empty front, which needs `refill`.
-    #[inline(always)]
-    pub fn new(window: &'w Window<'_>) -> Self {
-        Self {
-            slots: [Slot::default(); WIDTH],
-            masses: [0; WIDTH],
-            exponents: [0; WIDTH],
-            units: [0; WIDTH],
-            vacant: (1 << REST) - 1,
-            tree: Tree::default(),
-            rest: Rest::uniform(window.tree().top(), window.slots()),
-            rest_buckets: window.buckets(),
-        }
-    }
-
-    /// Takes in whole buckets while they fit, and rescales the tree.
-    #[inline(always)]
-    pub fn refill(&mut self, marks: &impl Marks) {
-        let (mut ahead, mut vacant) = (self.rest_buckets, self.vacant);
-        while let Some(bucket) = ahead.next() {
-            self.rest.exponent = bucket.exponent;
-            if bucket.run.slots.len() > vacant.count_ones() as usize {
-                break;
-            }
-            for &slot in bucket.run.slots.iter().filter(|slot| !marks.contains(slot.item)) {
-                let child = vacant.trailing_zeros() as usize % WIDTH;
-                vacant &= vacant - 1;
-                self.slots[child] = slot;
-                self.masses[child] = u64::from(slot.lead) + 1;
-                self.exponents[child] = bucket.exponent;
-            }
-            self.rest.slots -= bucket.run.slots.len() as u32;
-            self.rest_buckets = ahead;
-        }
-        self.vacant = vacant;
-        self.rest.bound = self.rest_bound();
-        (self.masses[REST], self.exponents[REST]) = (self.rest.mass(), self.rest.exponent);
-        // A vacant child has the exponent 0, so it is never the top.
-        let top = self.exponents.iter().fold(0, |top, &exponent| top.max(exponent));
-        self.tree = Tree::over(&self.masses, &self.exponents, top);
-        self.units = std::array::from_fn(|child| self.tree.units_of(child));
-    }
-
-    /// Sums the rest's first buckets, until all the others could add no more than those did.
-    #[inline(always)]
-    fn rest_bound(&self) -> u32 {
-        // In slots of the rest's exponent, with 32 fractional bits. Sums stay under 2^64.
-        let scaled = |slots: u64, depth: i32| slots << (32 - depth.min(32));
-        let (mut sum, mut slots_left) = (0, u64::from(self.rest.slots));
-        for bucket in self.rest_buckets {
-            let depth = self.rest.exponent - bucket.exponent;
-            if scaled(slots_left, depth) <= sum {
-                sum += scaled(slots_left, depth);
-                break;
-            }
-            sum += scaled(bucket.run.slots.len() as u64, depth);
-            slots_left -= bucket.run.slots.len() as u64;
-        }
-        sum.div_ceil(1 << 32) as u32
-    }
-
-    /// The total below which the tree needs a refill: it is too coarse, or too much of it is rest.
-    #[inline(always)]
-    pub fn least_total(&self) -> u32 {
-        self.tree.units_of(REST).saturating_mul(FRONT_STAY_RATIO).max(FRONT_MIN_UNITS)
-    }
-
-    /// One proposal: the item, now removed from the front, or the table's length if rejected.
-    #[inline(always)]
-    pub fn take(&mut self, kernel: Kernel, word: u64, weights: &[f64], rng: &mut dyn Rng) -> u32 {
-        if let Some((child, run)) = descend(self, kernel, word)
-            && let Some((&slot, gauge)) = run.aim(word)
-            && let Verdict { accepted: true, in_doubt: false } = judge(slot, gauge, word)
-        {
-            self.remove(kernel, child);
-            return slot.item;
-        }
-        let settled = settle(self, word, weights, rng);
-        settled.inspect(|&item| self.remove_item(item)).unwrap_or(weights.len() as u32)
-    }
-
-    /// Removes a child, and updates its path.
-    #[inline(always)]
-    fn remove(&mut self, kernel: Kernel, child: usize) {
-        self.tree.update_path(kernel, child, -(self.units[child] as i32));
-        (self.masses[child], self.exponents[child]) = (0, 0);
-        self.vacant |= 1 << child;
-    }
-
-    /// Removes an item, unless it is of the rest.
-    #[cold]
-    pub fn remove_item(&mut self, item: u32) {
-        let holds = |&child: &usize| self.masses[child] > 0 && self.slots[child].item == item;
-        if let Some(child) = (0..REST).find(holds) {
-            self.remove(Kernel::PORTABLE, child);
-        }
-    }
-
-    /// The exponent of the first bucket that it has not taken in.
-    pub fn rest_exponent(&self) -> i32 {
-        self.rest.exponent
-    }
-}
-
-impl Envelope for Front<'_> {
-    #[inline(always)]
-    fn tree(&self) -> &Tree {
+    pub fn tree(&self) -> &Tree {
         &self.tree
     }
 
+    /// Gives a child its item, or `LIGHT` its mass. It then needs `rescale`.
     #[inline(always)]
-    fn leaf(&self, child: usize, _unit: u32) -> Leaf<'_> {
-        let run =
-            Run { slots: std::slice::from_ref(&self.slots[child]), cap: self.masses[child] as u32 };
-        Leaf { run, exponent: self.exponents[child], end: self.tree.end(child) }
+    pub fn seat(&mut self, child: usize, item: u32, weight: Parts) {
+        self.items[child] = item;
+        (self.significands[child], self.exponents[child]) = (weight.significand, weight.exponent);
     }
 
-    fn rest(&self) -> (Rest, impl Iterator<Item = Bucket<'_>>) {
-        (self.rest, self.rest_buckets)
+    /// Vacates the children that a draw has taken from `tree`. Gives a bit for each vacant head.
+    #[inline(always)]
+    pub fn vacate(&mut self, tree: &Tree) -> u32 {
+        let mut vacant = 0;
+        for child in 1..WIDTH {
+            let stays = tree.units_of(child) > 0 && self.significands[child] > 0;
+            self.significands[child] = if stays { self.significands[child] } else { 0 };
+            self.exponents[child] = if stays { self.exponents[child] } else { 0 };
+            vacant |= u32::from(!stays) << child;
+        }
+        vacant
+    }
+
+    /// Builds the tree anew, in units that suit the children.
+    #[inline(always)]
+    pub fn rescale(&mut self, kernel: Kernel) {
+        // A vacant child has the exponent 0, so it is never above the others.
+        let top = self.exponents.iter().fold(0, |top, &exponent| top.max(exponent));
+        self.tree = Tree::over(&self.significands, &self.exponents, top);
+        self.removed_units = std::array::from_fn(|child| self.tree.units_of(child));
+        self.removed_units[LIGHT] = 0;
+        self.width = self.tree.descend(kernel, self.tree.total().saturating_sub(1)) + 1;
+    }
+
+    /// The children that a draw has left in `tree`, in units that suit them.
+    #[cold]
+    pub fn rescaled(&self, tree: &Tree, kernel: Kernel) -> Self {
+        kernel.run(
+            #[inline(always)]
+            |kernel| {
+                let mut front = self.clone();
+                front.vacate(tree);
+                front.rescale(kernel);
+                front
+            },
+        )
+    }
+
+    /// The largest exponent of an item that has a child, or 0.
+    pub fn heaviest_head(&self) -> i32 {
+        self.exponents[LIGHT + 1..].iter().fold(0, |top, &exponent| top.max(exponent))
+    }
+
+    /// Picks from `tree`, which is this front's own or what is left of it, and gives how many. If
+    /// `light` runs out first, or the total falls below `least_total` or to where it needs a rescale,
+    /// it also gives what is left of the tree.
+    #[inline(always)]
+    #[expect(clippy::too_many_arguments, reason = "apart, they stay in registers")]
+    pub fn pick(
+        &self,
+        tree: &Tree,
+        least_total: u32,
+        kernel: Kernel,
+        light: &mut impl Light,
+        marks: &mut impl Marks,
+        rng: &mut impl Rng,
+        wanted: &mut [usize],
+    ) -> (usize, Option<Tree>) {
+        let least = least_total.max(FRONT_MIN_UNITS);
+        // The same picks, from fewer vectors.
+        match self.width {
+            ..=8 => self.pick_within::<8>(tree, least, kernel, light, marks, rng, wanted),
+            9..=16 => self.pick_within::<16>(tree, least, kernel, light, marks, rng, wanted),
+            _ => self.pick_within::<WIDTH>(tree, least, kernel, light, marks, rng, wanted),
+        }
+    }
+
+    #[inline(always)]
+    #[expect(clippy::too_many_arguments, reason = "apart, they stay in registers")]
+    fn pick_within<const N: usize>(
+        &self,
+        tree: &Tree,
+        least_total: u32,
+        kernel: Kernel,
+        light: &mut impl Light,
+        marks: &mut impl Marks,
+        rng: &mut impl Rng,
+        wanted: &mut [usize],
+    ) -> (usize, Option<Tree>) {
+        let (mut marks, mut found) = (marks.reborrow(), 0);
+        let mut root = (tree.first_ends::<N>(), [tree.total(); 8]);
+        // A word serves two picks. This is written out, since a loop over its halves is slower.
+        macro_rules! pick_by {
+            ($bits:expr) => {
+                if root.1[0] < least_total || light.is_empty() {
+                    return (found, Some(tree.with_ends(&{ root.0 })));
+                }
+                if let Some(child) = self.take(&mut root, kernel, $bits, rng) {
+                    let child = child % WIDTH;
+                    let item = light.take_or(child == LIGHT, self.items[child], rng);
+                    wanted[found] = item as usize;
+                    found += marks.add(item);
+                    if found >= wanted.len() {
+                        return (found, None);
+                    }
+                }
+            };
+        }
+        loop {
+            let word = rng.next_u64();
+            pick_by!((word >> 32) as u32);
+            pick_by!(word as u32);
+        }
+    }
+
+    /// One descent from a draw's own root, and the path update that removes the child.
+    #[inline(always)]
+    pub fn take<const N: usize>(
+        &self,
+        root: &mut ([u32; N], [u32; 8]),
+        kernel: Kernel,
+        bits: u32,
+        rng: &mut impl Rng,
+    ) -> Option<usize> {
+        let mut ends = root.0;
+        let (unit, child) = kernel.count_and_subtract(root, bits, &self.removed_units);
+        if is_whole(unit, ends[child]) {
+            return Some(child);
+        }
+        let child = self.settle(&mut ends, bits, rng);
+        *root = (ends, [ends[N - 1]; 8]);
+        child
+    }
+
+    /// The definition of `take`, which reaches each child in exact proportion to its weight.
+    #[cold]
+    #[inline(never)]
+    pub fn settle<const N: usize>(
+        &self,
+        ends: &mut [u32; N],
+        bits: u32,
+        rng: &mut dyn Rng,
+    ) -> Option<usize> {
+        let mut tree = self.tree.with_ends(ends);
+        let (unit, _) = spread(bits, tree.total(), rng);
+        let child = tree.descend(Kernel::PORTABLE, unit);
+        if unit + 1 == tree.end(child)
+            && is_excess(&tree, self.significands[child], self.exponents[child], rng)
+        {
+            return None;
+        }
+        tree.update_path(Kernel::PORTABLE, child, -(self.removed_units[child] as i32));
+        *ends = tree.first_ends();
+        Some(child)
+    }
+
+    /// A child's item and exponent.
+    #[cfg(test)]
+    pub fn child(&self, child: usize) -> (u32, i32) {
+        (self.items[child], self.exponents[child])
     }
 }

@@ -6,7 +6,7 @@
 use std::hash::{BuildHasher, RandomState};
 use std::sync::LazyLock;
 
-use super::tuning::{BITS_FROM, HASHED_ADVANTAGE};
+use super::tuning::{FEW_PICKS, HASHED_ADVANTAGE};
 use crate::machine::prefetch;
 
 /// A set of items. `add` does not branch on its answer, which cannot be predicted.
@@ -24,7 +24,7 @@ pub(super) trait Marks {
     fn expect(&self, _items: &[u32]) {}
 }
 
-/// A set that lives in borrowed bytes, which are all zero while it is empty.
+/// A large table's set, which lives in borrowed bytes. They are all zero while it is empty.
 pub(super) trait StoredMarks<'a>: Marks {
     fn new(bytes: &'a mut [u8]) -> Self;
 
@@ -33,18 +33,14 @@ pub(super) trait StoredMarks<'a>: Marks {
 }
 
 pub(super) enum Kind {
-    Bytes,
     Bits,
     Hashed,
 }
 
-/// The set that suits this many members of a table of `len` items, and the bytes that it needs.
+/// The set that suits this many members of a large table of `len` items, and the bytes that it needs.
 #[inline]
 pub(super) fn choose(len: usize, members: usize) -> (Kind, usize) {
-    if len < BITS_FROM {
-        return (Kind::Bytes, ByteFlags::bytes_for(len));
-    }
-    let (hashed, bits) = (Hashed::bytes_for(members), BitFlags::bytes_for(len));
+    let (hashed, bits) = (Hashed::bytes_for(members), len / 8 + 1);
     if hashed * HASHED_ADVANTAGE <= bits { (Kind::Hashed, hashed) } else { (Kind::Bits, bits) }
 }
 
@@ -69,19 +65,130 @@ impl Marks for Only {
     }
 }
 
-/// A flag for every item, 2^LOG to a byte.
-pub(super) struct Flags<'a, const LOG: u32>(&'a mut [u8]);
+/// For a front that holds every item, and so never gives one twice.
+pub(super) struct Unmarked;
 
-pub(super) type ByteFlags<'a> = Flags<'a, 0>;
-pub(super) type BitFlags<'a> = Flags<'a, 3>;
+impl Marks for Unmarked {
+    #[inline(always)]
+    fn contains(&self, _item: u32) -> bool {
+        false
+    }
 
-impl<const LOG: u32> Flags<'_, LOG> {
-    pub fn bytes_for(items: usize) -> usize {
-        (items >> LOG) + 1
+    #[inline(always)]
+    fn add(&mut self, _item: u32) -> usize {
+        1
+    }
+
+    #[inline(always)]
+    fn reborrow(&mut self) -> impl Marks {
+        Self
     }
 }
 
-impl<'a, const LOG: u32> StoredMarks<'a> for Flags<'a, LOG> {
+/// A short list, for a few items of a large table.
+pub(super) struct Listed {
+    items: [u32; FEW_PICKS + 1],
+    len: usize,
+}
+
+impl Listed {
+    #[inline(always)]
+    pub fn new(first: u32) -> Self {
+        Self { items: [first; FEW_PICKS + 1], len: 1 }
+    }
+}
+
+impl Marks for Listed {
+    #[inline(always)]
+    #[expect(clippy::manual_contains, reason = "that is slower for so short a list")]
+    fn contains(&self, item: u32) -> bool {
+        self.items[..self.len].iter().any(|&listed| listed == item)
+    }
+
+    #[inline(always)]
+    fn add(&mut self, item: u32) -> usize {
+        let growth = usize::from(!self.contains(item));
+        self.items[self.len] = item;
+        self.len += growth;
+        growth
+    }
+
+    #[inline(always)]
+    fn reborrow(&mut self) -> impl Marks {
+        self
+    }
+}
+
+impl<M: Marks> Marks for &mut M {
+    #[inline(always)]
+    fn contains(&self, item: u32) -> bool {
+        (**self).contains(item)
+    }
+
+    #[inline(always)]
+    fn add(&mut self, item: u32) -> usize {
+        (**self).add(item)
+    }
+
+    #[inline(always)]
+    fn reborrow(&mut self) -> impl Marks {
+        (**self).reborrow()
+    }
+}
+
+/// For each item of a small table, the number of the last draw that marked it.
+#[derive(Default)]
+pub(super) struct Stamps {
+    stamps: Vec<u8>,
+    draw: u8,
+}
+
+impl Stamps {
+    /// Makes room for a table of `len` items, which may go on growing.
+    pub fn reserve(&mut self, len: usize) {
+        if self.stamps.len() <= len {
+            self.stamps = vec![0; (len + 1).max(self.stamps.len() + self.stamps.len() / 4)];
+        }
+    }
+
+    /// The reset, which is a new number. They last for 255 draws.
+    #[inline(always)]
+    pub fn next_draw(&mut self) -> Stamped<'_> {
+        if self.draw == u8::MAX {
+            self.stamps.fill(0);
+            self.draw = 0;
+        }
+        self.draw += 1;
+        Stamped { stamps: &mut self.stamps, draw: self.draw }
+    }
+}
+
+pub(super) struct Stamped<'a> {
+    stamps: &'a mut [u8],
+    draw: u8,
+}
+
+impl Marks for Stamped<'_> {
+    #[inline(always)]
+    fn contains(&self, item: u32) -> bool {
+        self.stamps[item as usize] >= self.draw
+    }
+
+    #[inline(always)]
+    fn add(&mut self, item: u32) -> usize {
+        usize::from(std::mem::replace(&mut self.stamps[item as usize], self.draw) < self.draw)
+    }
+
+    #[inline(always)]
+    fn reborrow(&mut self) -> impl Marks {
+        Stamped { stamps: self.stamps, draw: self.draw }
+    }
+}
+
+/// A bit for every item.
+pub(super) struct Bits<'a>(&'a mut [u8]);
+
+impl<'a> StoredMarks<'a> for Bits<'a> {
     fn new(bytes: &'a mut [u8]) -> Self {
         Self(bytes)
     }
@@ -94,43 +201,35 @@ impl<'a, const LOG: u32> StoredMarks<'a> for Flags<'a, LOG> {
         }
         for list in lists {
             for &item in list {
-                self.0[item >> LOG] = 0;
+                self.0[item / 8] = 0;
             }
         }
         self.0[self.0.len() - 1] = 0;
     }
 }
 
-impl<const LOG: u32> Marks for Flags<'_, LOG> {
+impl Marks for Bits<'_> {
     #[inline(always)]
     fn contains(&self, item: u32) -> bool {
-        let byte = self.0[(item >> LOG) as usize];
-        if LOG == 0 { byte != 0 } else { byte >> (item % (1 << LOG)) & 1 != 0 }
+        self.0[item as usize / 8] >> (item % 8) & 1 != 0
     }
 
     #[inline(always)]
     fn add(&mut self, item: u32) -> usize {
-        let byte = &mut self.0[(item >> LOG) as usize];
-        if LOG == 0 {
-            return usize::from(std::mem::replace(byte, 1) == 0);
-        }
+        let byte = &mut self.0[item as usize / 8];
         let before = *byte;
-        *byte |= 1 << (item % (1 << LOG));
+        *byte |= 1 << (item % 8);
         usize::from(*byte != before)
     }
 
     #[inline(always)]
     fn reborrow(&mut self) -> impl Marks {
-        Flags::<LOG>(self.0)
+        Bits(self.0)
     }
 
     #[inline(always)]
     fn expect(&self, items: &[u32]) {
-        if LOG > 0 {
-            items
-                .iter()
-                .for_each(|&item| prefetch(self.0.as_ptr().wrapping_add((item >> LOG) as usize)));
-        }
+        items.iter().for_each(|&item| prefetch(self.0.as_ptr().wrapping_add(item as usize / 8)));
     }
 }
 

@@ -2,33 +2,34 @@
 
 mod batch;
 pub(crate) mod counts;
-#[cfg(test)]
-mod exactness;
 mod front;
 mod marks;
 mod picker;
 mod propose;
+mod ready;
+mod slide;
+mod stock;
+mod supply;
+#[cfg(test)]
+mod tests;
 mod tuning;
 mod window;
 
-use std::sync::{Mutex, PoisonError};
-
-use bumpalo::Bump;
 use rand::Rng;
 
-use self::batch::Batch;
-use self::marks::{BitFlags, ByteFlags, Hashed, Kind, Only, StoredMarks};
-use self::picker::{Picker, guide_bits, max_batch};
+use self::batch::keep_few;
+use self::front::HEADS;
+use self::marks::{Bits, Hashed, Kind, Listed, Marks, Only, Stamps, StoredMarks, Unmarked};
+use self::picker::{Picker, pick_alone};
 pub(crate) use self::propose::accept;
 use self::propose::propose;
-use self::tuning::{
-    ALWAYS_FEW_PICKS, ARENA_PER_PICK, ARENA_SPARE, FEW_PICKS, FEW_REPEATS, PREFETCH_FROM,
-};
-use crate::error::{Error, Result, check_enough, check_index};
+use self::ready::Ready;
+pub(crate) use self::stock::Stocks;
+use self::supply::{Supply, max_batch};
+use self::tuning::{FEW_PICKS, READY_AFTER, STAMPS_BELOW, STOCK_AFTER};
+use crate::error::{Result, check_enough, check_index};
 use crate::machine::{Kernel, zeroed};
-use crate::table::envelope::{Envelope, Slot};
-use crate::table::guide::Guide;
-use crate::table::tree::REST;
+use crate::table::envelope::Envelope;
 use crate::table::{Layout, WeightTable};
 
 /// One pick, which needs no scratch. The table must have a positive item.
@@ -57,38 +58,105 @@ pub(crate) fn draw_one(table: &WeightTable, rng: &mut impl Rng) -> usize {
     }
 }
 
-/// All that a draw changes. It carries nothing from one draw to the next but its capacity.
+/// All that the draws from one table change. It must be voided when the table is updated.
+#[derive(Default)]
 pub(crate) struct Scratch {
-    pub kernel: Kernel,
-    /// All zeros between draws.
+    pub stocks: Stocks,
+    /// Only a cache: the stocks' count says when draws start to use it.
+    ready: Option<Ready>,
+    stamps: Stamps,
+    /// For a table too large for stamps. All zeros between draws.
     marks: Vec<u8>,
-    batch: Batch,
-    guide: Guide,
-    /// The lock is never taken: it only makes the arena `Sync`.
-    arena: Mutex<Bump>,
-    arena_slots: usize,
-    /// The items, and the positive ones, for which a draw of a few is sure not to allocate.
-    few_reserved_for: [usize; 2],
+    supply: Supply,
+    /// The marked items, the positive ones and all of them, for which memory has been reserved.
+    reserved_for: [usize; 3],
+    /// A draw of this many or fewer is known to begin with the stock.
+    few: usize,
 }
 
-impl Default for Scratch {
-    fn default() -> Self {
-        Self {
-            kernel: Kernel::best(),
-            marks: Vec::new(),
-            batch: Batch::default(),
-            guide: Guide::default(),
-            arena: Mutex::default(),
-            arena_slots: 0,
-            few_reserved_for: [0; 2],
-        }
+impl Clone for Scratch {
+    fn clone(&self) -> Self {
+        Self { stocks: self.stocks.clone(), ..Self::default() }
     }
 }
 
 impl Scratch {
+    /// Forgets all that was made ahead.
+    #[inline(always)]
+    pub fn void(&mut self) {
+        self.stocks.void();
+        (self.ready, self.few) = (None, 0);
+    }
+
+    /// Replaces the stocks with others from the same table.
+    pub fn restock(&mut self, stocks: Stocks) {
+        (self.stocks, self.reserved_for, self.few) = (stocks, [0; 3], 0);
+    }
+
+    pub fn use_kernel(&mut self, kernel: Kernel) {
+        self.supply.kernel = kernel;
+    }
+
+    /// One pick. The table must have a positive item.
+    #[inline(always)]
+    pub fn draw_one(&mut self, table: &WeightTable, rng: &mut impl Rng) -> usize {
+        loop {
+            if let Some(item) = self.stocks.whole.next_pick(table.len()) {
+                return item;
+            }
+            if self.stocks.made < STOCK_AFTER {
+                self.stocks.made += 1;
+                return draw_one(table, rng);
+            }
+            self.supply.refill_whole(&mut self.stocks, table, 1, rng);
+        }
+    }
+
     /// Fills `picks` with distinct items, none of them `excluded`.
-    #[inline]
+    #[inline(always)]
     pub fn draw_distinct(
+        &mut self,
+        table: &WeightTable,
+        rng: &mut impl Rng,
+        excluded: &[usize],
+        picks: &mut [usize],
+    ) -> Result<()> {
+        // The shortcuts give what `draw_any` would, without its fixed cost.
+        let is_done = match (excluded, &mut *picks, &self.ready) {
+            ([_, ..], ..) | (_, [], _) => false,
+            (_, [pick], _) => {
+                self.few > 0
+                    && self.stocks.whole.next_pick(table.len()).map(|item| *pick = item).is_some()
+            }
+            (_, picks, Some(ready @ Ready { light_top: None, .. }))
+                if picks.len() <= table.positive_count() =>
+            {
+                pick_alone(&ready.front, self.supply.kernel, &mut Unmarked, rng, picks);
+                true
+            }
+            (_, picks, _) => picks.len() <= self.few && self.try_stock(table, picks),
+        };
+        if is_done { Ok(()) } else { self.draw_any(table, rng, excluded, picks) }
+    }
+
+    /// Fills `picks` if the stock holds enough of them, and otherwise leaves it as it was.
+    #[inline(never)]
+    fn try_stock(&mut self, table: &WeightTable, picks: &mut [usize]) -> bool {
+        let (items, nothing) = (self.stocks.whole.unused(), table.len() as u32);
+        let (used, found) = if table.len() < STAMPS_BELOW {
+            let mut marks = self.stamps.next_draw();
+            marks.add(nothing);
+            keep_few(items, &mut marks, picks)
+        } else {
+            keep_few(items, &mut Listed::new(nothing), picks)
+        };
+        let is_full = found == picks.len();
+        self.stocks.whole.use_up(if is_full { used } else { 0 });
+        is_full
+    }
+
+    #[inline(never)]
+    fn draw_any(
         &mut self,
         table: &WeightTable,
         rng: &mut impl Rng,
@@ -97,137 +165,121 @@ impl Scratch {
     ) -> Result<()> {
         excluded.iter().try_for_each(|&index| check_index(index, table.len()))?;
         check_enough(picks.len(), table.positive_count())?;
-        if !excluded.is_empty() || !is_few(picks.len(), table) {
-            self.reserve(table, picks.len(), excluded.len())?;
-            return self.draw_in_batches(table, rng, excluded, picks);
+        let marked = picks.len() + excluded.len();
+        let needs = [marked, table.positive_count(), table.len()];
+        if needs.iter().zip(&self.reserved_for).any(|(need, reserved)| need > reserved) {
+            self.reserve(table, marked)?;
+            self.reserved_for = needs;
         }
-        if self.few_reserved_for != [table.len(), table.positive_count()] {
-            self.reserve(table, FEW_PICKS, 0)?;
-            grow(&mut self.marks, marks::choose(table.len(), FEW_PICKS).1)?;
-            self.few_reserved_for = [table.len(), table.positive_count()];
+        if picks.is_empty() {
+            return Ok(());
+        } else if marked == 1 {
+            picks[0] = self.draw_one(table, rng);
+            self.few = self.few.max(1);
+            return Ok(());
         }
-        // One at a time, until repeats show that a few items hold the weight.
-        let (mut found, mut repeats) = (0, 0);
-        while found < picks.len() {
-            picks[found] = draw_one(table, rng);
-            if !picks[..found].contains(&picks[found]) {
-                found += 1;
-            } else if repeats < FEW_REPEATS {
-                repeats += 1;
-            } else {
-                let (taken, wanted) = picks.split_at_mut(found);
-                return self.draw_in_batches(table, rng, taken, wanted);
-            }
-        }
-        Ok(())
-    }
 
-    /// The scratch must have been reserved.
-    fn draw_in_batches(
-        &mut self,
-        table: &WeightTable,
-        rng: &mut dyn Rng,
-        excluded: &[usize],
-        picks: &mut [usize],
-    ) -> Result<()> {
-        let (kind, needed) =
-            marks::choose(table.len(), (picks.len() + excluded.len()).max(FEW_PICKS));
+        let ready = if is_ready_due(table, &self.stocks, marked) {
+            let ready = self.ready.get_or_insert_with(|| self.supply.ready(table));
+            let most = FEW_PICKS.min(self.reserved_for[0]).min(table.positive_count());
+            self.few = most.min(ready.pays_from - 1);
+            Some(&*ready).filter(|ready| marked >= ready.pays_from)
+        } else {
+            None
+        };
+        let (stocks, supply) = (&mut self.stocks, &mut self.supply);
+        let mut draw = Draw { table, ready, stocks, supply, excluded };
+        if table.len() < STAMPS_BELOW {
+            return draw.fill(&mut self.stamps.next_draw(), rng, picks);
+        }
+        let (kind, needed) = marks::choose(table.len(), marked);
         // Taken out, so that a generator that panics leaves no stale marks behind.
         let mut bytes = std::mem::take(&mut self.marks);
         grow(&mut bytes, needed)?;
-        let room = &mut bytes[..needed];
         let outcome = match kind {
-            Kind::Hashed => self.draw_marking(Hashed::new(room), table, rng, excluded, picks),
-            Kind::Bytes => self.draw_marking(ByteFlags::new(room), table, rng, excluded, picks),
-            Kind::Bits => self.draw_marking(BitFlags::new(room), table, rng, excluded, picks),
+            Kind::Hashed => draw.fill_and_reset(Hashed::new(&mut bytes[..needed]), rng, picks),
+            Kind::Bits => draw.fill_and_reset(Bits::new(&mut bytes[..needed]), rng, picks),
         };
         self.marks = bytes;
         outcome
     }
 
-    fn draw_marking<'a>(
-        &mut self,
-        mut marks: impl StoredMarks<'a>,
-        table: &WeightTable,
-        rng: &mut dyn Rng,
-        excluded: &[usize],
-        picks: &mut [usize],
-    ) -> Result<()> {
-        marks.add(table.len() as u32);
-
-        let mut available = table.positive_count();
-        for &item in excluded {
-            available -= marks.add(item as u32) * usize::from(table.weights()[item] > 0.0);
+    #[inline(never)]
+    fn reserve(&mut self, table: &WeightTable, marked: usize) -> Result<()> {
+        self.supply.reserve(table, marked)?;
+        self.stocks.whole.reserve(max_batch(table));
+        if table.positive_count() > HEADS {
+            self.stocks.light.reserve(max_batch(table));
         }
-        let outcome = check_enough(picks.len(), available);
-        let picks = if outcome.is_ok() { picks } else { &mut [] };
-        let arena = self.arena.get_mut().unwrap_or_else(PoisonError::into_inner);
-        if !picks.is_empty() {
-            Picker {
-                table,
-                kernel: self.kernel,
-                rng,
-                marks: &mut marks,
-                batch: &mut self.batch,
-                wanted: picks,
-            }
-            .pick_distinct(&mut self.guide, arena);
-        }
-
-        // The reset. The table was never touched, and the draw's own tree is gone with its frame.
-        marks.clear([excluded, picks]);
-        arena.reset();
-        outcome
-    }
-
-    /// Allocates all that a draw of this size is likely to need, whatever its luck.
-    #[inline]
-    fn reserve(&mut self, table: &WeightTable, picks: usize, excluded: usize) -> Result<()> {
-        let likely = (picks + excluded)
-            .max(FEW_PICKS)
-            .saturating_mul(ARENA_PER_PICK)
-            .saturating_add(ARENA_SPARE);
-        let slots = likely.min(table.positive_count());
-        if slots > self.arena_slots {
-            let slots = slots.max(self.arena_slots + self.arena_slots / 4);
-            let arena = Bump::try_with_capacity(slots * size_of::<Slot>());
-            self.arena =
-                Mutex::new(arena.map_err(|_| Error::OutOfMemory { values: slots as u128 })?);
-            self.arena_slots = slots;
-        }
-        self.batch.reserve(max_batch(table));
-        // The front alone serves a smaller table.
-        if table.positive_count() > REST {
-            self.guide.reserve(guide_bits(picks));
+        if table.len() < STAMPS_BELOW {
+            self.stamps.reserve(table.len());
         }
         Ok(())
     }
 
     /// Fills `picks` with independent picks. The table must have a positive item.
     pub fn draw_repeating(&mut self, table: &WeightTable, rng: &mut impl Rng, picks: &mut [usize]) {
-        if picks.len() <= FEW_PICKS / 2 {
-            return picks.fill_with(|| draw_one(table, rng));
-        }
-        self.batch.reserve(max_batch(table));
-        let arena = self.arena.get_mut().unwrap_or_else(PoisonError::into_inner);
-        Picker {
+        let picker = Picker {
             table,
-            kernel: self.kernel,
+            kernel: self.supply.kernel,
             rng,
             marks: &mut Only(table.len() as u32),
-            batch: &mut self.batch,
             wanted: picks,
-        }
-        .pick_with_replacement(&mut self.guide, arena);
+        };
+        picker.pick_with_replacement(&mut self.stocks, &mut self.supply);
     }
 }
 
-/// Whether this many picks are quicker one at a time than in a batch, which has a fixed cost.
+/// One draw of distinct items, before its kind of marks is chosen.
+struct Draw<'a> {
+    table: &'a WeightTable,
+    ready: Option<&'a Ready>,
+    stocks: &'a mut Stocks,
+    supply: &'a mut Supply,
+    excluded: &'a [usize],
+}
+
+impl Draw<'_> {
+    #[inline(always)]
+    fn fill(
+        &mut self,
+        marks: &mut impl Marks,
+        rng: &mut impl Rng,
+        picks: &mut [usize],
+    ) -> Result<()> {
+        let table = self.table;
+        marks.add(table.len() as u32);
+        let mut available = table.positive_count();
+        for &item in self.excluded {
+            available -= marks.add(item as u32) * usize::from(table.weights()[item] > 0.0);
+        }
+        check_enough(picks.len(), available)?;
+        let picker = Picker { table, kernel: self.supply.kernel, rng, marks, wanted: picks };
+        picker.pick_distinct(self.ready, self.stocks, self.supply);
+        Ok(())
+    }
+
+    /// The reset clears only the marks. The table was never touched, and the draw's own tree is
+    /// gone with its frame.
+    fn fill_and_reset<'m>(
+        &mut self,
+        mut marks: impl StoredMarks<'m>,
+        rng: &mut impl Rng,
+        picks: &mut [usize],
+    ) -> Result<()> {
+        let outcome = self.fill(&mut marks, rng, picks);
+        marks.clear([self.excluded, if outcome.is_ok() { picks } else { &[] }]);
+        outcome
+    }
+}
+
+/// Whether the ready front is worth making, for a draw that marks this many items.
 #[inline(always)]
-fn is_few(picks: usize, table: &WeightTable) -> bool {
-    let most = if table.positive_count() < PREFETCH_FROM { FEW_PICKS } else { FEW_PICKS / 2 };
-    let seldom_repeat = || picks as u64 * table.tree().top_units() <= table.tree().total().into();
-    picks <= ALWAYS_FEW_PICKS || (picks <= most && seldom_repeat())
+fn is_ready_due(table: &WeightTable, stocks: &Stocks, marked: usize) -> bool {
+    let tree = table.tree();
+    stocks.made + marked >= READY_AFTER
+        || table.positive_count() <= HEADS
+        || marked as u64 * tree.top_units() > 2 * u64::from(tree.total())
 }
 
 /// Makes room for `needed` bytes of marks. A table that has grown may go on growing.
@@ -251,6 +303,5 @@ pub(crate) fn count_available(table: &WeightTable, excluded: &[usize]) -> Result
 impl Scratch {
     pub fn assert_reset(&mut self) {
         assert!(self.marks.iter().all(|&byte| byte == 0));
-        assert!(self.arena.get_mut().unwrap().iter_allocated_chunks().all(<[_]>::is_empty));
     }
 }

@@ -21,38 +21,34 @@ pub(super) fn propose(
     rng: &mut impl Rng,
 ) -> Option<u32> {
     let word = rng.next_u64();
-    let aimed = envelope.guide()(word).or_else(
-        #[inline(always)]
-        || descend(envelope, kernel, word)?.1.aim(word),
-    );
-    decide(envelope, aimed, word, weights, rng)
+    let (&slot, gauge) = envelope.guide()(word);
+    match judge(slot, gauge, word) {
+        Verdict { in_doubt: false, accepted } => accepted.then_some(slot.item),
+        _ => by_descent(envelope, kernel, word, weights, rng),
+    }
 }
 
-/// The outcome of `word`, given the slot that it is sure to be aimed at, if that is known.
+/// The outcome of `word`, without a guide.
 #[inline(always)]
-pub(super) fn decide(
+pub(super) fn by_descent(
     envelope: &impl Envelope,
-    aimed: Option<(&Slot, Gauge)>,
+    kernel: Kernel,
     word: u64,
     weights: &[f64],
     rng: &mut dyn Rng,
 ) -> Option<u32> {
-    if let Some((&slot, gauge)) = aimed {
-        let verdict = judge(slot, gauge, word);
-        if !verdict.in_doubt {
-            return verdict.accepted.then_some(slot.item);
-        }
+    if let Some(run) = descend(envelope, kernel, word)
+        && let Some((&slot, gauge)) = run.aim(word)
+        && let Verdict { in_doubt: false, accepted } = judge(slot, gauge, word)
+    {
+        return accepted.then_some(slot.item);
     }
     settle(envelope, word, weights, rng)
 }
 
-/// The root's child and the run that `word` reaches, if it is sure to land on a whole unit.
+/// The run that `word` reaches, if it is sure to land on a whole unit.
 #[inline(always)]
-pub(super) fn descend(
-    envelope: &impl Envelope,
-    kernel: Kernel,
-    word: u64,
-) -> Option<(usize, Run<'_>)> {
+fn descend(envelope: &impl Envelope, kernel: Kernel, word: u64) -> Option<Run<'_>> {
     let tree = envelope.tree();
     let unit = first_unit(word, tree.total());
     let child = tree.descend(kernel, unit);
@@ -60,7 +56,7 @@ pub(super) fn descend(
         return None;
     }
     let leaf = envelope.leaf(child, unit);
-    is_whole(unit, leaf.end).then_some((child, leaf.run))
+    is_whole(unit, leaf.end).then_some(leaf.run)
 }
 
 /// The exact unit of `word` is this one or the next.
@@ -109,8 +105,7 @@ pub(super) fn settle(
         if unit + 1 == tree.total() && is_excess(tree, rest.mass(), rest.exponent, rng) {
             return None;
         }
-        let slot = descend_rest(rest, buckets, rng)?;
-        return accept(slot, FULL_CAP, word as u32, weights, rng);
+        return propose_in_rest((rest, buckets), word as u32, weights, rng);
     }
     let leaf = envelope.leaf(child, unit);
     if unit + 1 == leaf.end && is_excess(tree, leaf.run.mass(), leaf.exponent, rng) {
@@ -134,8 +129,18 @@ pub(super) fn pick_in_run(run: Run<'_>, weights: &[f64], rng: &mut dyn Rng) -> u
 }
 
 /// Whether a proposal on a leaf's last unit fell in the part that rounding up added.
-fn is_excess(tree: &Tree, mass: u64, exponent: i32, rng: &mut dyn Rng) -> bool {
+pub(super) fn is_excess(tree: &Tree, mass: u64, exponent: i32, rng: &mut dyn Rng) -> bool {
     !fraction_coin(mass, (tree.unit_exponent() - exponent) as u32, rng)
+}
+
+/// A proposal among the lighter buckets, whose rejection step reads `bits`.
+pub(super) fn propose_in_rest<'a>(
+    (rest, buckets): (Rest, impl Iterator<Item = Bucket<'a>>),
+    bits: u32,
+    weights: &[f64],
+    rng: &mut dyn Rng,
+) -> Option<u32> {
+    accept(descend_rest(rest, buckets, rng)?, FULL_CAP, bits, weights, rng)
 }
 
 /// Reaches each slot `d` exponents below the rest's with probability `2^-d / rest.bound`.

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use rand::Rng;
 
 use super::Sampler;
-use crate::draw::Scratch;
+use crate::draw::{Scratch, Stocks};
 use crate::error::{Error, Result, check_enough};
 use crate::machine::zeroed;
 use crate::random::Key;
@@ -54,14 +54,18 @@ impl<R: Rng> Sampler<R> {
         let helpers = picks.len().div_ceil(block_len) - 1;
         let blocks = Mutex::new(picks.chunks_mut(block_len).zip(0..));
         let next_block = || blocks.lock().ok()?.next().filter(|_| !stop.load(Ordering::Relaxed));
-        share_work(helpers, &mut self.scratch, |scratch| {
+        // The blocks have stocks of their own, and this sampler's waits for its next call.
+        let stocks = std::mem::take(&mut self.scratch.stocks);
+        let outcome = share_work(helpers, &mut self.scratch, |scratch| {
             std::iter::from_fn(next_block).try_for_each(|(block, number)| {
                 let mut rng = key.child(number).rng();
+                scratch.restock(Stocks::settled());
                 let draw = |round| scratch.draw_distinct(table, &mut rng, &[], round);
                 block.chunks_mut(k).try_for_each(draw)
             })
-        })?;
-        Ok(picks)
+        });
+        self.scratch.restock(stocks);
+        outcome.map(|()| picks)
     }
 }
 

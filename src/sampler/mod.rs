@@ -90,6 +90,7 @@ impl<R: Rng> Sampler<R> {
     ///
     /// # Errors
     /// Too few items are positive. `picks` is then unchanged.
+    #[inline]
     pub fn draw_into(&mut self, picks: &mut [usize]) -> Result<()> {
         self.scratch.draw_distinct(&self.table, &mut self.rng, &[], picks)
     }
@@ -116,7 +117,7 @@ impl<R: Rng> Sampler<R> {
     #[inline]
     pub fn draw_one(&mut self) -> Result<usize> {
         check_enough(1, self.table.positive_count())?;
-        Ok(draw::draw_one(&self.table, &mut self.rng))
+        Ok(self.scratch.draw_one(&self.table, &mut self.rng))
     }
 
     /// `k` independent picks, in expected O(k).
@@ -183,7 +184,8 @@ impl<R> Sampler<R> {
     pub fn set_weight(&mut self, index: usize, weight: f64) -> Result<()> {
         check_index(index, self.table.len())?;
         let weight = weight::checked(index, weight)?;
-        Arc::make_mut(&mut self.table).set(index, weight);
+        self.table.prefetch(index);
+        self.table_to_update().set(index, weight);
         Ok(())
     }
 
@@ -197,8 +199,7 @@ impl<R> Sampler<R> {
             weight::checked(index, weight)?;
         }
         if !updates.is_empty() {
-            let table = Arc::make_mut(&mut self.table);
-            updates.iter().for_each(|&(index, weight)| table.set(index, weight.abs()));
+            self.table_to_update().set_many(updates);
         }
         Ok(())
     }
@@ -211,15 +212,22 @@ impl<R> Sampler<R> {
         let index = self.table.len();
         check_len(index + 1)?;
         let weight = weight::checked(index, weight)?;
-        Arc::make_mut(&mut self.table).push(weight);
+        self.table_to_update().push(weight);
         Ok(index)
+    }
+
+    /// Nothing that was made ahead outlives an update.
+    #[inline(always)]
+    fn table_to_update(&mut self) -> &mut WeightTable {
+        self.scratch.void();
+        Arc::make_mut(&mut self.table)
     }
 }
 
 impl<R: Clone> Clone for Sampler<R> {
     fn clone(&self) -> Self {
         let (table, rng) = (Arc::clone(&self.table), self.rng.clone());
-        Self { table, rng, key: self.key, scratch: Scratch::default() }
+        Self { table, rng, key: self.key, scratch: self.scratch.clone() }
     }
 }
 

@@ -129,10 +129,13 @@ pub(crate) trait Envelope {
         None
     }
 
-    /// Aims a word in the run that it is sure to reach on a whole unit, if a guide knows it. It is
-    /// a closure so that a loop keeps what it captures in registers.
+    /// Aims a word in the run that it is sure to reach on a whole unit, if a guide knows it, and
+    /// otherwise gives any slot with `Gauge::DOUBTFUL`. It is a closure so that a loop keeps what it
+    /// captures in registers.
     #[inline(always)]
-    fn guide<'a>(&'a self) -> impl Fn(u64) -> Option<(&'a Slot, Gauge)> + Copy {
-        |_| None
+    fn guide<'a>(&'a self) -> impl Fn(u64) -> (&'a Slot, Gauge) + Copy {
+        |_| UNGUIDED
     }
 }
+
+pub(crate) const UNGUIDED: (&Slot, Gauge) = (&Slot { item: 0, lead: 0 }, Gauge::DOUBTFUL);

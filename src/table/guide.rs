@@ -46,6 +46,12 @@ impl Guide {
         cells[first..len].fill(MIXED);
     }
 
+    /// The cells of the last `fill`.
+    pub fn into_cells(mut self) -> Vec<u8> {
+        self.cells.truncate(1 << (u64::BITS - self.shift));
+        self.cells
+    }
+
     /// The leaf that `word` is sure to reach on one of its whole units, or else a number that is
     /// no leaf's.
     #[inline(always)]

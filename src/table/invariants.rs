@@ -4,7 +4,9 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::{Layout, WeightTable};
-use crate::internal::{restore_layout, save_layout, use_portable_kernel};
+use crate::internal::{
+    restore_layout, restore_sampler, save_layout, save_sampler, use_portable_kernel,
+};
 use crate::weight::{FULL_CAP, Parts};
 use crate::{Error, Sampler};
 
@@ -63,11 +65,13 @@ fn step() -> impl Strategy<Value = Step> {
     let items = prop::collection::vec(0..60usize, 0..6);
     prop_oneof![
         6 => prop::collection::vec((0..60usize, any_bits()), 0..4).prop_map(Step::Set),
+        1 => prop::collection::vec((0..30usize, valid()), 10..40).prop_map(Step::Set),
         2 => any_bits().prop_map(Step::Push),
+        8 => (0..9usize).prop_map(|k| Step::Draw(k, vec![])),
         3 => (0..70usize, items).prop_map(|(k, excluded)| Step::Draw(k, excluded)),
         1 => (0..100usize).prop_map(Step::Replace),
         1 => (0..70usize).prop_map(Step::Shuffle),
-        1 => Just(Step::Restore),
+        3 => Just(Step::Restore),
     ]
 }
 
@@ -129,7 +133,7 @@ proptest! {
         cases: 400, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
     })]
 
-    /// The twin runs the portable kernel, and at times has its table saved and restored.
+    /// The twin runs the portable kernel, and at times is saved and restored.
     #[test]
     fn histories_keep_the_invariants(
         mut model in prop::collection::vec(valid(), 0..90),
@@ -141,8 +145,14 @@ proptest! {
         use_portable_kernel(&mut twin);
         for step in &steps {
             assert_eq!(take(step, &mut sampler, &mut model), take(step, &mut twin, &mut twin_model));
-            if let (Step::Restore, Some(layout)) = (step, save_layout(twin.table())) {
-                twin.table = restore_layout(WeightTable::new(&model).unwrap(), &layout).unwrap().into();
+            if let Step::Restore = step {
+                let mut table = WeightTable::new(&model).unwrap();
+                if let Some(layout) = save_layout(twin.table()) {
+                    table = restore_layout(table, &layout).unwrap();
+                }
+                let (key, _, stocks) = save_sampler(&twin);
+                twin = restore_sampler(table, key, twin.rng, Some(&stocks)).unwrap();
+                use_portable_kernel(&mut twin);
             }
             assert_holds(sampler.table(), &model);
             sampler.scratch.assert_reset();

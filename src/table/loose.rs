@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::envelope::{Bucket, Envelope, Leaf, Rest, Run, Slot};
 use super::tree::{REST, Tree, WIDTH, exponents_from, units_for};
-use crate::machine::Kernel;
+use crate::machine::{Kernel, prefetch};
 use crate::weight::{EXPONENTS, Parts, normal_bits};
 
 /// Ends the chain of buckets, and stands for an exponent that has none yet.
@@ -22,6 +22,10 @@ const HEADROOM: i32 = 6;
 
 /// A tree whose top bucket has emptied moves down once the rest holds over 1/8 of it.
 const REST_RATIO: u32 = 8;
+
+/// From this many items, a batch of updates prefetches, each stage this many updates ahead.
+const PREFETCH_FROM: usize = 1 << 15;
+const AHEAD: usize = 12;
 
 #[derive(Clone, Debug, Default)]
 struct LooseBucket {
@@ -97,17 +101,76 @@ impl Loose {
     /// to the old slot, which is the other cache miss, comes last, to overlap the next draw's.
     #[inline(always)]
     pub fn replace(&mut self, kernel: Kernel, item: usize, old: f64, new: f64) {
+        self.relocate(
+            item,
+            old,
+            new,
+            #[inline(always)]
+            |loose, place, change| loose.update_tree(kernel, place, change),
+        );
+    }
+
+    /// Makes all the updates, and then builds the root anew. Gives the number of positive items.
+    ///
+    /// An update misses the cache twice in a row: for the item's weight and position, and then for
+    /// its slot. Each is asked for some updates ahead.
+    #[inline(always)]
+    pub fn replace_many(&mut self, weights: &mut [f64], updates: &[(usize, f64)]) -> usize {
+        let is_large = weights.len() >= PREFETCH_FROM;
+        for step in 0..updates.len() + 2 * AHEAD {
+            let at = |lag: usize| updates.get(step.wrapping_sub(lag));
+            if is_large && let Some(&(item, _)) = at(0) {
+                self.prefetch(weights, item);
+            }
+            if is_large
+                && let Some(&(item, _)) = at(AHEAD)
+                && let Some(bits) = normal_bits(weights[item])
+            {
+                let place = self.places[Parts::from_normal_bits(bits).exponent as usize];
+                let slots = self.buckets[usize::from(place)].slots.as_ptr();
+                prefetch(slots.wrapping_add(self.positions[item] as usize));
+            }
+            if let Some(&(item, new)) = at(2 * AHEAD) {
+                let old = std::mem::replace(&mut weights[item], new.abs());
+                self.relocate(item, old, new.abs(), |_, _, _| {});
+            }
+        }
+        self.replant_tree();
+        self.slots
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, weights: &[f64], item: usize) {
+        prefetch(weights.as_ptr().wrapping_add(item));
+        prefetch(self.positions.as_ptr().wrapping_add(item));
+    }
+
+    /// Tells `changed` the place of each bucket that gains or loses a slot.
+    #[inline(always)]
+    fn relocate(
+        &mut self,
+        item: usize,
+        old: f64,
+        new: f64,
+        changed: impl Fn(&mut Self, usize, i32),
+    ) {
         let position = self.positions[item];
         if let Some(bits) = normal_bits(new) {
-            self.insert(kernel, item, Parts::from_normal_bits(bits));
+            let place = self.insert(item, Parts::from_normal_bits(bits));
+            changed(self, place, 1);
         }
         if let Some(bits) = normal_bits(old) {
-            self.remove(kernel, position, Parts::from_normal_bits(bits));
+            let (place, last) = self.shorten(Parts::from_normal_bits(bits));
+            changed(self, place, -1);
+            if let Some(hole) = self.buckets[place].slots.get_mut(position as usize) {
+                self.positions[last.item as usize] = position;
+                *hole = last;
+            }
         }
     }
 
     #[inline(always)]
-    fn insert(&mut self, kernel: Kernel, item: usize, parts: Parts) {
+    fn insert(&mut self, item: usize, parts: Parts) -> usize {
         let mut place = usize::from(self.places[parts.exponent as usize]);
         if self.buckets.get(place).is_none_or(|bucket| bucket.slots.is_empty()) {
             place = self.link(parts.exponent);
@@ -119,11 +182,12 @@ impl Loose {
         bucket.cap = bucket.cap.max(parts.lead() + 1);
         bucket.significands += u128::from(parts.significand);
         self.slots += 1;
-        self.update_tree(kernel, place, 1);
+        place
     }
 
+    /// Takes this weight and the last slot from the weight's bucket. Gives its place, and that slot.
     #[inline(always)]
-    fn remove(&mut self, kernel: Kernel, position: u32, parts: Parts) {
+    fn shorten(&mut self, parts: Parts) -> (usize, Slot) {
         let place = usize::from(self.places[parts.exponent as usize]);
         let bucket = &mut self.buckets[place];
         let last = bucket.slots.pop().unwrap_or_default();
@@ -139,11 +203,7 @@ impl Loose {
             *self.link_from_above(parts.exponent) = lighter;
         }
         self.slots -= 1;
-        self.update_tree(kernel, place, -1);
-        if let Some(hole) = self.buckets[place].slots.get_mut(position as usize) {
-            self.positions[last.item as usize] = position;
-            *hole = last;
-        }
+        (place, last)
     }
 
     /// Puts this exponent's bucket, which is empty or new, in the chain. Returns its place.

@@ -20,6 +20,9 @@ use crate::machine::Kernel;
 use crate::weight::{self, EXPONENT_OF_ONE, Weight};
 use crate::wide::Wide;
 
+/// From this many updates, building the root anew costs less than updating their paths.
+const BATCH_FROM: usize = 16;
+
 /// Weights, preprocessed for drawing.
 ///
 /// Drawing never changes a table, so any number of samplers and threads can share one. It takes 16
@@ -151,6 +154,14 @@ impl WeightTable {
         std::iter::from_fn(move || buckets.next_summed())
     }
 
+    /// Asks for what an update of this item reads first.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, index: usize) {
+        if let Layout::Loose(loose) = &self.layout {
+            loose.prefetch(&self.weights, index);
+        }
+    }
+
     /// Changes a weight. The index and the weight must have been checked.
     #[inline]
     pub(crate) fn set(&mut self, index: usize, weight: f64) {
@@ -161,6 +172,18 @@ impl WeightTable {
             move |kernel| loose.replace(kernel, index, old, weight),
         );
         self.positive = self.positive + usize::from(weight > 0.0) - usize::from(old > 0.0);
+    }
+
+    /// Changes several weights, in order. The indices and the weights must have been checked.
+    pub(crate) fn set_many(&mut self, updates: &[(usize, f64)]) {
+        if updates.len() < BATCH_FROM {
+            return updates.iter().for_each(|&(index, weight)| self.set(index, weight.abs()));
+        }
+        let (loose, weights) = self.loosen();
+        self.positive = Kernel::best().run(
+            #[inline(always)]
+            |_| loose.replace_many(weights, updates),
+        );
     }
 
     /// Adds an item. The weight and the new length must have been checked.

@@ -4,7 +4,7 @@ use super::envelope::{Bucket, Envelope, Gauge, Leaf, Rest, Run, Slot};
 use super::guide::Guide;
 use super::tree::{REST, Tree, WIDTH};
 use crate::error::Result;
-use crate::machine::{Kernel, zeroed};
+use crate::machine::{Directory, Kernel, zeroed};
 use crate::weight::{Parts, Range, normal_bits};
 
 /// A bucket splits into at most 2^3 bands, which lose about 4% of proposals.
@@ -13,7 +13,7 @@ const MAX_BAND_BITS: u32 = 3;
 /// Bands start at 2^6 items, and double with the table: a tiny one must stay tiny.
 const BANDS_FROM_BITS: u32 = 5;
 
-/// The guide has about four cells per item, up to 2^13, which sit in the first-level cache. With
+/// The guide has about ten cells per item, up to 2^13, which sit in the first-level cache. With
 /// under 2^9, many would lie on a border.
 const MIN_GUIDE_BITS: u32 = 9;
 const MAX_GUIDE_BITS: u32 = 13;
@@ -56,7 +56,8 @@ pub(crate) struct Packed {
     /// The second level of the tree: `2^band_bits` for each child of the root.
     bands: Vec<Band>,
     band_bits: u32,
-    guide: Guide,
+    /// A table with no positive item has none.
+    guide: Option<Directory<Gauge>>,
     common_lead: Option<u32>,
 }
 
@@ -93,10 +94,14 @@ impl Packed {
         let buckets = buckets_of(&tallies, band_bits, top);
         let common_lead = (least == most && positive == weights.len()).then(|| slots[0].lead);
         let mut packed = Self { slots, buckets, band_bits, common_lead, ..Self::default() };
-        packed.plant_tree(&tallies, top);
+        Kernel::best().run(
+            #[inline(always)]
+            |_| packed.plant_tree(&tallies, top),
+        );
         Ok(packed)
     }
 
+    #[inline(always)]
     fn plant_tree(&mut self, tallies: &[Tally], top: i32) {
         let tallies = &tallies[..tallies.len().min(REST << self.band_bits)];
         let rest = self.rest().0;
@@ -121,12 +126,12 @@ impl Packed {
         }
         self.tree.set_all(&units);
 
-        let bits = (self.slots.len().ilog2() + 3).clamp(MIN_GUIDE_BITS, MAX_GUIDE_BITS);
-        self.guide.fill(
-            bits,
-            self.tree.total(),
-            (0..u8::MAX).zip(self.bands.iter().map(|band| band.end)),
-        );
+        let bits = (self.slots.len().ilog2() + 4).clamp(MIN_GUIDE_BITS, MAX_GUIDE_BITS);
+        let mut guide = Guide::default();
+        let leaves = (0..u8::MAX).zip(self.bands.iter().map(|band| band.end));
+        guide.fill(bits, self.tree.total(), leaves);
+        let spans = self.bands.iter().map(|band| (band.start, band.gauge.len(), band.gauge));
+        self.guide = Some(Directory::new(guide.into_cells(), spans, Gauge::DOUBTFUL));
     }
 
     #[inline(always)]
@@ -207,9 +212,11 @@ impl Envelope for Packed {
 
     #[inline(always)]
     fn leaf(&self, child: usize, unit: u32) -> Leaf<'_> {
-        let bands = &self.bands[child << self.band_bits..(child + 1) << self.band_bits];
-        let Band { gauge, start, end } =
-            bands[bands.iter().filter(|band| band.end <= unit).count()];
+        let mut band = child << self.band_bits;
+        for step in (0..self.band_bits).rev() {
+            band += usize::from(self.bands[band + (1 << step) - 1].end <= unit) << step;
+        }
+        let Band { gauge, start, end } = self.bands[band];
         Leaf {
             run: self.run(Span { start, len: gauge.len(), cap: gauge.cap() }),
             exponent: self.top() - child as i32,
@@ -231,12 +238,7 @@ impl Envelope for Packed {
     }
 
     #[inline(always)]
-    fn guide<'a>(&'a self) -> impl Fn(u64) -> Option<(&'a Slot, Gauge)> + Copy {
-        let (leaf, bands, slots) = (self.guide.lookup(), &self.bands[..], &self.slots[..]);
-        #[inline(always)]
-        move |word| {
-            let &Band { gauge, start, .. } = bands.get(leaf(word))?;
-            Some((slots.get((start + (gauge.point(word) >> 32) as u32) as usize)?, gauge))
-        }
+    fn guide<'a>(&'a self) -> impl Fn(u64) -> (&'a Slot, Gauge) + Copy {
+        self.guide.as_ref().expect("only a table with a positive item proposes").lookup(&self.slots)
     }
 }

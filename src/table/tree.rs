@@ -133,6 +133,20 @@ impl Tree {
         kernel.count_at_most(&self.ends, unit) % WIDTH
     }
 
+    /// The sums of the first `N` children.
+    #[inline(always)]
+    pub fn first_ends<const N: usize>(&self) -> [u32; N] {
+        self.ends.as_chunks().0[0]
+    }
+
+    /// A tree in the same units whose first `N` children have these sums, and all of the total.
+    #[inline(always)]
+    pub fn with_ends<const N: usize>(&self, first: &[u32; N]) -> Self {
+        let (total, mut ends) = (first[N - 1], [first[N - 1]; WIDTH]);
+        ends[..N].copy_from_slice(first);
+        Self { ends, total, ..*self }
+    }
+
     #[inline(always)]
     pub fn end(&self, child: usize) -> u32 {
         self.ends[child]

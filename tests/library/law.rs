@@ -33,21 +33,23 @@ fn hard_weights_follow_the_law() {
 }
 
 #[test]
-fn hard_weights_follow_the_law_in_batches_too() {
+fn hard_weights_follow_the_law_beside_an_excluded_crowd() {
     for (seed, (weights, k)) in (0..).zip(hard_cases()) {
-        // A draw of a few takes single picks, unless it has a list to exclude.
-        let mut sampler = Sampler::seeded(&[&weights[..], &[0.0]].concat(), seed).unwrap();
+        // So many equal weights do not fit the ready front, which alone would serve the others.
+        let all = [&weights[..], &[weights[1]; 33]].concat();
+        let crowd = Vec::from_iter(weights.len()..all.len());
+        let mut sampler = Sampler::seeded(&all, seed).unwrap();
         assert_law(&weights, &distinct(&weights, k), ROUNDS, || {
-            sampler.draw_excluding(k, &[weights.len()]).unwrap()
+            sampler.draw_excluding(k, &crowd).unwrap()
         });
     }
 }
 
 #[test]
-fn a_few_picks_follow_the_law_when_batches_take_over_midway() {
+fn a_favourite_and_its_field_follow_the_law() {
     let weights = [40.0, 9.0, 1.0, 2.0, 0.5];
     let mut sampler = Sampler::seeded(&weights, 1).unwrap();
-    assert_law("midway", &distinct(&weights, 4), 5 * ROUNDS, || sampler.draw(4).unwrap());
+    assert_law("favourite", &distinct(&weights, 4), 5 * ROUNDS, || sampler.draw(4).unwrap());
 }
 
 #[test]

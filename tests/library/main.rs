@@ -4,6 +4,7 @@
 //! [`stats::FALSE_ALARM`]. There are under a thousand, so a change of seeded output has about one
 //! chance in a thousand of raising a false alarm. Never change a seed or a threshold to get a pass.
 
+mod ahead;
 mod baselines;
 mod errors;
 mod generators;

@@ -1,8 +1,11 @@
 //! All of the crate's unsafe code: the choice of kernel, prefetch, and zeroed memory.
 #![allow(unsafe_code)]
 
+mod directory;
+
 use std::alloc::{Layout, alloc_zeroed};
 
+pub(crate) use self::directory::Directory;
 use crate::error::{Error, Result};
 use crate::table::envelope::{Gauge, Slot};
 
@@ -52,13 +55,37 @@ impl Kernel {
 
     /// How many of `values` are at most `limit`. All must be below 2^31.
     #[inline(always)]
-    pub fn count_at_most(self, values: &[u32; 32], limit: u32) -> usize {
+    pub fn count_at_most<const N: usize>(self, values: &[u32; N], limit: u32) -> usize {
         #[cfg(target_arch = "x86_64")]
         if self.tuned {
             // SAFETY: `best` saw these features on this CPU.
             return unsafe { x86::count_at_most(values, limit) };
         }
         values.iter().map(|&value| u32::from(value as i32 <= limit as i32)).sum::<u32>() as usize
+    }
+
+    /// Scales `bits` to a point below `total`, which is in every lane, and counts the `sums` that
+    /// are at most that point. Then takes the amount at that count from the other sums and from the
+    /// total. Gives the point and the count, modulo `N`. All must be below 2^31.
+    #[inline(always)]
+    pub fn count_and_subtract<const N: usize>(
+        self,
+        (sums, total): &mut ([u32; N], [u32; 8]),
+        bits: u32,
+        amounts: &[u32; 32],
+    ) -> (u32, usize) {
+        #[cfg(target_arch = "x86_64")]
+        if self.tuned {
+            // SAFETY: `best` saw these features on this CPU.
+            return unsafe { x86::count_and_subtract(sums, total, bits, amounts) };
+        }
+        let point = ((u64::from(bits) * u64::from(total[0])) >> 32) as u32;
+        let count = self.count_at_most(sums, point) % N;
+        for sum in sums {
+            *sum = sum.wrapping_sub(if *sum as i32 > point as i32 { amounts[count] } else { 0 });
+        }
+        *total = [total[0].wrapping_sub(amounts[count]); 8];
+        (point, count)
     }
 
     /// Adds `change` to each of `values[first..]`, wrapping.
@@ -128,15 +155,58 @@ mod x86 {
 
     #[inline]
     #[target_feature(enable = "avx2,popcnt")]
-    pub fn count_at_most(values: &[u32; 32], limit: u32) -> usize {
-        // SAFETY: both types are 128 bytes of plain integers.
-        let [a, b, c, d] = unsafe { transmute::<[u32; 32], [__m256i; 4]>(*values) };
-        let limit = _mm256_set1_epi32(limit as i32);
-        let above = _mm256_packs_epi16(
-            _mm256_packs_epi32(_mm256_cmpgt_epi32(a, limit), _mm256_cmpgt_epi32(b, limit)),
-            _mm256_packs_epi32(_mm256_cmpgt_epi32(c, limit), _mm256_cmpgt_epi32(d, limit)),
-        );
-        _mm256_movemask_epi8(above).count_zeros() as usize
+    pub fn count_at_most<const N: usize>(values: &[u32; N], limit: u32) -> usize {
+        count_not_above(values, _mm256_set1_epi32(limit as i32))
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2,popcnt")]
+    fn count_not_above<const N: usize>(values: &[u32; N], limit: __m256i) -> usize {
+        const { assert!(N == 8 || N == 16 || N == 32) };
+        let eights = values.as_chunks().0;
+        let above = |part: usize| _mm256_cmpgt_epi32(vector(eights[part % (N / 8)]), limit);
+        let bits = match N {
+            8 => _mm256_movemask_ps(_mm256_castsi256_ps(above(0))),
+            16 => _mm256_movemask_epi8(_mm256_packs_epi32(above(0), above(1))) & 0x5555_5555,
+            _ => _mm256_movemask_epi8(_mm256_packs_epi16(
+                _mm256_packs_epi32(above(0), above(1)),
+                _mm256_packs_epi32(above(2), above(3)),
+            )),
+        };
+        N - bits.count_ones() as usize
+    }
+
+    /// The next point waits on this one's count, so all of that chain stays in vectors.
+    #[inline]
+    #[target_feature(enable = "avx2,popcnt")]
+    pub fn count_and_subtract<const N: usize>(
+        sums: &mut [u32; N],
+        total: &mut [u32; 8],
+        bits: u32,
+        amounts: &[u32; 32],
+    ) -> (u32, usize) {
+        let product = _mm256_mul_epu32(vector(*total), _mm256_set1_epi32(bits as i32));
+        let point = _mm256_shuffle_epi32(product, 0xf5);
+        let count = count_not_above(sums, point) % N;
+        let amount = _mm256_set1_epi32(amounts[count] as i32);
+        for eight in sums.as_chunks_mut().0 {
+            let taken = _mm256_and_si256(_mm256_cmpgt_epi32(vector(*eight), point), amount);
+            *eight = lanes(_mm256_sub_epi32(vector(*eight), taken));
+        }
+        *total = lanes(_mm256_sub_epi32(vector(*total), amount));
+        (lanes(point)[0], count)
+    }
+
+    #[inline(always)]
+    fn vector(lanes: [u32; 8]) -> __m256i {
+        // SAFETY: both types are 32 bytes of plain integers.
+        unsafe { transmute(lanes) }
+    }
+
+    #[inline(always)]
+    fn lanes(vector: __m256i) -> [u32; 8] {
+        // SAFETY: both types are 32 bytes of plain integers.
+        unsafe { transmute(vector) }
     }
 
     #[inline]
@@ -146,11 +216,7 @@ mod x86 {
         let mut indices = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
         for eight in values.as_chunks_mut::<8>().0 {
             let added = _mm256_andnot_si256(_mm256_cmpgt_epi32(first, indices), change);
-            let eight = eight.as_mut_ptr().cast();
-            // SAFETY: the chunk is 32 bytes, and these accesses need no alignment.
-            unsafe {
-                _mm256_storeu_si256(eight, _mm256_add_epi32(_mm256_loadu_si256(eight), added))
-            };
+            *eight = lanes(_mm256_add_epi32(vector(*eight), added));
             indices = _mm256_add_epi32(indices, _mm256_set1_epi32(8));
         }
     }
@@ -192,8 +258,7 @@ mod x86 {
         );
         let doubts = _mm256_cmpeq_epi32(room, _mm256_min_epu32(room, firsts(floats(gauges))));
         let doubts = _mm256_movemask_ps(_mm256_castsi256_ps(in_order(doubts))) as u8;
-        // SAFETY: both types are 32 bytes of plain integers.
-        (unsafe { transmute::<__m256i, [u32; 8]>(in_order(items)) }, doubts)
+        (lanes(in_order(items)), doubts)
     }
 
     #[target_feature(enable = "avx2")]

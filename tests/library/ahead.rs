@@ -1,0 +1,129 @@
+//! A sampler makes proposals ahead of its calls. None of that may show in what it draws.
+
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
+use tombola::Sampler;
+
+use crate::oracle::{Law, mapped, picks};
+use crate::shapes::{SHAPES, weights};
+use crate::stats::{ROUNDS, assert_law};
+
+/// Two heavy items over a crowd. The stock serves small draws from the first, and the ready front
+/// those from the second.
+fn tables() -> [Vec<f64>; 2] {
+    let crowd = (0..36).map(|item| 1.0 + f64::from(item) / 40.0);
+    [[20.0, 9.0], [900.0, 70.0]].map(|heavy| heavy.into_iter().chain(crowd.clone()).collect())
+}
+
+/// Each heavy item, and the two halves of the crowd.
+fn classes(picks: Vec<usize>) -> Vec<usize> {
+    picks.into_iter().map(|item| item.min(2) + usize::from(item >= 20)).collect()
+}
+
+fn law(weights: &[f64], k: usize, replace: bool) -> Law<Vec<usize>> {
+    mapped(picks(weights, k, replace), classes)
+}
+
+type Call = fn(&mut Sampler) -> Vec<usize>;
+
+fn calls(weights: &[f64]) -> [(Call, Law<Vec<usize>>); 6] {
+    [
+        (|sampler| vec![sampler.draw_one().unwrap()], law(weights, 1, false)),
+        (|sampler| sampler.draw(3).unwrap(), law(weights, 3, false)),
+        (|sampler| sampler.draw(30).unwrap()[..2].to_vec(), law(weights, 2, false)),
+        (|sampler| sampler.draw_with_replacement(2).unwrap(), law(weights, 2, true)),
+        (|sampler| sampler.shuffled().take(2).collect(), law(weights, 2, false)),
+        (
+            |sampler| sampler.draw_excluding(2, &[0]).unwrap(),
+            law(&[&[0.0], &weights[1..]].concat(), 2, false),
+        ),
+    ]
+}
+
+#[test]
+fn consecutive_calls_of_any_kinds_are_independent() {
+    for (table, weights) in tables().iter().enumerate() {
+        let (mut sampler, calls) = (Sampler::seeded(weights, 1).unwrap(), calls(weights));
+        for pair in (0..calls.len()).flat_map(|a| (0..calls.len()).map(move |b| [a, b])) {
+            let [first, second] = pair.map(|call| &calls[call].1);
+            let joint = first.iter().flat_map(|(a, p)| {
+                second.iter().map(move |(b, q)| ([a.clone(), b.clone()], p * q))
+            });
+            assert_law((table, pair), &joint.collect(), ROUNDS / 4, || {
+                pair.map(|call| classes(calls[call].0(&mut sampler)))
+            });
+        }
+    }
+}
+
+#[test]
+fn the_first_draw_after_an_update_follows_the_new_weights() {
+    for (table, weights) in tables().iter().enumerate() {
+        let updates = Vec::from_iter(weights.iter().copied().enumerate());
+        let others = Vec::from_iter(weights.iter().rev().copied().enumerate());
+        let mut sampler = Sampler::seeded(weights, 1).unwrap();
+        for (number, (call, law)) in calls(weights).iter().enumerate() {
+            let mut round = 0;
+            assert_law((table, number), law, ROUNDS / 10, || {
+                sampler.set_weights(&others).unwrap();
+                (0..12).for_each(|k| _ = sampler.draw(1 + k % 4).unwrap());
+                round += 1;
+                if round % 2 == 0 {
+                    sampler.set_weights(&updates).unwrap();
+                } else {
+                    updates.iter().for_each(|&(item, w)| sampler.set_weight(item, w).unwrap());
+                }
+                classes(call(&mut sampler))
+            });
+        }
+    }
+}
+
+#[test]
+fn a_pushed_item_is_not_taken_for_a_rejection() {
+    for seed in 0..200 {
+        let mut sampler = Sampler::seeded(&tables()[0], seed).unwrap();
+        (0..20).for_each(|_| _ = sampler.draw(3).unwrap());
+        let weightless = sampler.push(0.0).unwrap();
+        assert!(!sampler.draw_with_replacement(100).unwrap().contains(&weightless));
+        assert_eq!(sampler.push(1e30), sampler.draw_one());
+    }
+}
+
+#[test]
+fn the_first_draws_of_many_forks_follow_the_law() {
+    for (table, weights) in tables().iter().enumerate() {
+        let (mut parent, mut streams) = (Sampler::seeded(weights, 1).unwrap(), 0..);
+        (0..50).for_each(|k| _ = parent.draw(1 + k % 4).unwrap());
+        for (number, (call, law)) in calls(weights).iter().enumerate() {
+            assert_law((table, number), law, ROUNDS / 10, || {
+                classes(call(&mut parent.fork(streams.next().unwrap())))
+            });
+        }
+    }
+}
+
+/// A new clone has no caches, so this also holds each shortcut to the general path.
+#[test]
+fn a_clone_goes_on_with_the_very_same_draws() {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    for shape in SHAPES.into_iter().chain(["favourite"]) {
+        for n in [31, 32, 1_000, 300_000] {
+            let mut sampler = Sampler::seeded(&weights(shape, n, 1), 1).unwrap();
+            for step in 0..600 {
+                let (kind, k) = (rng.random_range(0..12), rng.random_range(0..=1 << (step % 5)));
+                let call = |sampler: &mut Sampler| match kind {
+                    0 => sampler.draw_with_replacement(k),
+                    1 => sampler.draw_excluding(k, &[3, 4]),
+                    2 => sampler.draw_many(2, k),
+                    3 => sampler.draw_one().map(|pick| vec![pick]),
+                    _ => sampler.draw(k),
+                };
+                assert_eq!(call(&mut sampler.clone()), call(&mut sampler), "{shape}, {n}, {step}");
+                if step % 150 == 149 {
+                    sampler.set_weight(step / 150, 0.5).unwrap();
+                }
+            }
+        }
+    }
+}
