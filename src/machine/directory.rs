@@ -19,14 +19,11 @@ impl<Tag: Copy> Directory<Tag> {
     /// `cells` must be a power of two long, and at least 2. Each span is a start, a length and a
     /// tag. A cell that names no span, or an empty one, leads to the array's first value and `other`.
     #[inline(always)]
-    pub fn new(
-        mut cells: Vec<u8>,
-        spans: impl Iterator<Item = (u32, u32, Tag)>,
-        other: Tag,
-    ) -> Self {
+    pub fn new(mut cells: Vec<u8>, spans: &[(u32, u32, Tag)], other: Tag) -> Self {
         assert!(cells.len() >= 2 && cells.len().is_power_of_two());
         let nowhere = (0, 0, other);
-        let spans = spans.map(|span| if span.1 > 0 { span } else { nowhere }).chain([nowhere]);
+        let spans =
+            spans.iter().map(|&span| if span.1 > 0 { span } else { nowhere }).chain([nowhere]);
         let (starts, lens, tags): (Vec<_>, Vec<_>, Vec<_>) =
             spans.map(|(start, len, tag)| (u64::from(start), u64::from(len), tag)).collect();
         let last = u8::try_from(tags.len() - 1).unwrap_or(u8::MAX);
@@ -63,7 +60,7 @@ mod tests {
     #[test]
     fn every_word_leads_into_its_span_or_to_the_first_value() {
         let spans = [(2, 3, 'a'), (9, 0, 'b'), (5, 1, 'c')];
-        let directory = Directory::new(vec![0, 1, 2, 200], spans.into_iter(), '?');
+        let directory = Directory::new(vec![0, 1, 2, 200], &spans, '?');
         let values = [0, 1, 2, 3, 4, 5];
         let found = |cell: u64, low: u32| {
             let (&value, tag) = directory.lookup(&values)(cell << 62 | 1 << 61 | u64::from(low));
@@ -76,6 +73,6 @@ mod tests {
     #[test]
     #[should_panic = "reach"]
     fn values_that_lack_a_span_are_refused() {
-        let _ = Directory::new(vec![0, 0], [(2, 3, ())].into_iter(), ()).lookup(&[0; 4]);
+        let _ = Directory::new(vec![0, 0], &[(2, 3, ())], ()).lookup(&[0; 4]);
     }
 }

@@ -128,10 +128,12 @@ impl Packed {
 
         let bits = (self.slots.len().ilog2() + 4).clamp(MIN_GUIDE_BITS, MAX_GUIDE_BITS);
         let mut guide = Guide::default();
-        let leaves = (0..u8::MAX).zip(self.bands.iter().map(|band| band.end));
+        let occupied = || self.bands.iter().filter(|band| band.gauge.len() > 0);
+        let leaves = (0..u8::MAX).zip(occupied().map(|band| band.end));
         guide.fill(bits, self.tree.total(), leaves);
-        let spans = self.bands.iter().map(|band| (band.start, band.gauge.len(), band.gauge));
-        self.guide = Some(Directory::new(guide.into_cells(), spans, Gauge::DOUBTFUL));
+        let spans = occupied().map(|band| (band.start, band.gauge.len(), band.gauge));
+        self.guide =
+            Some(Directory::new(guide.into_cells(), &Vec::from_iter(spans), Gauge::DOUBTFUL));
     }
 
     #[inline(always)]
