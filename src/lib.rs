@@ -24,8 +24,8 @@
 //! Within one version, the same seed, weights and calls give the same results on any CPU and at any
 //! thread count. They may differ between versions, and the changelog then says so.
 //!
-//! The default feature `parallel` runs [`Sampler::draw_many`] on rayon. The feature `cli` builds the
-//! `tombola` program.
+//! The default feature `parallel` runs [`Sampler::draw_many`] on rayon. The feature `serde` lets
+//! tables, samplers and reservoirs be stored, and `cli` builds the `tombola` program.
 
 pub mod baselines;
 mod distribution;
@@ -38,6 +38,7 @@ mod once;
 mod proportional;
 mod random;
 mod sampler;
+mod saved;
 pub mod stream;
 mod subset;
 mod table;

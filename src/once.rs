@@ -50,13 +50,17 @@ pub fn draw_once<W: Weight, R: Rng + ?Sized>(
     reserve(&mut entrants, room_for(k).min(weights.len()))?;
     // If too few beat the guess, the others race again: an exponential wait has no memory.
     let mut deadline = guess_deadline(weights, k);
-    while picks.len() < k {
+    for _ in 0..2 {
+        if picks.len() == k {
+            break;
+        }
         let mut taken = picks.clone();
         taken.sort_unstable();
         race(weights, k - picks.len(), deadline.take(), &taken, &mut entrants, rng);
         picks.extend(entrants.drain(..).map(|(_, item)| item));
     }
-    Ok(picks)
+    // A race with no deadline is short only if another language's thread has changed the weights.
+    check_enough(k, picks.len()).map(|()| picks)
 }
 
 /// Entrants gather in an array of this size, and are then thinned to `k`. A heap would admit fewer,

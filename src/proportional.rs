@@ -7,8 +7,9 @@ use rand::Rng;
 use crate::error::{Result, check_enough};
 use crate::random::exact::below;
 use crate::random::{DefaultRng, Key};
+use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
 use crate::weight::{self, Weight};
-use crate::wide::Wide;
+use crate::wide::{Sum, Wide};
 
 /// Probability 1 in fixed point. With whole numbers, every sample has exactly k items.
 const ONE: u64 = 1 << 62;
@@ -35,11 +36,15 @@ const ONE: u64 = 1 << 62;
 #[derive(Clone, Debug)]
 pub struct ProportionalSampler<R = DefaultRng> {
     line: Arc<Line>,
-    pub(crate) rng: R,
+    rng: R,
+    /// The parent of the forks' keys.
+    key: Key,
 }
 
 #[derive(Debug)]
 struct Line {
+    /// Kept to be saved: the probabilities do not give them back.
+    weights: Vec<f64>,
     probabilities: Vec<f64>,
     /// Where each item ends on the line.
     ends: Vec<u128>,
@@ -53,7 +58,8 @@ impl ProportionalSampler {
     /// # Errors
     /// Those of [`with_rng`](Self::with_rng).
     pub fn new<W: Weight>(weights: &[W], k: usize) -> Result<Self> {
-        Self::with_rng(weights, k, Key::from_system().rng())
+        let key = Key::from_system();
+        Self::start(weights, k, key, key.rng())
     }
 
     /// A sampler whose draws are fixed by `seed`.
@@ -61,19 +67,25 @@ impl ProportionalSampler {
     /// # Errors
     /// Those of [`with_rng`](Self::with_rng).
     pub fn seeded<W: Weight>(weights: &[W], k: usize, seed: u64) -> Result<Self> {
-        Self::with_rng(weights, k, Key::from_seed(seed).rng())
+        let key = Key::from_seed(seed);
+        Self::start(weights, k, key, key.rng())
     }
 }
 
 impl<R: Rng> ProportionalSampler<R> {
-    /// A sampler that draws with `rng`.
+    /// A sampler that draws with `rng`, from which it first takes 32 bytes as the key of its forks.
     ///
     /// # Errors
     /// A weight is negative, NaN or infinite, fewer than `k` are positive, or there are more than
     /// 2^32 − 1 of them.
-    pub fn with_rng<W: Weight>(weights: &[W], k: usize, rng: R) -> Result<Self> {
-        let mut probabilities = weight::to_vec(weights)?;
-        check_enough(k, weight::check_all(&mut probabilities)?.positive)?;
+    pub fn with_rng<W: Weight>(weights: &[W], k: usize, mut rng: R) -> Result<Self> {
+        Self::start(weights, k, Key::from_rng(&mut rng), rng)
+    }
+
+    fn start<W: Weight>(weights: &[W], k: usize, key: Key, rng: R) -> Result<Self> {
+        let mut weights = weight::to_vec(weights)?;
+        check_enough(k, weight::check_all(&mut weights)?.positive)?;
+        let mut probabilities = weight::to_vec(&weights)?;
         weights_to_probabilities(&mut probabilities, k);
 
         let ends = lay_on_line(&probabilities, k);
@@ -84,7 +96,7 @@ impl<R: Rng> ProportionalSampler<R> {
             }
         }
         firsts.push(ends.len());
-        Ok(Self { line: Arc::new(Line { probabilities, ends, firsts }), rng })
+        Ok(Self { line: Arc::new(Line { weights, probabilities, ends, firsts }), rng, key })
     }
 
     /// The `k` indices of one sample, in increasing order.
@@ -112,7 +124,38 @@ impl<R> ProportionalSampler<R> {
     pub fn inclusion_probabilities(&self) -> &[f64] {
         &self.line.probabilities
     }
+
+    /// A sampler on the same design, in O(1), with an independent stream. The stream is fixed by this
+    /// sampler's seed and `stream`, whatever has been drawn.
+    pub fn fork(&self, stream: u64) -> ProportionalSampler {
+        let key = self.key.child(stream);
+        ProportionalSampler { line: Arc::clone(&self.line), rng: key.rng(), key }
+    }
 }
+
+/// Its `k`.
+pub fn sample_size(sampler: &ProportionalSampler) -> usize {
+    sampler.line.firsts.len() - 1
+}
+
+impl Save for ProportionalSampler {
+    const KIND: &str = "ProportionalSampler";
+    type Item = ();
+
+    fn fields(&self) -> Fields {
+        let Self { line, rng, key } = self;
+        let fields = Fields::default().with("weights", line.weights.iter().copied());
+        fields.with("k", [sample_size(self)]).with_part(key).with_part(rng)
+    }
+
+    fn restore(fields: &Fields, items: Vec<()>) -> Result<Self, Damage> {
+        require(items.is_empty(), "list of items")?;
+        let (key, rng) = (Key::restore_or_derive(fields)?, fields.part()?);
+        Ok(Self::start(&fields.list::<f64>("weights")?, fields.one("k")?, key, rng)?)
+    }
+}
+
+saved_by_serde!(ProportionalSampler);
 
 /// Replaces each weight with `min(1, c × weight)`. At least `k` must be positive.
 fn weights_to_probabilities(weights: &mut [f64], k: usize) {
@@ -126,15 +169,17 @@ fn weights_to_probabilities(weights: &mut [f64], k: usize) {
     heaviest.sort_unstable_by(f64::total_cmp);
 
     // From the light end, each item joins the uncapped ones while its probability stays below 1.
-    let (mut sum, mut places) = (pairwise_sum(others), 0.0);
+    let (mut sum, mut places) = (Sum::from_iter(others.iter().copied().map(Wide::new)), 0.0);
     let mut capped_from = f64::INFINITY;
     for &weight in &*heaviest {
-        if Wide::new(weight) * Wide::new(places) >= sum {
+        if Wide::new(weight) * Wide::new(places) >= sum.value() {
             capped_from = weight;
             break;
         }
-        (sum, places) = (sum + Wide::new(weight), places + 1.0);
+        sum.add(Wide::new(weight));
+        places += 1.0;
     }
+    let sum = sum.value();
     for weight in weights.iter_mut().filter(|weight| **weight > 0.0) {
         *weight = match *weight < capped_from {
             true => (Wide::new(*weight) * Wide::new(places) / sum).to_f64().min(1f64.next_down()),
@@ -143,25 +188,14 @@ fn weights_to_probabilities(weights: &mut [f64], k: usize) {
     }
 }
 
-fn pairwise_sum(weights: &[f64]) -> Wide {
-    match weights {
-        [] => Wide::ZERO,
-        [weight] => Wide::new(*weight),
-        _ => {
-            let (left, right) = weights.split_at(weights.len() / 2);
-            pairwise_sum(left) + pairwise_sum(right)
-        }
-    }
-}
-
 /// The running sums of the probabilities in fixed point, made to end at exactly `k`.
 fn lay_on_line(probabilities: &[f64], k: usize) -> Vec<u128> {
     let fixed = |&p: &f64| ((p * ONE as f64).round() as u128).max(u128::from(p > 0.0));
     let mut lengths: Vec<u128> = probabilities.iter().map(fixed).collect();
     let mut shortfall = k as i128 * i128::from(ONE) - lengths.iter().sum::<u128>() as i128;
-    // Rounding's error is shared among the uncertain items, each taking at most 2^-48 of its length
+    // Rounding's error is shared among the uncertain items, each taking at most 2^-53 of its length
     // at first. The certain ones give only if the others cannot.
-    for shift in (0..=48).rev() {
+    for shift in (0..=53).rev() {
         if shortfall == 0 {
             break;
         }
@@ -180,4 +214,22 @@ fn lay_on_line(probabilities: &[f64], k: usize) -> Vec<u128> {
         *length = end;
     }
     lengths
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_line_keeps_each_chance_of_being_left_out() {
+        let n = 10_000_000;
+        let mut weights = vec![0.1; n];
+        weights[n - 1] = 1e-5;
+        weights_to_probabilities(&mut weights, n - 1);
+        let (ends, expected) = (lay_on_line(&weights, n - 1), 1e-4 / (n - 1) as f64);
+        for (start, end) in [0].iter().chain(&ends).zip(&ends[..n - 1]) {
+            let left_out = (u128::from(ONE) - (end - start)) as f64 / ONE as f64;
+            assert!((left_out / expected - 1.0).abs() < 1e-4, "{left_out} for {expected}");
+        }
+    }
 }

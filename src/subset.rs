@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::machine::prefetch;
 use crate::random::real::exponential;
 use crate::random::{DefaultRng, Key};
+use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
 use crate::table::WeightTable;
 use crate::weight::{self, EXPONENT_OF_ONE, Weight};
 use crate::wide::Wide;
@@ -30,11 +31,13 @@ const FIRST_CANDIDATES: usize = 64;
 /// ```
 #[derive(Clone, Debug)]
 pub struct SubsetSampler<R = DefaultRng> {
-    pub(crate) table: Arc<WeightTable>,
+    table: Arc<WeightTable>,
     /// For each bucket, `−ln(1 − its cap)`: a slot is a candidate if a Poisson process of this
     /// rate arrives in it.
-    rates: Vec<f64>,
-    pub(crate) rng: R,
+    rates: Arc<[f64]>,
+    rng: R,
+    /// The parent of the forks' keys.
+    key: Key,
 }
 
 impl SubsetSampler {
@@ -43,7 +46,8 @@ impl SubsetSampler {
     /// # Errors
     /// Those of [`with_rng`](Self::with_rng).
     pub fn new<W: Weight>(probabilities: &[W]) -> Result<Self> {
-        Self::with_rng(probabilities, Key::from_system().rng())
+        let key = Key::from_system();
+        Self::start(probabilities, key, key.rng())
     }
 
     /// A sampler whose draws are fixed by `seed`.
@@ -51,16 +55,21 @@ impl SubsetSampler {
     /// # Errors
     /// Those of [`with_rng`](Self::with_rng).
     pub fn seeded<W: Weight>(probabilities: &[W], seed: u64) -> Result<Self> {
-        Self::with_rng(probabilities, Key::from_seed(seed).rng())
+        let key = Key::from_seed(seed);
+        Self::start(probabilities, key, key.rng())
     }
 }
 
 impl<R: Rng> SubsetSampler<R> {
-    /// A sampler that draws with `rng`.
+    /// A sampler that draws with `rng`, from which it first takes 32 bytes as the key of its forks.
     ///
     /// # Errors
     /// A probability is NaN or outside [0, 1], or there are more than 2^32 − 1 of them.
-    pub fn with_rng<W: Weight>(probabilities: &[W], rng: R) -> Result<Self> {
+    pub fn with_rng<W: Weight>(probabilities: &[W], mut rng: R) -> Result<Self> {
+        Self::start(probabilities, Key::from_rng(&mut rng), rng)
+    }
+
+    fn start<W: Weight>(probabilities: &[W], key: Key, rng: R) -> Result<Self> {
         let probabilities = weight::to_vec(probabilities)?;
         if let Some(index) = probabilities.iter().position(|p| !(0.0..=1.0).contains(p)) {
             return Err(Error::InvalidProbability { index, value: probabilities[index] });
@@ -70,7 +79,7 @@ impl<R: Rng> SubsetSampler<R> {
             let cap = Wide::scaled(bucket.run.cap.into(), bucket.exponent - EXPONENT_OF_ONE - 30);
             -libm::log1p(-cap.to_f64().min(1.0))
         });
-        Ok(Self { rates: rates.collect(), table, rng })
+        Ok(Self { rates: rates.collect(), table, rng, key })
     }
 
     /// The indices of one subset, in no particular order.
@@ -79,7 +88,7 @@ impl<R: Rng> SubsetSampler<R> {
         // Slots with their caps. Gathering them before judging them overlaps the cache misses.
         let mut candidates = Vec::with_capacity(FIRST_CANDIDATES);
         let mut wait = exponential(&mut self.rng);
-        for (bucket, &rate) in self.table.buckets().zip(&self.rates) {
+        for (bucket, &rate) in self.table.buckets().zip(&*self.rates) {
             let mut slots = bucket.run.slots;
             if bucket.exponent == EXPONENT_OF_ONE {
                 subset.extend(slots.iter().map(|slot| slot.item as usize));
@@ -106,3 +115,41 @@ impl<R: Rng> SubsetSampler<R> {
         subset
     }
 }
+
+impl<R> SubsetSampler<R> {
+    /// A sampler on the same probabilities, in O(1), with an independent stream. The stream is fixed by this
+    /// sampler's seed and `stream`, whatever has been drawn.
+    pub fn fork(&self, stream: u64) -> SubsetSampler {
+        let key = self.key.child(stream);
+        SubsetSampler {
+            table: Arc::clone(&self.table),
+            rates: Arc::clone(&self.rates),
+            rng: key.rng(),
+            key,
+        }
+    }
+}
+
+/// The expected size of a subset.
+pub fn mean_size(sampler: &SubsetSampler) -> f64 {
+    sampler.table.total()
+}
+
+impl Save for SubsetSampler {
+    const KIND: &str = "SubsetSampler";
+    type Item = ();
+
+    fn fields(&self) -> Fields {
+        let Self { table, rates: _, rng, key } = self;
+        let probabilities = table.weights().iter().copied();
+        Fields::default().with("probabilities", probabilities).with_part(key).with_part(rng)
+    }
+
+    fn restore(fields: &Fields, items: Vec<()>) -> Result<Self, Damage> {
+        require(items.is_empty(), "list of items")?;
+        let (key, rng) = (Key::restore_or_derive(fields)?, fields.part()?);
+        Ok(Self::start(&fields.list::<f64>("probabilities")?, key, rng)?)
+    }
+}
+
+saved_by_serde!(SubsetSampler);

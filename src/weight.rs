@@ -40,7 +40,7 @@ pub(crate) fn checked(index: usize, weight: impl Weight) -> Result<f64> {
 }
 
 /// The weights as `f64`, not yet checked.
-pub(crate) fn to_vec(weights: &[impl Weight]) -> Result<Vec<f64>> {
+pub fn to_vec(weights: &[impl Weight]) -> Result<Vec<f64>> {
     check_len(weights.len())?;
     let mut values = zeroed(weights.len())?;
     for (value, weight) in values.iter_mut().zip(weights) {
@@ -63,14 +63,16 @@ pub(crate) fn count_positive(weights: &[impl Weight]) -> Result<usize> {
         },
     );
     if valid < weights.len() {
-        check_each(weights)?;
+        check_weights(0, weights)?;
     }
     Ok(positive)
 }
 
+/// Checks weights whose first has the index `first`.
 #[cold]
-fn check_each(weights: &[impl Weight]) -> Result<()> {
-    weights.iter().enumerate().try_for_each(|(index, &weight)| checked(index, weight).map(drop))
+pub fn check_weights(first: usize, weights: &[impl Weight]) -> Result<()> {
+    let check = |(at, &weight)| checked(first.saturating_add(at), weight).map(drop);
+    weights.iter().enumerate().try_for_each(check)
 }
 
 /// How many weights are positive, and the least and most of those, if there are any.
@@ -101,7 +103,7 @@ pub(crate) fn check_all(weights: &mut [f64]) -> Result<Range> {
     );
     let [least, most] = [least, most].map(|bits| f64::from_bits(bits as u64));
     if signs < 0 || !most.is_finite() {
-        check_each(weights)?;
+        check_weights(0, weights)?;
     }
     Ok(Range { positive, least, most })
 }

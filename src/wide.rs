@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::ops::{Add, Div, Mul};
 
-use crate::weight::{EXPONENT_OF_ONE, Parts};
+use crate::weight::{EXPONENT_OF_ONE, EXPONENTS, Parts};
 
 /// A non-negative number `fraction × 2^exponent`, rounded as an `f64` is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +45,16 @@ impl Wide {
     #[inline]
     pub fn split(self) -> (f64, i32) {
         (f64::from_bits(self.fraction), self.exponent)
+    }
+
+    /// The inverse of `save`. `None` if no sum, product or quotient of two weights is near it.
+    pub fn restore(fraction: f64, exponent: f64) -> Option<Self> {
+        let is_near = (1.0..2.0).contains(&fraction) && exponent.abs() < 2.0 * EXPONENTS as f64;
+        (is_near || fraction == 0.0).then(|| Self::scaled(fraction, exponent as i32))
+    }
+
+    pub fn save(self) -> [f64; 2] {
+        [self.split().0, self.exponent.into()]
     }
 
     /// The nearest `f64`, which may be zero or infinite.
@@ -116,5 +126,78 @@ impl Div for Wide {
     fn div(self, other: Self) -> Self {
         let (ours, theirs) = (self.split(), other.split());
         Self::scaled(ours.0 / theirs.0, ours.1 - theirs.1)
+    }
+}
+
+/// A running sum that keeps what each addition rounds away, so that its error does not grow with
+/// the number of terms.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sum {
+    high: f64,
+    low: f64,
+    /// That of the largest term. It scales both parts.
+    exponent: i32,
+}
+
+impl Sum {
+    pub const ZERO: Self = Self { high: 0.0, low: 0.0, exponent: Wide::ZERO.exponent };
+
+    #[inline]
+    pub fn add(&mut self, term: Wide) {
+        let shrunk = |value: f64, by: i32| if by < 500 { value * power_of_two(-by) } else { 0.0 };
+        let (fraction, exponent) = term.split();
+        if exponent > self.exponent {
+            let by = exponent - self.exponent;
+            *self = Self { high: shrunk(self.high, by), low: shrunk(self.low, by), exponent };
+        }
+        let term = shrunk(fraction, self.exponent - exponent);
+        let high = self.high + term;
+        self.low += self.high.min(term) - (high - self.high.max(term));
+        self.high = high;
+    }
+
+    #[inline]
+    pub fn value(self) -> Wide {
+        Wide::scaled(self.high + self.low, self.exponent)
+    }
+
+    pub fn save(self) -> [f64; 3] {
+        [self.high, self.low, self.exponent.into()]
+    }
+
+    /// The inverse of `save`. `None` if no weights could have this sum.
+    pub fn restore([high, low, exponent]: [f64; 3]) -> Option<Self> {
+        if [high, low] == [0.0; 2] {
+            return Some(Self::ZERO);
+        }
+        let is_near = (1.0..1e20).contains(&high) && low.abs() <= high / 2.0;
+        let exponent = Wide::restore(1.0, exponent)?.exponent;
+        is_near.then_some(Self { high, low, exponent })
+    }
+}
+
+impl FromIterator<Wide> for Sum {
+    fn from_iter<I: IntoIterator<Item = Wide>>(terms: I) -> Self {
+        let mut sum = Self::ZERO;
+        terms.into_iter().for_each(|term| sum.add(term));
+        sum
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ten_million_terms_sum_as_closely_as_one() {
+        for scale in [1e-300, 1.0, 1e300] {
+            let terms = |first: f64, term: f64| {
+                let terms = std::iter::once(first).chain(std::iter::repeat_n(term, 10_000_000));
+                let sum = terms.map(|term| Wide::new(term) * Wide::new(scale)).collect::<Sum>();
+                (sum.value() / Wide::new(scale)).to_f64()
+            };
+            assert!((terms(0.0, 0.1) / 1e6 - 1.0).abs() < 5e-16);
+            assert!((terms(1.0, 1e-17) - (1.0 + 1e-10)).abs() < 5e-16);
+        }
     }
 }

@@ -103,3 +103,35 @@ fn reservoirs_hold_memory_for_k_alone() {
     }
     check!(Reservoir, ReplacementReservoir, ProportionalReservoir);
 }
+
+#[test]
+fn a_weight_that_came_and_went_does_not_make_draws_copy_the_table() {
+    let mut sampler =
+        Sampler::seeded(&[vec![1.0; 1 << 17], vec![32768.0; 32]].concat(), 1).unwrap();
+    sampler.set_weight(0, 2f64.powi(29)).unwrap();
+    sampler.set_weight(0, 1.0).unwrap();
+    let heavy = Vec::from_iter((1 << 17)..(1 << 17) + 32);
+    sampler.draw(52).unwrap();
+    let before = HELD.get();
+    for _ in 0..100 {
+        sampler.draw_excluding(20, &heavy).unwrap();
+        assert!(HELD.get() - before < 10_000);
+    }
+}
+
+/// Each key that a merge moves needs room in the other's set.
+#[test]
+fn folding_reservoirs_costs_the_same_for_each_part_in_either_direction() {
+    for into_part in [false, true] {
+        let (mut all, parts, before) = (Reservoir::seeded(3, 1), 20_000, ALLOCATIONS.get());
+        for number in 0..parts {
+            let mut part = all.fork(number as u64);
+            part.push(number, 1.0).unwrap();
+            if into_part {
+                std::mem::swap(&mut all, &mut part);
+            }
+            all.merge(&mut part).unwrap();
+            assert!(ALLOCATIONS.get() - before <= 10 * (number + 1));
+        }
+    }
+}

@@ -2,74 +2,68 @@
 
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
-use tombola::DefaultRng;
-use tombola::internal::{self, RngState};
-use tombola::rand::SeedableRng;
+use tombola::internal;
 
 use crate::calls::{self, Shared};
-use crate::{Indices, indices, restore_rng};
+use crate::saving::{self, Saved, Stored};
+use crate::{Indices, indices};
 
 /// A pick of either design costs about as much as this many from a `Sampler`.
 const PICK_WORK: usize = 8;
 
-/// A seed, or a saved generator.
-#[derive(FromPyObject)]
-#[expect(clippy::large_enum_variant, reason = "it is only an argument")]
-enum Source {
-    Seed(u64),
-    Saved(RngState),
-}
-
-impl Source {
-    fn rng(self) -> PyResult<DefaultRng> {
-        match self {
-            Self::Seed(seed) => Ok(DefaultRng::seed_from_u64(seed)),
-            Self::Saved(state) => restore_rng(state),
-        }
-    }
-}
-
 #[pyclass(frozen, module = "tombola._native")]
 pub struct SubsetSampler {
     shared: Shared<tombola::SubsetSampler>,
-    mean_size: usize,
+    work: usize,
+}
+
+impl From<tombola::SubsetSampler> for SubsetSampler {
+    fn from(sampler: tombola::SubsetSampler) -> Self {
+        Self {
+            work: internal::mean_size(&sampler) as usize * PICK_WORK,
+            shared: Shared::new(sampler),
+        }
+    }
 }
 
 #[pymethods]
 impl SubsetSampler {
     #[new]
-    fn new(
-        py: Python<'_>,
-        probabilities: PyReadonlyArray1<'_, f64>,
-        source: Source,
-    ) -> PyResult<Self> {
-        let (probabilities, rng) = (calls::copy(py, &probabilities)?, source.rng()?);
+    fn new(py: Python<'_>, probabilities: PyReadonlyArray1<'_, f64>, seed: u64) -> PyResult<Self> {
+        let probabilities = calls::copy(py, &probabilities)?;
         calls::run(py, probabilities.len(), move |_| {
-            let shared = Shared::new(tombola::SubsetSampler::with_rng(&probabilities, rng)?);
-            Ok(Self { shared, mean_size: probabilities.iter().sum::<f64>() as usize })
+            Ok(tombola::SubsetSampler::seeded(&probabilities, seed)?.into())
         })
     }
 
     fn draw<'py>(&self, py: Python<'py>) -> PyResult<Indices<'py>> {
-        Ok(indices(
-            py,
-            self.shared.call(py, self.mean_size * PICK_WORK, |sampler, _| Ok(sampler.draw()))?,
-        ))
+        Ok(indices(py, self.shared.call(py, self.work, |sampler, _| Ok(sampler.draw()))?))
     }
 
-    fn save<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyArray1<f64>>, RngState)> {
-        let sampler = self.shared.lock(py)?.clone();
-        let (probabilities, rng) = internal::save_subset(&sampler);
-        Ok((PyArray1::from_slice(py, probabilities), rng))
+    fn fork(&self, py: Python<'_>, stream: u64) -> PyResult<Self> {
+        Ok(self.shared.lock(py)?.fork(stream).into())
+    }
+
+    fn save(&self, py: Python<'_>) -> PyResult<Saved> {
+        saving::save(py, &self.shared)
+    }
+
+    #[staticmethod]
+    fn restore(py: Python<'_>, stored: Stored) -> PyResult<Self> {
+        saving::restore::<tombola::SubsetSampler>(py, stored).map(Self::from)
     }
 }
 
 #[pyclass(frozen, module = "tombola._native")]
 pub struct ProportionalSampler {
     shared: Shared<tombola::ProportionalSampler>,
-    /// Kept for pickles: the probabilities do not give them back.
-    weights: Vec<f64>,
-    k: usize,
+    work: usize,
+}
+
+impl From<tombola::ProportionalSampler> for ProportionalSampler {
+    fn from(sampler: tombola::ProportionalSampler) -> Self {
+        Self { work: internal::sample_size(&sampler) * PICK_WORK, shared: Shared::new(sampler) }
+    }
 }
 
 #[pymethods]
@@ -79,26 +73,34 @@ impl ProportionalSampler {
         py: Python<'_>,
         weights: PyReadonlyArray1<'_, f64>,
         k: usize,
-        source: Source,
+        seed: u64,
     ) -> PyResult<Self> {
-        let (weights, rng) = (calls::copy(py, &weights)?, source.rng()?);
+        let weights = calls::copy(py, &weights)?;
         calls::run(py, weights.len() * PICK_WORK, move |_| {
-            let shared = Shared::new(tombola::ProportionalSampler::with_rng(&weights, k, rng)?);
-            Ok(Self { shared, weights, k })
+            Ok(tombola::ProportionalSampler::seeded(&weights, k, seed)?.into())
         })
     }
 
     fn draw<'py>(&self, py: Python<'py>) -> PyResult<Indices<'py>> {
-        Ok(indices(py, self.shared.call(py, self.k * PICK_WORK, |sampler, _| Ok(sampler.draw()))?))
+        Ok(indices(py, self.shared.call(py, self.work, |sampler, _| Ok(sampler.draw()))?))
     }
 
     fn inclusion_probabilities<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        // Making an array can run Python code, which must not find the lock taken.
         let sampler = self.shared.lock(py)?.clone();
         Ok(PyArray1::from_slice(py, sampler.inclusion_probabilities()))
     }
 
-    fn save<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyArray1<f64>>, usize, RngState)> {
-        let rng = internal::save_proportional(&*self.shared.lock(py)?);
-        Ok((PyArray1::from_slice(py, &self.weights), self.k, rng))
+    fn fork(&self, py: Python<'_>, stream: u64) -> PyResult<Self> {
+        Ok(self.shared.lock(py)?.fork(stream).into())
+    }
+
+    fn save(&self, py: Python<'_>) -> PyResult<Saved> {
+        saving::save(py, &self.shared)
+    }
+
+    #[staticmethod]
+    fn restore(py: Python<'_>, stored: Stored) -> PyResult<Self> {
+        saving::restore::<tombola::ProportionalSampler>(py, stored).map(Self::from)
     }
 }

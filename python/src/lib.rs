@@ -5,11 +5,12 @@ mod calls;
 mod designs;
 mod reservoir;
 mod sampler;
+mod saving;
 
 use numpy::PyArray1;
 use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
-use tombola::{DefaultRng, Error, internal};
+use tombola::Error;
 
 type Indices<'py> = Bound<'py, PyArray1<i64>>;
 
@@ -23,14 +24,6 @@ fn to_python(error: Error) -> PyErr {
 /// The conversion reuses the vector's memory.
 fn indices(py: Python<'_>, picks: Vec<usize>) -> Indices<'_> {
     PyArray1::from_vec(py, picks.into_iter().map(|pick| pick as i64).collect())
-}
-
-fn damaged(part: &str) -> PyErr {
-    PyValueError::new_err(format!("the pickle is damaged: its {part} is impossible"))
-}
-
-fn restore_rng(state: internal::RngState) -> PyResult<DefaultRng> {
-    internal::restore_rng(state).ok_or_else(|| damaged("generator"))
 }
 
 #[pymodule]
@@ -51,6 +44,9 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_export]
+    const FORMAT: u32 = internal::FORMAT;
 
     #[pyfunction]
     fn draw_once<'py>(

@@ -2,13 +2,13 @@ use std::sync::Arc;
 
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
-use tombola::internal::{self, RngState};
+use tombola::internal;
 
 use crate::calls::{self, Shared};
-use crate::{Indices, damaged, indices, restore_rng, to_python};
+use crate::saving::{self, Saved, Stored};
+use crate::{Indices, indices, to_python};
 
 type Weights<'py> = Bound<'py, PyArray1<f64>>;
-type Saved<'py> = (Weights<'py>, [u8; 32], RngState, Option<Bound<'py, PyArray1<u32>>>, Vec<u32>);
 
 #[pyclass(frozen, module = "tombola._native")]
 pub struct Sampler(Shared<tombola::Sampler>);
@@ -39,13 +39,15 @@ impl Sampler {
         py: Python<'py>,
         k: usize,
         excluded: PyReadonlyArray1<'py, usize>,
+        replace: bool,
     ) -> PyResult<Indices<'py>> {
         let excluded = excluded.to_vec()?;
         let work = k.saturating_add(excluded.len());
-        Ok(indices(
-            py,
-            self.0.call(py, work, move |sampler, _| sampler.draw_excluding(k, &excluded))?,
-        ))
+        let picks = self.0.call(py, work, move |sampler, _| match replace {
+            true => internal::draw_with_replacement_excluding(sampler, k, &excluded),
+            false => sampler.draw_excluding(k, &excluded),
+        })?;
+        Ok(indices(py, picks))
     }
 
     fn draw_with_replacement<'py>(&self, py: Python<'py>, k: usize) -> PyResult<Indices<'py>> {
@@ -56,10 +58,16 @@ impl Sampler {
         self.0.lock(py)?.draw_one().map_err(to_python)
     }
 
-    fn draw_many<'py>(&self, py: Python<'py>, rounds: usize, k: usize) -> PyResult<Indices<'py>> {
+    fn draw_many<'py>(
+        &self,
+        py: Python<'py>,
+        rounds: usize,
+        k: usize,
+        replace: bool,
+    ) -> PyResult<Indices<'py>> {
         let pool = calls::pool(py)?;
         let picks = self.0.call(py, rounds.saturating_mul(k), move |sampler, stop| {
-            pool.install(|| internal::draw_many_until(sampler, rounds, k, stop))
+            pool.install(|| internal::draw_many_until(sampler, rounds, k, replace, stop))
         })?;
         Ok(indices(py, picks))
     }
@@ -147,35 +155,12 @@ impl Sampler {
         found.ok_or_else(|| to_python(tombola::Error::IndexOutOfRange { index, len }))
     }
 
-    fn save<'py>(&self, py: Python<'py>) -> PyResult<Saved<'py>> {
-        // Making an array can run Python code, which must not find the lock taken.
-        let sampler = self.0.lock(py)?.clone();
-        let (key, rng, stocks) = internal::save_sampler(&sampler);
-        let layout =
-            internal::save_layout(sampler.table()).map(|layout| PyArray1::from_vec(py, layout));
-        Ok((PyArray1::from_slice(py, internal::weights(sampler.table())), key, rng, layout, stocks))
+    fn save(&self, py: Python<'_>) -> PyResult<Saved> {
+        saving::save(py, &self.0)
     }
 
     #[staticmethod]
-    fn restore(
-        py: Python<'_>,
-        weights: PyReadonlyArray1<'_, f64>,
-        key: [u8; 32],
-        rng: RngState,
-        layout: Option<PyReadonlyArray1<'_, u32>>,
-        stocks: Option<Vec<u32>>,
-    ) -> PyResult<Self> {
-        let (weights, layout) =
-            (calls::copy(py, &weights)?, layout.map(|layout| layout.to_vec()).transpose()?);
-        let table = calls::run(py, weights.len(), |_| {
-            let table = internal::table_from_vec(weights)?;
-            Ok(match layout {
-                Some(layout) => internal::restore_layout(table, &layout),
-                None => Some(table),
-            })
-        })?;
-        let table = table.ok_or_else(|| damaged("layout"))?;
-        let sampler = internal::restore_sampler(table, key, restore_rng(rng)?, stocks.as_deref());
-        Ok(Self(Shared::new(sampler.ok_or_else(|| damaged("stock"))?)))
+    fn restore(py: Python<'_>, stored: Stored) -> PyResult<Self> {
+        Ok(Self(Shared::new(saving::restore(py, stored)?)))
     }
 }

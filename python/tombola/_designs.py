@@ -27,18 +27,17 @@ class SubsetSampler:
         """Return one subset, in no particular order, in time that follows its size."""
         return self._native.draw()
 
+    def fork(self, stream: SupportsIndex) -> "SubsetSampler":
+        """Return a sampler with an independent stream, in O(1), as `Sampler.fork` does."""
+        fork = SubsetSampler.__new__(SubsetSampler)
+        fork._native = self._native.fork(_convert.count(stream, "stream"))
+        return fork
+
     def __getstate__(self) -> _pickling.State:
-        probabilities, generator = self._native.save()
-        fields = {
-            "probabilities": _pickling.pack(probabilities, "f8"),
-            "generator": _pickling.pack(generator, "u8"),
-        }
-        return _pickling.seal("SubsetSampler", fields)
+        return _pickling.seal("SubsetSampler", self._native.save())
 
     def __setstate__(self, state: _pickling.State) -> None:
-        fields = _pickling.unseal("SubsetSampler", state)
-        probabilities = _pickling.unpack(fields["probabilities"], "f8")
-        self._native = _native.SubsetSampler(probabilities, _pickling.generator(fields))
+        self._native = _native.SubsetSampler.restore(_pickling.unseal("SubsetSampler", state))
 
 
 @final
@@ -68,16 +67,14 @@ class ProportionalSampler:
         """Return each item's probability of being in a sample."""
         return self._native.inclusion_probabilities()
 
+    def fork(self, stream: SupportsIndex) -> "ProportionalSampler":
+        """Return a sampler with an independent stream, in O(1), as `Sampler.fork` does."""
+        fork = ProportionalSampler.__new__(ProportionalSampler)
+        fork._native = self._native.fork(_convert.count(stream, "stream"))
+        return fork
+
     def __getstate__(self) -> _pickling.State:
-        weights, k, generator = self._native.save()
-        fields = {
-            "weights": _pickling.pack(weights, "f8"),
-            "k": _pickling.pack(k, "u8"),
-            "generator": _pickling.pack(generator, "u8"),
-        }
-        return _pickling.seal("ProportionalSampler", fields)
+        return _pickling.seal("ProportionalSampler", self._native.save())
 
     def __setstate__(self, state: _pickling.State) -> None:
-        fields = _pickling.unseal("ProportionalSampler", state)
-        weights, k = _pickling.unpack(fields["weights"], "f8"), _pickling.unpack(fields["k"], "u8")
-        self._native = _native.ProportionalSampler(weights, k.item(), _pickling.generator(fields))
+        self._native = _native.ProportionalSampler.restore(_pickling.unseal("ProportionalSampler", state))

@@ -9,10 +9,6 @@ from numpy.typing import ArrayLike
 from tombola import _convert, _native, _pickling
 from tombola._convert import Indices, Picks, Seed
 
-# A release that lays out its tables or stocks otherwise takes a new name, and passes over the field.
-_LAYOUT_FIELD = "layout-1"
-_STOCK_FIELD = "stock-1"
-
 
 @final
 class Sampler:
@@ -49,25 +45,22 @@ class Sampler:
         Args:
             k: At most the number of positive weights, unless ``replace`` is set.
             replace: Make ``k`` independent picks, which may repeat.
-            exclude: Indices that weigh zero for this draw only. Not with ``replace``.
+            exclude: Indices that weigh zero for this draw only.
         """
         k = _convert.count(k, "k")
-        if replace is not False and _convert.flag(replace, "replace"):
-            if exclude is not None:
-                raise ValueError("exclude needs replace=False: set those weights to zero instead")
-            return self._native.draw_with_replacement(k)
-        if exclude is None:
-            return self._native.draw(k)
-        return self._native.draw_excluding(k, _convert.indices(exclude))
+        replace = replace is not False and _convert.flag(replace, "replace")
+        if exclude is not None:
+            return self._native.draw_excluding(k, _convert.indices(exclude), replace)
+        return self._native.draw_with_replacement(k) if replace else self._native.draw(k)
 
     def draw_one(self) -> int:
         """Return one index."""
         return self._native.draw_one()
 
-    def draw_many(self, rounds: SupportsIndex, k: SupportsIndex) -> Picks:
+    def draw_many(self, rounds: SupportsIndex, k: SupportsIndex, *, replace: bool = False) -> Picks:
         """Return independent draws of ``k``, of shape ``(rounds, k)``, made on all cores."""
         shape = _convert.count(rounds, "rounds"), _convert.count(k, "k")
-        return self._native.draw_many(*shape).reshape(shape)
+        return self._native.draw_many(*shape, _convert.flag(replace, "replace")).reshape(shape)
 
     def draw_counts(self, k: SupportsIndex) -> tuple[Picks, Picks]:
         """Return ``(indices, counts)`` for ``k`` picks with replacement, as ``np.unique`` would.
@@ -83,7 +76,7 @@ class Sampler:
         """
         updates, drawn = self._updates, np.empty(0, np.uintp)
         while size := self._native.next_piece(len(drawn)):
-            piece = self._native.draw_excluding(size, drawn)
+            piece = self._native.draw_excluding(size, drawn, False)
             drawn = np.concatenate([drawn, piece.view(np.uintp)])
             for item in map(int, piece):
                 yield item
@@ -145,31 +138,20 @@ class Sampler:
         return f"<tombola.Sampler of {len(self)} items, {self.positive_count} positive>"
 
     def __getstate__(self) -> _pickling.State:
-        weights, key, generator, layout, stocks = self._native.save()
-        fields = {
-            "weights": _pickling.pack(weights, "f8"),
-            "key": key,
-            "generator": _pickling.pack(generator, "u8"),
-            _STOCK_FIELD: _pickling.pack(stocks, "u4"),
-        }
-        if layout is not None:
-            fields[_LAYOUT_FIELD] = _pickling.pack(layout, "u4")
-        return _pickling.seal("Sampler", fields)
+        return _pickling.seal("Sampler", self._native.save())
 
     def __setstate__(self, state: _pickling.State) -> None:
-        fields = _pickling.unseal("Sampler", state)
-        weights = _pickling.unpack(fields["weights"], "f8")
-        layout = _pickling.unpack(fields[_LAYOUT_FIELD], "u4") if _LAYOUT_FIELD in fields else None
-        stocks = None
-        if _STOCK_FIELD in fields:
-            stocks = _pickling.unpack(fields[_STOCK_FIELD], "u4").tolist()
-        generator = _pickling.generator(fields)
-        self._hold(_native.Sampler.restore(weights, fields["key"], generator, layout, stocks))
+        self._hold(_native.Sampler.restore(_pickling.unseal("Sampler", state)))
 
 
-def draw_once(weights: ArrayLike, k: SupportsIndex, *, seed: Seed = None) -> Picks:
-    """Return ``k`` distinct indices with the law of `Sampler.draw`, with no table.
+def draw_once(
+    weights: ArrayLike, k: SupportsIndex, *, replace: bool = False, seed: Seed = None
+) -> Picks:
+    """Return ``k`` indices with the law of `Sampler.draw`, from weights that are used a single time.
 
-    It suits weights that are used a single time. The law is right up to rounding.
+    Without ``replace`` it builds no table, and the law is right up to rounding.
     """
-    return _native.draw_once(_convert.weights(weights), _convert.count(k, "k"), _convert.seed(seed))
+    values, k = _convert.weights(weights), _convert.count(k, "k")
+    if _convert.flag(replace, "replace"):
+        return Sampler(values, seed=seed).draw(k, replace=True)
+    return _native.draw_once(values, k, _convert.seed(seed))

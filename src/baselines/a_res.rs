@@ -16,7 +16,7 @@ pub struct ARes<R = DefaultRng> {
     /// Keys as bits, which order positive floats, with their items.
     heap: BinaryHeap<(u64, usize)>,
     /// In the last draw, beyond the first `k`.
-    pub(crate) insertions: usize,
+    insertions: usize,
     rng: R,
 }
 
@@ -49,4 +49,9 @@ impl<R: Rng> ARes<R> {
         }
         Ok(())
     }
+}
+
+/// The insertions of the last draw, beyond the first `k`.
+pub fn insertions<R>(a_res: &ARes<R>) -> usize {
+    a_res.insertions
 }

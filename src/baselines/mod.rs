@@ -63,7 +63,7 @@ macro_rules! baseline {
     };
 }
 
-mod a_res;
+pub(crate) mod a_res;
 mod alias;
 mod naive;
 mod sum_tree;
@@ -75,8 +75,8 @@ pub use self::a_res::ARes;
 pub use self::alias::AliasRejection;
 pub use self::naive::Naive;
 pub use self::sum_tree::SumTree;
-use crate::Sampler;
 use crate::error::{Result, check_enough};
+use crate::sampler::Sampler;
 use crate::weight::{self, Weight};
 use crate::wide::Wide;
 

@@ -215,15 +215,17 @@ fn judge_all(
     for (((words, slots), gauges), (items, doubts)) in
         inputs.zip(blocks_mut(items).zip(&mut doubts))
     {
-        (*items, *doubts) = kernel.try_judge(words, slots, gauges, nothing).unwrap_or_else(|| {
-            let (mut items, mut doubts) = ([0; LANES], 0);
-            for lane in 0..LANES {
-                let verdict = judge(slots[lane], gauges[lane], u64::from_le_bytes(words[lane]));
-                items[lane] = if verdict.accepted { slots[lane].item } else { nothing };
-                doubts |= u8::from(verdict.in_doubt) << lane;
-            }
-            (items, doubts)
-        });
+        let (pairs, factors) = (slots.map(Slot::to_bits), gauges.map(Gauge::to_bits));
+        (*items, *doubts) =
+            kernel.try_select_by_coins(words, pairs, factors, nothing).unwrap_or_else(|| {
+                let (mut items, mut doubts) = ([0; LANES], 0);
+                for lane in 0..LANES {
+                    let verdict = judge(slots[lane], gauges[lane], u64::from_le_bytes(words[lane]));
+                    items[lane] = if verdict.accepted { slots[lane].item } else { nothing };
+                    doubts |= u8::from(verdict.in_doubt) << lane;
+                }
+                (items, doubts)
+            });
     }
     std::array::from_fn(|half| u64::from_le_bytes(doubts.as_chunks().0[half]))
 }

@@ -11,6 +11,9 @@ use crate::machine::prefetch;
 
 /// A set of items. `add` does not branch on its answer, which cannot be predicted.
 pub(super) trait Marks {
+    /// Whether `add` leaves the set as it is, so that picks may repeat.
+    const IS_FIXED: bool = false;
+
     fn contains(&self, item: u32) -> bool;
 
     /// Adds the item, and gives the growth of the set: 0 or 1.
@@ -44,11 +47,13 @@ pub(super) fn choose(len: usize, members: usize) -> (Kind, usize) {
     if hashed * HASHED_ADVANTAGE <= bits { (Kind::Hashed, hashed) } else { (Kind::Bits, bits) }
 }
 
-/// For draws with replacement: it holds this one index, and never gains another.
+/// For draws with replacement: it holds only the index of rejections.
 #[derive(Clone, Copy)]
 pub(super) struct Only(pub u32);
 
 impl Marks for Only {
+    const IS_FIXED: bool = true;
+
     #[inline(always)]
     fn contains(&self, item: u32) -> bool {
         item == self.0
@@ -62,6 +67,28 @@ impl Marks for Only {
     #[inline(always)]
     fn reborrow(&mut self) -> impl Marks {
         *self
+    }
+}
+
+/// For draws with replacement that exclude these items.
+pub(super) struct Fixed<M>(pub M);
+
+impl<M: Marks> Marks for Fixed<M> {
+    const IS_FIXED: bool = true;
+
+    #[inline(always)]
+    fn contains(&self, item: u32) -> bool {
+        self.0.contains(item)
+    }
+
+    #[inline(always)]
+    fn add(&mut self, item: u32) -> usize {
+        usize::from(!self.contains(item))
+    }
+
+    #[inline(always)]
+    fn reborrow(&mut self) -> impl Marks {
+        Fixed(self.0.reborrow())
     }
 }
 

@@ -19,7 +19,7 @@ use rand::Rng;
 
 use self::batch::keep_few;
 use self::front::HEADS;
-use self::marks::{Bits, Hashed, Kind, Listed, Marks, Only, Stamps, StoredMarks, Unmarked};
+use self::marks::{Bits, Fixed, Hashed, Kind, Listed, Marks, Only, Stamps, StoredMarks, Unmarked};
 use self::picker::{Picker, pick_alone};
 pub(crate) use self::propose::accept;
 use self::propose::propose;
@@ -228,6 +228,26 @@ impl Scratch {
         };
         picker.pick_with_replacement(&mut self.stocks, &mut self.supply);
     }
+
+    /// Fills `picks` with independent picks, none of them `excluded`.
+    pub fn draw_repeating_excluding(
+        &mut self,
+        table: &WeightTable,
+        rng: &mut impl Rng,
+        excluded: &[usize],
+        picks: &mut [usize],
+    ) -> Result<()> {
+        excluded.iter().try_for_each(|&index| check_index(index, table.len()))?;
+        let mut bytes = zeroed(Hashed::bytes_for(excluded.len().min(table.len())))?;
+        let mut marks = Hashed::new(&mut bytes);
+        if exclude(table, excluded, &mut marks) == 0 || picks.is_empty() {
+            return check_enough(picks.len(), 0);
+        }
+        let marks = &mut Fixed(marks);
+        let picker = Picker { table, kernel: self.supply.kernel, rng, marks, wanted: picks };
+        picker.pick_unmarked(None, &mut self.stocks, &mut self.supply);
+        Ok(())
+    }
 }
 
 /// One draw of distinct items, before its kind of marks is chosen.
@@ -248,14 +268,9 @@ impl Draw<'_> {
         picks: &mut [usize],
     ) -> Result<()> {
         let table = self.table;
-        marks.add(table.len() as u32);
-        let mut available = table.positive_count();
-        for &item in self.excluded {
-            available -= marks.add(item as u32) * usize::from(table.weights()[item] > 0.0);
-        }
-        check_enough(picks.len(), available)?;
+        check_enough(picks.len(), exclude(table, self.excluded, marks))?;
         let picker = Picker { table, kernel: self.supply.kernel, rng, marks, wanted: picks };
-        picker.pick_distinct(self.ready, self.stocks, self.supply);
+        picker.pick_unmarked(self.ready, self.stocks, self.supply);
         Ok(())
     }
 
@@ -271,6 +286,17 @@ impl Draw<'_> {
         marks.clear([self.excluded, if outcome.is_ok() { picks } else { &[] }]);
         outcome
     }
+}
+
+/// Marks these items and the index of rejections. Gives the number of positive items that are left.
+#[inline(always)]
+fn exclude(table: &WeightTable, excluded: &[usize], marks: &mut impl Marks) -> usize {
+    marks.add(table.len() as u32);
+    let mut available = table.positive_count();
+    for &item in excluded {
+        available -= marks.add(item as u32) * usize::from(table.weights()[item] > 0.0);
+    }
+    available
 }
 
 /// Whether the ready front is worth making, for a draw that marks this many items.

@@ -63,7 +63,7 @@ impl Wear {
 impl<R: Rng, M: Marks> Picker<'_, R, M> {
     /// Fills the output with unmarked items, of which there must be enough.
     #[inline(always)]
-    pub fn pick_distinct(
+    pub fn pick_unmarked(
         mut self,
         ready: Option<&Ready>,
         stocks: &mut Stocks,
@@ -72,7 +72,11 @@ impl<R: Rng, M: Marks> Picker<'_, R, M> {
         if let Some(ready) = ready {
             self.pick_from_ready(ready, stocks, supply);
         } else if let Some(wear) = self.pick_from_stock(stocks, supply) {
-            self.pick_from_window(supply, wear.exposure(self.table.tree()), i32::MAX);
+            // An updated tree may keep a top exponent that no item has any more.
+            let (tree, heaviest) = (self.table.tree(), self.table.buckets().peek());
+            let depth = heaviest.map_or(0, |bucket| tree.top() - bucket.exponent);
+            let exposure = libm::scalbn(wear.exposure(tree), -depth);
+            self.pick_from_window(supply, exposure, i32::MAX);
         }
     }
 
@@ -187,7 +191,7 @@ impl<R: Rng, M: Marks> Picker<'_, R, M> {
         window.wear_down_to(worn);
         while !self.wanted.is_empty() {
             window.repair(kernel, exposure, self.marks);
-            if Slide::suits(&window) {
+            if !M::IS_FIXED && Slide::suits(&window) {
                 let (top, taken_in) = self.pick_from_slide(&window);
                 if self.wanted.is_empty() {
                     return;

@@ -7,6 +7,7 @@ use rand::rngs::{ChaCha8Rng, SysRng};
 use rand::{Rng, SeedableRng, TryRng};
 
 use crate::machine::Kernel;
+use crate::saved::{Damage, Fields, Part};
 
 /// The name of a random stream. Children are derived by ChaCha8, so that neighbouring seeds and
 /// stream numbers give unrelated streams.
@@ -46,8 +47,31 @@ impl Key {
         Self::from_rng(&mut cipher)
     }
 
+    /// The saved key, or for a type whose first release had none, one that its generator fixes.
+    pub fn restore_or_derive(fields: &Fields) -> Result<Self, Damage> {
+        if fields.has("key") {
+            return fields.part();
+        }
+        Ok(Self::from_rng(&mut fields.part::<DefaultRng>()?))
+    }
+
+    /// A salt that is unrelated to the key's own bytes, and is not zero.
+    pub fn salt(self) -> u64 {
+        ChaCha8Rng::from_seed(self.0).next_u64() | 1
+    }
+
     pub fn rng(self) -> DefaultRng {
         DefaultRng::from_seed(self.0)
+    }
+}
+
+impl Part for Key {
+    fn save(&self, fields: Fields) -> Fields {
+        fields.with("key", self.0)
+    }
+
+    fn restore(fields: &Fields) -> Result<Self, Damage> {
+        fields.array("key").map(Self)
     }
 }
 
@@ -86,14 +110,22 @@ fn fill_blocks(kernel: Kernel, state: &mut [[u64; LANES]; 4], blocks: &mut [[u8;
 }
 
 impl DefaultRng {
-    pub(crate) fn state(&self) -> [[u64; LANES]; 4] {
-        self.state
-    }
-
     /// `None` if a lane is all zeros, where it would stay for ever.
-    pub(crate) fn from_state(state: [[u64; LANES]; 4]) -> Option<Self> {
+    fn from_state(state: [[u64; LANES]; 4]) -> Option<Self> {
         let alive = (0..LANES).all(|lane| state.iter().any(|words| words[lane] != 0));
         alive.then_some(Self { state })
+    }
+}
+
+impl Part for DefaultRng {
+    fn save(&self, fields: Fields) -> Fields {
+        fields.with("generator", self.state.into_iter().flatten())
+    }
+
+    fn restore(fields: &Fields) -> Result<Self, Damage> {
+        let words: [u64; 4 * LANES] = fields.array("generator")?;
+        let state = std::array::from_fn(|word| words.as_chunks().0[word]);
+        Self::from_state(state).ok_or(Damage::Impossible("generator"))
     }
 }
 

@@ -3,6 +3,8 @@
 pub(crate) mod exact;
 mod generator;
 pub(crate) mod real;
+mod salted;
 
+pub(crate) use self::salted::Salted;
 pub use generator::DefaultRng;
 pub(crate) use generator::Key;

@@ -32,41 +32,46 @@ impl<R: Rng> Sampler<R> {
     /// # Ok::<(), tombola::Error>(())
     /// ```
     pub fn draw_many(&mut self, rounds: usize, k: usize) -> Result<Vec<usize>> {
-        self.draw_many_until(rounds, k, &AtomicBool::new(false))
+        draw_many_until(self, rounds, k, false, &AtomicBool::new(false))
     }
+}
 
-    /// As `draw_many`. Once `stop` is set, it leaves the remaining blocks unfilled.
-    pub(crate) fn draw_many_until(
-        &mut self,
-        rounds: usize,
-        k: usize,
-        stop: &AtomicBool,
-    ) -> Result<Vec<usize>> {
-        check_enough(k, self.table.positive_count())?;
-        let too_large = Error::OutOfMemory { values: rounds as u128 * k as u128 };
-        let mut picks = zeroed(rounds.checked_mul(k).ok_or(too_large)?)?;
-        if picks.is_empty() {
-            return Ok(picks);
-        }
-        let key = Key::from_rng(&mut self.rng);
-        let table = &*self.table;
-        let block_len = BLOCK_PICKS.div_ceil(k) * k;
-        let helpers = picks.len().div_ceil(block_len) - 1;
-        let blocks = Mutex::new(picks.chunks_mut(block_len).zip(0..));
-        let next_block = || blocks.lock().ok()?.next().filter(|_| !stop.load(Ordering::Relaxed));
-        // The blocks have stocks of their own, and this sampler's waits for its next call.
-        let stocks = std::mem::take(&mut self.scratch.stocks);
-        let outcome = share_work(helpers, &mut self.scratch, |scratch| {
-            std::iter::from_fn(next_block).try_for_each(|(block, number)| {
-                let mut rng = key.child(number).rng();
-                scratch.restock(Stocks::settled());
-                let draw = |round| scratch.draw_distinct(table, &mut rng, &[], round);
-                block.chunks_mut(k).try_for_each(draw)
-            })
-        });
-        self.scratch.restock(stocks);
-        outcome.map(|()| picks)
+/// As `draw_many`, with replacement or not. Once `stop` is set, it leaves the remaining blocks unfilled.
+pub fn draw_many_until(
+    sampler: &mut Sampler<impl Rng>,
+    rounds: usize,
+    k: usize,
+    replace: bool,
+    stop: &AtomicBool,
+) -> Result<Vec<usize>> {
+    if replace { sampler.check_any(k) } else { check_enough(k, sampler.table.positive_count()) }?;
+    let too_large = Error::OutOfMemory { values: rounds as u128 * k as u128 };
+    let mut picks = zeroed(rounds.checked_mul(k).ok_or(too_large)?)?;
+    if picks.is_empty() {
+        return Ok(picks);
     }
+    let key = Key::from_rng(&mut sampler.rng);
+    let table = &*sampler.table;
+    let block_len = BLOCK_PICKS.div_ceil(k) * k;
+    let helpers = picks.len().div_ceil(block_len) - 1;
+    let blocks = Mutex::new(picks.chunks_mut(block_len).zip(0..));
+    let next_block = || blocks.lock().ok()?.next().filter(|_| !stop.load(Ordering::Relaxed));
+    // The blocks have stocks of their own, and this sampler's waits for its next call.
+    let stocks = std::mem::take(&mut sampler.scratch.stocks);
+    let outcome = share_work(helpers, &mut sampler.scratch, |scratch| {
+        std::iter::from_fn(next_block).try_for_each(|(block, number)| {
+            let mut rng = key.child(number).rng();
+            scratch.restock(Stocks::settled());
+            if replace {
+                scratch.draw_repeating(table, &mut rng, block);
+                return Ok(());
+            }
+            let draw = |round| scratch.draw_distinct(table, &mut rng, &[], round);
+            block.chunks_mut(k).try_for_each(draw)
+        })
+    });
+    sampler.scratch.restock(stocks);
+    outcome.map(|()| picks)
 }
 
 /// Runs `work` here, and on up to `helpers` threads of the pool, each with scratch of its own. If

@@ -1,18 +1,24 @@
 //! The sampler: a table, a generator and scratch.
 
+pub(crate) mod arrivals;
+pub(crate) mod hooks;
 mod many;
 mod shuffled;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::sync::Arc;
 
 use rand::Rng;
 
+pub use self::many::draw_many_until;
 pub use self::shuffled::{Shuffled, next_piece};
-use crate::draw::{self, Scratch};
+use crate::draw::{self, Scratch, Stocks};
 use crate::error::{Error, MAX_COUNT, Result, check_enough, check_index, check_len};
 use crate::machine::zeroed;
 use crate::random::{DefaultRng, Key};
+use crate::saved::{Damage, Fields, Save, saved_by_serde};
 use crate::table::WeightTable;
 use crate::weight::{self, Weight};
 
@@ -30,11 +36,11 @@ use crate::weight::{self, Weight};
 /// # Ok::<(), tombola::Error>(())
 /// ```
 pub struct Sampler<R = DefaultRng> {
-    pub(crate) table: Arc<WeightTable>,
-    pub(crate) rng: R,
+    table: Arc<WeightTable>,
+    rng: R,
     /// The parent of the forks' keys. Draws do not change it.
-    pub(crate) key: Key,
-    pub(crate) scratch: Scratch,
+    key: Key,
+    scratch: Scratch,
 }
 
 impl Sampler {
@@ -223,6 +229,30 @@ impl<R> Sampler<R> {
         Arc::make_mut(&mut self.table)
     }
 }
+
+impl Save for Sampler {
+    const KIND: &str = "Sampler";
+    type Item = ();
+
+    fn fields(&self) -> Fields {
+        let Self { table, rng, key, scratch } = self;
+        table.fields().with_part(key).with_part(rng).with(STOCK_FIELD, scratch.stocks.save())
+    }
+
+    fn restore(fields: &Fields, items: Vec<()>) -> Result<Self, Damage> {
+        let (table, mut scratch) = (WeightTable::restore(fields, items)?, Scratch::default());
+        if let Some(stocks) = fields.list_if_any(STOCK_FIELD)? {
+            scratch
+                .restock(Stocks::restore(&stocks, &table).ok_or(Damage::Impossible(STOCK_FIELD))?);
+        }
+        Ok(Self { table: Arc::new(table), rng: fields.part()?, key: fields.part()?, scratch })
+    }
+}
+
+/// A release that makes its stocks otherwise takes a new name, and passes over this field.
+const STOCK_FIELD: &str = "stock-1";
+
+saved_by_serde!(Sampler);
 
 impl<R: Clone> Clone for Sampler<R> {
     fn clone(&self) -> Self {

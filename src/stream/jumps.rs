@@ -12,11 +12,16 @@ use super::Keyed;
 use crate::random::real::exponential;
 use crate::wide::Wide;
 
+/// Past any jump for any positive weight, and still zero for a weight of zero.
+const NO_DEADLINE: (f64, f64) = (f64::MAX, f64::MAX);
+
 /// Finds the items that arrive before a deadline.
 #[derive(Clone, Debug)]
 pub(crate) struct Clock {
-    /// What is left of the current jump. It is always positive.
+    /// What is left of the current jump is the sum of these two.
     pub jump: f64,
+    /// What the subtractions have rounded away, which would else grow with the items passed.
+    pub residue: f64,
     /// Two factors of the time to beat.
     deadline: (f64, f64),
 }
@@ -24,8 +29,7 @@ pub(crate) struct Clock {
 impl Clock {
     /// A clock with no deadline: every positive item is an entrant.
     pub fn new(jump: f64) -> Self {
-        // Past any jump for any positive weight, and still zero for a weight of zero.
-        Self { jump, deadline: (f64::MAX, f64::MAX) }
+        Self { jump, residue: 0.0, deadline: NO_DEADLINE }
     }
 
     #[inline]
@@ -36,23 +40,34 @@ impl Clock {
     /// Jumps over amounts of weight until the jump ends in one. Returns how many it passed.
     #[inline(always)]
     pub fn skip(&mut self, weights: impl IntoIterator<Item = f64>) -> usize {
-        let (mut jump, mut passed) = (self.jump, 0);
+        let (mut clock, mut passed) = (self.clone(), 0);
         for weight in weights {
             let cost = weight * self.deadline.0 * self.deadline.1;
-            if cost < jump {
-                (jump, passed) = (jump - cost, passed + 1);
+            if cost < clock.left() {
+                let jump = clock.jump - cost;
+                clock.residue += (clock.jump - jump) - cost;
+                (clock.jump, passed) = (jump, passed + 1);
             } else {
                 break;
             }
         }
-        self.jump = jump;
+        (self.jump, self.residue) = (clock.jump, clock.residue);
         passed
+    }
+
+    /// It is always positive, so a weight of zero is always passed.
+    #[inline(always)]
+    fn left(&self) -> f64 {
+        let left = self.jump + self.residue;
+        if left > f64::MIN_POSITIVE { left } else { f64::MIN_POSITIVE }
     }
 
     /// The arrival time of the item that the jump ended in. It starts the next jump.
     #[inline]
     pub fn arrive(&mut self, weight: f64, rng: &mut (impl Rng + ?Sized)) -> Wide {
-        Wide::new(std::mem::replace(&mut self.jump, exponential(rng))) / Wide::new(weight)
+        let time = Wide::new(self.left()) / Wide::new(weight);
+        (self.jump, self.residue) = (exponential(rng), 0.0);
+        time
     }
 }
 
@@ -66,18 +81,18 @@ pub(crate) struct Jumps<T> {
 
 impl<T> Jumps<T> {
     pub fn new(capacity: usize, rng: &mut (impl Rng + ?Sized)) -> Self {
-        Self::resume(capacity, BinaryHeap::new(), exponential(rng))
+        Self::resume(capacity, BinaryHeap::new(), Clock::new(exponential(rng)))
     }
 
-    pub fn resume(capacity: usize, held: BinaryHeap<Keyed<Wide, T>>, jump: f64) -> Self {
-        let mut jumps = Self { capacity, held, clock: Clock::new(jump) };
+    pub fn resume(capacity: usize, held: BinaryHeap<Keyed<Wide, T>>, clock: Clock) -> Self {
+        let mut jumps = Self { capacity, held, clock };
         jumps.set_deadline();
         jumps
     }
 
     fn set_deadline(&mut self) {
         if self.held.len() < self.capacity {
-            self.clock = Clock::new(self.clock.jump);
+            self.clock.deadline = NO_DEADLINE;
         } else {
             self.clock.set_deadline(self.held.peek().map_or(Wide::ZERO, |latest| latest.key));
         }
@@ -102,14 +117,13 @@ impl<T> Jumps<T> {
         self.set_deadline();
     }
 
-    /// Moves `other`'s items here, and keeps the earliest. A jump has no memory, so both go on.
+    /// Moves `other`'s items here, and keeps the earliest. A jump has no memory, so this goes on.
     pub fn absorb(&mut self, other: &mut Self) {
         self.held.append(&mut other.held);
         while self.held.len() > self.capacity {
             self.held.pop();
         }
         self.set_deadline();
-        other.set_deadline();
     }
 
     /// The items in order of arrival, which is draw order.
@@ -117,5 +131,19 @@ impl<T> Jumps<T> {
         let mut held = self.held.into_vec();
         held.sort();
         held.into_iter().map(|held| held.item).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_jump_is_spent_by_weights_too_light_to_show_in_it() {
+        let mut clock = Clock::new(1.0);
+        clock.set_deadline(Wide::new(1.0));
+        assert_eq!(clock.skip(std::iter::repeat_n(1e-17, 10_000_000)), 10_000_000);
+        assert_eq!(clock.clone().skip([1.0 - 0.999e-10]), 0);
+        assert_eq!(clock.skip([1.0 - 1.001e-10]), 1);
     }
 }

@@ -12,13 +12,21 @@
 pub(crate) mod jumps;
 mod proportional;
 mod replacement;
-mod reservoir;
+pub(crate) mod reservoir;
 
 use std::cmp::Ordering;
 
 pub use self::proportional::ProportionalReservoir;
 pub use self::replacement::ReplacementReservoir;
 pub use self::reservoir::Reservoir;
+use crate::saved::{Damage, Fields, require};
+
+/// The saved weights of at most `most` items that a reservoir holds.
+fn positive_weights(fields: &Fields, most: usize) -> Result<Vec<f64>, Damage> {
+    let weights: Vec<f64> = fields.list("weights")?;
+    let are_positive = weights.iter().all(|&weight| weight > 0.0 && weight.is_finite());
+    require(weights.len() <= most && are_positive, "list of weights").map(|()| weights)
+}
 
 /// An item that is ordered by its key alone.
 #[derive(Clone, Debug)]

@@ -5,13 +5,14 @@ use std::collections::BinaryHeap;
 
 use rand::Rng;
 
-use super::Keyed;
+use super::{Keyed, positive_weights};
 use crate::error::Result;
 use crate::random::exact::below;
 use crate::random::real::uniform;
 use crate::random::{DefaultRng, Key};
+use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
 use crate::weight;
-use crate::wide::Wide;
+use crate::wide::{Sum, Wide};
 
 /// Keeps `k` items of a stream, each included with the probability that
 /// [`ProportionalSampler`](crate::ProportionalSampler) gives it, in any order of arrival (A-Chao).
@@ -35,7 +36,7 @@ pub struct ProportionalReservoir<T, R = DefaultRng> {
     /// The sample of all the other items.
     others: Vec<T>,
     /// The weight of all the other items, held or not.
-    others_weight: Wide,
+    others_weight: Sum,
     /// The items that a push has just found not to be overweight. Empty between pushes.
     demoted: Vec<Keyed<Reverse<Wide>, T>>,
     pushed: usize,
@@ -61,7 +62,7 @@ impl<T, R: Rng> ProportionalReservoir<T, R> {
             capacity: k,
             certain: BinaryHeap::new(),
             others: Vec::new(),
-            others_weight: Wide::ZERO,
+            others_weight: Sum::ZERO,
             demoted: Vec::new(),
             pushed: 0,
             rng,
@@ -90,12 +91,12 @@ impl<T, R: Rng> ProportionalReservoir<T, R> {
         while let Some(lightest) = self.certain.peek() {
             let weight = lightest.key.0;
             let places = self.capacity.saturating_sub(self.certain.len());
-            if weight * Wide::new(places as f64) >= self.others_weight
+            if weight * Wide::new(places as f64) >= self.others_weight.value()
                 && self.certain.len() <= self.capacity
             {
                 break;
             }
-            self.others_weight = self.others_weight + weight;
+            self.others_weight.add(weight);
             self.demoted.extend(self.certain.pop());
         }
     }
@@ -104,9 +105,17 @@ impl<T, R: Rng> ProportionalReservoir<T, R> {
     /// before have all lost the same share of theirs, so they share the remaining chance equally.
     fn evict(&mut self) {
         let places = Wide::new((self.capacity - self.certain.len()) as f64);
+        let total = self.others_weight.value();
+        let risk =
+            |demoted: &Keyed<Reverse<Wide>, T>| 1.0 - (demoted.key.0 * places / total).to_f64();
         let mut chance = uniform(&mut self.rng);
+        if self.demoted.len() > 1 {
+            // Many risks may sum to more or less than they should. The last must not bear it all.
+            let risks: f64 = self.demoted.iter().map(risk).sum();
+            chance *= if self.others.is_empty() { risks } else { risks.max(1.0) };
+        }
         let evicted = self.demoted.iter().position(|demoted| {
-            chance -= 1.0 - (demoted.key.0 * places / self.others_weight).to_f64();
+            chance -= risk(demoted);
             chance < 0.0
         });
         match evicted {
@@ -126,3 +135,41 @@ impl<T, R: Rng> ProportionalReservoir<T, R> {
         self.certain.into_iter().map(|certain| certain.item).chain(self.others).collect()
     }
 }
+
+impl<T> Save for ProportionalReservoir<T> {
+    const KIND: &str = "ProportionalReservoir";
+    type Item = T;
+
+    fn fields(&self) -> Fields {
+        let Self { capacity, certain, others: _, others_weight, demoted: _, pushed, rng } = self;
+        Fields::default()
+            .with("k", [*capacity])
+            .with("pushed", [*pushed])
+            .with("weights", certain.iter().map(|certain| certain.key.0.to_f64()))
+            .with("total", others_weight.save())
+            .with_part(rng)
+    }
+
+    fn items(&self) -> impl Iterator<Item = &T> {
+        self.certain.iter().map(|certain| &certain.item).chain(&self.others)
+    }
+
+    fn restore(fields: &Fields, mut items: Vec<T>) -> Result<Self, Damage> {
+        let (capacity, pushed): (usize, usize) = (fields.one("k")?, fields.one("pushed")?);
+        let others_weight =
+            Sum::restore(fields.array("total")?).ok_or(Damage::Impossible("total"))?;
+        let weights = positive_weights(fields, items.len())?;
+        // Items become uncertain only once it is full.
+        let fits = match others_weight.value() {
+            Wide::ZERO => weights.len() == items.len(),
+            _ => items.len() == capacity,
+        };
+        require(fits && items.len() <= capacity.min(pushed), "list of items")?;
+        let others = items.split_off(weights.len());
+        let keyed = |(weight, item)| Keyed { key: Reverse(Wide::new(weight)), item };
+        let (certain, rng) = (weights.into_iter().zip(items).map(keyed).collect(), fields.part()?);
+        Ok(Self { capacity, certain, others, others_weight, demoted: Vec::new(), pushed, rng })
+    }
+}
+
+saved_by_serde!(ProportionalReservoir<T>);

@@ -1,20 +1,24 @@
 //! Independent picks from a stream.
-
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+//!
+//! Items wait in a buffer of `k`. Then each place passes to the buffer with the probability of its
+//! share of the total. So a place changes hands about ln(n / k) times, and not ln n times.
 
 use rand::Rng;
 
-use crate::error::{Result, reserve};
-use crate::random::real::uniform;
+use super::positive_weights;
+use crate::draw::draw_one;
+use crate::error::{MAX_ITEMS, Result, reserve};
+use crate::random::real::exponential;
 use crate::random::{DefaultRng, Key};
+use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
+use crate::table::WeightTable;
 use crate::weight;
-use crate::wide::Wide;
+use crate::wide::{Sum, Wide};
 
 /// Keeps `k` independent picks from a stream, each in proportion to weight.
 ///
-/// An item may fill several places, so it must be `Clone`; wrap a costly one in an `Rc`. A push
-/// costs O(1), and O(log k) more for each place that the item takes.
+/// An item may fill several places, so it must be `Clone`; wrap a costly one in an `Rc`. It
+/// holds up to `k` recent items beside its picks. A push costs amortised O(1).
 ///
 /// ```
 /// let mut reservoir = tombola::stream::ReplacementReservoir::seeded(3, 9);
@@ -26,11 +30,15 @@ use crate::wide::Wide;
 #[derive(Clone, Debug)]
 pub struct ReplacementReservoir<T, R = DefaultRng> {
     capacity: usize,
+    /// From the items before the buffer. Empty until it first settles.
     picks: Vec<T>,
-    /// For each place, the total at which it next changes hands. A place taken at a total of W
-    /// lasts to V with probability W / V.
-    changes: BinaryHeap<Reverse<(Wide, usize)>>,
-    total: Wide,
+    buffer: Vec<(T, f64)>,
+    /// The weight before the buffer, and the weight with it.
+    settled: Wide,
+    total: Sum,
+    /// The total at which a place next changes hands. All `k` last from W to V with probability
+    /// (W / V)^k.
+    next_change: Wide,
     pushed: usize,
     rng: R,
 }
@@ -53,8 +61,10 @@ impl<T: Clone, R: Rng> ReplacementReservoir<T, R> {
         Self {
             capacity: k,
             picks: Vec::new(),
-            changes: BinaryHeap::new(),
-            total: Wide::ZERO,
+            buffer: Vec::new(),
+            settled: Wide::ZERO,
+            total: Sum::ZERO,
+            next_change: Wide::ZERO,
             pushed: 0,
             rng,
         }
@@ -67,38 +77,105 @@ impl<T: Clone, R: Rng> ReplacementReservoir<T, R> {
     /// reservoir is then as it was.
     pub fn push(&mut self, item: T, weight: f64) -> Result<()> {
         let weight = weight::checked(self.pushed, weight)?;
-        if weight > 0.0 && self.picks.len() < self.capacity {
-            self.fill(&item, Wide::new(weight))?;
+        if weight > 0.0 && self.capacity > 0 {
+            if self.buffer.len() >= self.capacity.min(MAX_ITEMS) {
+                self.settle()?;
+            }
+            let empty_places = self.capacity - self.picks.len();
+            reserve(&mut self.picks, empty_places)?;
+            self.buffer.push((item, weight));
+            self.total.add(Wide::new(weight));
         }
-        self.total = self.total + Wide::new(weight);
         self.pushed = self.pushed.saturating_add(1);
-        while let Some(mut next) = self.changes.peek_mut().filter(|next| next.0.0 < self.total) {
-            self.picks[next.0.1].clone_from(&item);
-            next.0.0 = next_change(self.total, &mut self.rng);
-        }
         Ok(())
     }
 
-    /// The first positive item takes every place.
+    /// Gives the buffer its places, and empties it.
+    #[inline]
+    fn settle(&mut self) -> Result<()> {
+        let total = self.total.value();
+        if self.next_change < total && !self.buffer.is_empty() {
+            self.give_places(total)?;
+        }
+        self.settled = total;
+        self.buffer.clear();
+        Ok(())
+    }
+
     #[cold]
-    fn fill(&mut self, item: &T, total: Wide) -> Result<()> {
-        let mut changes = Vec::new();
-        reserve(&mut changes, self.capacity)?;
-        reserve(&mut self.picks, self.capacity)?;
-        changes.extend(
-            (0..self.capacity).map(|place| Reverse((next_change(total, &mut self.rng), place))),
-        );
-        self.changes = changes.into();
-        self.picks.resize(self.capacity, item.clone());
+    fn give_places(&mut self, total: Wide) -> Result<()> {
+        let table = WeightTable::from_vec(self.buffer.iter().map(|entry| entry.1).collect())?;
+        let (rng, places) = (&mut self.rng, self.capacity as f64);
+        let pick = |rng: &mut R| self.buffer[draw_one(&table, rng)].0.clone();
+        if self.picks.is_empty() {
+            self.picks.resize_with(self.capacity, || pick(rng));
+        } else {
+            // A place lasts with probability exp(−rate), so the gaps between the others are
+            // geometric. The first gap is what is left of the wait for `next_change`.
+            let rate = (total / self.settled).ln();
+            let wait = places * (self.next_change / self.settled).ln();
+            let mut place = ((wait / rate) as usize).min(self.capacity - 1);
+            while let Some(held) = self.picks.get_mut(place) {
+                *held = pick(rng);
+                place = (place + 1).saturating_add((exponential(rng) / rate) as usize);
+            }
+        }
+        self.next_change = total * Wide::new(libm::exp(exponential(rng) / places));
         Ok(())
     }
 
     /// The `k` picks, or none if the stream had no positive item.
-    pub fn into_vec(self) -> Vec<T> {
+    pub fn into_vec(mut self) -> Vec<T> {
+        self.settle().expect("only a lack of memory can refuse the buffer's table");
         self.picks
     }
 }
 
-fn next_change(total: Wide, rng: &mut impl Rng) -> Wide {
-    total / Wide::new(uniform(rng))
+impl<T> Save for ReplacementReservoir<T> {
+    const KIND: &str = "ReplacementReservoir";
+    type Item = T;
+
+    fn fields(&self) -> Fields {
+        let Self { capacity, picks: _, buffer, settled, total, next_change, pushed, rng } = self;
+        Fields::default()
+            .with("k", [*capacity])
+            .with("pushed", [*pushed])
+            .with("weights", buffer.iter().map(|entry| entry.1))
+            .with("settled", settled.save())
+            .with("total", total.save())
+            .with("next-change", next_change.save())
+            .with_part(rng)
+    }
+
+    fn items(&self) -> impl Iterator<Item = &T> {
+        self.picks.iter().chain(self.buffer.iter().map(|entry| &entry.0))
+    }
+
+    fn restore(fields: &Fields, mut picks: Vec<T>) -> Result<Self, Damage> {
+        let wide = |name| {
+            let [fraction, exponent] = fields.array(name)?;
+            Wide::restore(fraction, exponent).ok_or(Damage::Impossible(name))
+        };
+        let (capacity, settled, next_change) =
+            (fields.one("k")?, wide("settled")?, wide("next-change")?);
+        let total = Sum::restore(fields.array("total")?).ok_or(Damage::Impossible("total"))?;
+        let weights = positive_weights(fields, MAX_ITEMS.min(capacity))?;
+        let has_settled = settled > Wide::ZERO;
+        let places = if has_settled { capacity } else { 0 };
+        require(places.checked_add(weights.len()) == Some(picks.len()), "list of items")?;
+        require(
+            next_change >= settled && (has_settled || next_change == Wide::ZERO),
+            "next-change",
+        )?;
+        let expected = weights.iter().copied().map(Wide::new).chain([settled]).collect::<Sum>();
+        let is_near = |a: Sum, b: Sum| a.value() <= b.value() * Wide::new(1.0 + 1e-9);
+        require(is_near(total, expected) && is_near(expected, total), "total")?;
+
+        let buffer: Vec<_> = picks.drain(places..).zip(weights).collect();
+        reserve(&mut picks, if buffer.is_empty() { 0 } else { capacity - places })?;
+        let (pushed, rng) = (fields.one("pushed")?, fields.part()?);
+        Ok(Self { capacity, picks, buffer, settled, total, next_change, pushed, rng })
+    }
 }
+
+saved_by_serde!(ReplacementReservoir<T>);

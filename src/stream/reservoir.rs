@@ -4,10 +4,13 @@ use std::collections::BTreeSet;
 
 use rand::Rng;
 
-use super::jumps::Jumps;
+use super::Keyed;
+use super::jumps::{Clock, Jumps};
 use crate::error::{Error, Result};
-use crate::random::{DefaultRng, Key};
+use crate::random::{DefaultRng, Key, Salted};
+use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
 use crate::weight;
+use crate::wide::Wide;
 
 /// Keeps `k` items of a stream, with the law of [`Sampler::draw`](crate::Sampler::draw) (A-ExpJ).
 ///
@@ -27,13 +30,13 @@ use crate::weight;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Reservoir<T, R = DefaultRng> {
-    pub(crate) jumps: Jumps<T>,
-    pub(crate) pushed: usize,
-    pub(crate) rng: R,
+    jumps: Jumps<T>,
+    pushed: usize,
+    rng: Salted<R>,
     /// The parent of the forks' keys.
-    pub(crate) key: Key,
+    key: Key,
     /// The random streams that went into the sample: its own, and those of merged parts.
-    pub(crate) sources: BTreeSet<Key>,
+    sources: BTreeSet<Key>,
 }
 
 impl<T> Reservoir<T> {
@@ -59,7 +62,8 @@ impl<T, R: Rng> Reservoir<T, R> {
     }
 
     fn start(k: usize, key: Key, mut rng: R) -> Self {
-        Self { jumps: Jumps::new(k, &mut rng), pushed: 0, rng, key, sources: BTreeSet::from([key]) }
+        let jumps = Jumps::new(k, &mut rng);
+        Self { jumps, pushed: 0, rng: Salted { rng, salt: 0 }, key, sources: BTreeSet::from([key]) }
     }
 
     /// Offers an item.
@@ -95,10 +99,22 @@ impl<T, R: Rng> Reservoir<T, R> {
         }
         self.jumps.absorb(&mut other.jumps);
         self.pushed = self.pushed.saturating_add(std::mem::take(&mut other.pushed));
-        // What `other` draws from now on is new, so it may be merged again.
-        let fresh = BTreeSet::from([Key::from_rng(&mut other.rng)]);
-        self.sources.extend(std::mem::replace(&mut other.sources, fresh));
+        // The smaller set joins the larger, so that a fold is near-linear in either direction.
+        if self.sources.len() < other.sources.len() {
+            std::mem::swap(&mut self.sources, &mut other.sources);
+        }
+        self.sources.extend(std::mem::take(&mut other.sources));
+        other.renew();
         Ok(())
+    }
+
+    /// Gives an emptied reservoir random numbers that are new, even to an earlier clone of it, so
+    /// that it may be merged again.
+    fn renew(&mut self) {
+        let source = Key::from_rng(&mut self.rng);
+        self.rng.salt = source.salt();
+        self.jumps = Jumps::new(self.jumps.capacity, &mut self.rng);
+        self.sources.insert(source);
     }
 
     /// The sample, in draw order. It is short if the stream had fewer than `k` positive items.
@@ -106,3 +122,73 @@ impl<T, R: Rng> Reservoir<T, R> {
         self.jumps.into_vec()
     }
 }
+
+/// The items that a reservoir holds, in the order of `into_vec`.
+pub fn sample<T, R>(reservoir: &Reservoir<T, R>) -> Vec<&T> {
+    let mut held: Vec<_> = reservoir.jumps.held.iter().collect();
+    held.sort();
+    held.into_iter().map(|held| &held.item).collect()
+}
+
+/// The number of items offered so far.
+pub fn pushed<T, R>(reservoir: &Reservoir<T, R>) -> usize {
+    reservoir.pushed
+}
+
+impl<T> Save for Reservoir<T> {
+    const KIND: &str = "Reservoir";
+    type Item = T;
+
+    fn fields(&self) -> Fields {
+        let Self { jumps: Jumps { capacity, held, clock }, pushed, rng, key, sources } = self;
+        Fields::default()
+            .with("k", [*capacity])
+            .with("pushed", [*pushed])
+            .with("time-fractions", held.iter().map(|held| held.key.split().0))
+            .with("time-exponents", held.iter().map(|held| held.key.split().1))
+            .with("jump", [clock.jump])
+            .with("jump-residue", [clock.residue])
+            .with("sources", sources.iter().flat_map(|source| source.0))
+            .with("salt", [rng.salt])
+            .with_part(key)
+            .with_part(&rng.rng)
+    }
+
+    fn items(&self) -> impl Iterator<Item = &T> {
+        self.jumps.held.iter().map(|held| &held.item)
+    }
+
+    fn restore(fields: &Fields, items: Vec<T>) -> Result<Self, Damage> {
+        let (capacity, pushed): (usize, usize) = (fields.one("k")?, fields.one("pushed")?);
+        let (fractions, exponents) =
+            (fields.list("time-fractions")?, fields.list("time-exponents")?);
+        let count = items.len();
+        require([fractions.len(), exponents.len()] == [count; 2], "list of items")?;
+        require(count <= capacity.min(pushed), "list of items")?;
+        let keyed = |((fraction, exponent), item): ((f64, i32), T)| {
+            let key = Wide::restore(fraction, exponent.into()).filter(|&time| time > Wide::ZERO);
+            Ok(Keyed { key: key.ok_or(Damage::Impossible("arrival time"))?, item })
+        };
+        let held = fractions.into_iter().zip(exponents).zip(items).map(keyed);
+
+        let mut clock = Clock::new(fields.one("jump")?);
+        clock.residue = fields.one_or("jump-residue", 0.0)?;
+        require(
+            (0.0..1000.0).contains(&(clock.jump + clock.residue)) && clock.residue.abs() < 1.0,
+            "jump",
+        )?;
+        let sources = fields.list::<u8>("sources")?;
+        let (sources @ [_, ..], []) = sources.as_chunks() else {
+            return Err(Damage::Impossible("sources"));
+        };
+        Ok(Self {
+            jumps: Jumps::resume(capacity, held.collect::<Result<_, Damage>>()?, clock),
+            pushed,
+            rng: Salted { rng: fields.part()?, salt: fields.one_or("salt", 0)? },
+            key: fields.part()?,
+            sources: sources.iter().copied().map(Key).collect(),
+        })
+    }
+}
+
+saved_by_serde!(Reservoir<T>);

@@ -18,6 +18,12 @@ impl Slot {
     pub fn new(item: usize, parts: Parts) -> Self {
         Self { item: item as u32, lead: parts.lead() }
     }
+
+    /// The item in the low half, and the lead in the high half.
+    #[inline(always)]
+    pub fn to_bits(self) -> u64 {
+        u64::from(self.lead) << 32 | u64::from(self.item)
+    }
 }
 
 /// Slots of one exponent, with a cap above every one of their leads.
@@ -30,7 +36,6 @@ pub(crate) struct Run<'a> {
 /// What the rejection step needs to know of a run: its length in the low half, and its cap in the
 /// high half. As one word, it is copied in one move.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[repr(transparent)]
 pub(crate) struct Gauge(u64);
 
 impl Gauge {
@@ -40,6 +45,11 @@ impl Gauge {
     #[inline(always)]
     pub const fn new(len: u32, cap: u32) -> Self {
         Self((cap as u64) << 32 | len as u64)
+    }
+
+    #[inline(always)]
+    pub fn to_bits(self) -> u64 {
+        self.0
     }
 
     #[inline(always)]

@@ -2,17 +2,15 @@
 
 pub(crate) mod envelope;
 pub(crate) mod guide;
-#[cfg(test)]
-mod invariants;
 mod loose;
 mod packed;
+mod saved;
 pub(crate) mod tree;
 
 use std::fmt;
 
 use self::envelope::{Bucket, Envelope};
-pub(crate) use self::loose::Loose;
-use self::loose::make_room;
+use self::loose::{Loose, make_room};
 use self::packed::Packed;
 use self::tree::Tree;
 use crate::error::{Result, check_len};
@@ -200,7 +198,7 @@ impl WeightTable {
     fn loosen(&mut self) -> (&mut Loose, &mut Vec<f64>) {
         #[cold]
         fn convert(table: &mut WeightTable) {
-            table.replace_layout(Loose::new(table.len(), table.summed_buckets()));
+            table.layout = Layout::Loose(Loose::new(table.len(), table.summed_buckets()));
         }
         if let Layout::Packed(_) = self.layout {
             convert(self);
@@ -210,11 +208,16 @@ impl WeightTable {
             Layout::Packed(_) => unreachable!("it was replaced above"),
         }
     }
+}
 
-    /// The layout must hold exactly this table's positive items.
-    pub(crate) fn replace_layout(&mut self, loose: Box<Loose>) {
-        self.layout = Layout::Loose(loose);
-    }
+/// `WeightTable::new` without the copy.
+pub fn table_from_vec(weights: Vec<f64>) -> Result<WeightTable> {
+    WeightTable::from_vec(weights)
+}
+
+/// All of a table's weights.
+pub fn weights(table: &WeightTable) -> &[f64] {
+    table.weights()
 }
 
 /// The weight that a sum of significands of one exponent stands for.

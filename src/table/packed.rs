@@ -82,7 +82,9 @@ impl Packed {
         let band_of = move |bits: u64| (last_band - (bits >> (52 - band_bits))) as usize;
 
         let mut tallies = vec![Tally::default(); bands];
-        let mut slots = zeroed::<Slot>(positive)?;
+        // This keeps the allocation, and the optimiser drops the loop.
+        let unpack = |bits: u64| Slot { item: bits as u32, lead: (bits >> 32) as u32 };
+        let mut slots: Vec<_> = zeroed(positive)?.into_iter().map(unpack).collect();
         Kernel::best().run(
             #[inline(always)]
             |_| {

@@ -3,6 +3,7 @@
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use tombola::Sampler;
+use tombola::internal::draw_with_replacement_excluding;
 
 use crate::oracle::{Law, mapped, picks};
 use crate::shapes::{SHAPES, weights};
@@ -26,12 +27,16 @@ fn law(weights: &[f64], k: usize, replace: bool) -> Law<Vec<usize>> {
 
 type Call = fn(&mut Sampler) -> Vec<usize>;
 
-fn calls(weights: &[f64]) -> [(Call, Law<Vec<usize>>); 6] {
+fn calls(weights: &[f64]) -> [(Call, Law<Vec<usize>>); 7] {
     [
         (|sampler| vec![sampler.draw_one().unwrap()], law(weights, 1, false)),
         (|sampler| sampler.draw(3).unwrap(), law(weights, 3, false)),
         (|sampler| sampler.draw(30).unwrap()[..2].to_vec(), law(weights, 2, false)),
         (|sampler| sampler.draw_with_replacement(2).unwrap(), law(weights, 2, true)),
+        (
+            |sampler| draw_with_replacement_excluding(sampler, 40, &[0]).unwrap()[38..].to_vec(),
+            law(&[&[0.0], &weights[1..]].concat(), 2, true),
+        ),
         (|sampler| sampler.shuffled().take(2).collect(), law(weights, 2, false)),
         (
             |sampler| sampler.draw_excluding(2, &[0]).unwrap(),

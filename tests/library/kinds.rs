@@ -232,3 +232,24 @@ fn a_table_reports_its_weights_at_any_scale() {
         assert_eq!([1, 3, 4].map(|item| table.probability(item)), [Some(0.0), Some(0.5), None]);
     }
 }
+
+#[test]
+fn picks_with_replacement_get_past_excluded_items_that_hold_all_the_weight() {
+    use tombola::internal::draw_with_replacement_excluding as draw;
+    let light = [3e-300, 1e-300, 0.0, 2e-300];
+    let weights: Vec<f64> = light.into_iter().chain((0..200).map(|rung| 7f64.powi(rung))).collect();
+    let mut sampler = Sampler::seeded(&weights, 1).unwrap();
+    let heavy = Vec::from_iter(4..204);
+    assert_law("past", &crate::oracle::picks(&light, 3, true), ROUNDS / 10, || {
+        draw(&mut sampler, 3, &heavy).unwrap()
+    });
+
+    let (all, mut clone) = (Vec::from_iter(0..204), sampler.clone());
+    let refusal = tombola::Error::NotEnoughItems { requested: 2, available: 0 };
+    assert_eq!(
+        (draw(&mut sampler, 2, &all), draw(&mut sampler, 0, &all)),
+        (Err(refusal), Ok(vec![]))
+    );
+    assert!(draw(&mut sampler, 2, &[204]).is_err());
+    assert_eq!(sampler.draw(50), clone.draw(50));
+}

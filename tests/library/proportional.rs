@@ -4,10 +4,11 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rand::SeedableRng;
 use tombola::stream::ProportionalReservoir;
-use tombola::{DefaultRng, ProportionalSampler};
+use tombola::{DefaultRng, ProportionalSampler, SubsetSampler};
 
 use crate::oracle::{SCALES, inclusion, scaled};
 use crate::stats::{Law, ROUNDS, assert_inclusion, assert_law, sorted};
+use crate::words::Words;
 
 const CASES: [(&[f64], usize); 6] = [
     (&[8.0, 1.0, 1.0], 2),
@@ -53,6 +54,57 @@ fn reservoirs_have_them_in_any_order_of_arrival() {
             }
         }
     }
+}
+
+#[test]
+fn millions_of_heavy_items_keep_their_chance_of_being_left_out() {
+    for (n, heavy) in [(1_000, 1.0), (3_000_000, 0.1), (10_000_000, 1.0), (10_000_000, 0.7)] {
+        let mut weights = vec![heavy; n];
+        weights[n / 2] = 1e-4 * heavy;
+        let sampler = ProportionalSampler::seeded(&weights, n - 1, 1).unwrap();
+        let expected = 1e-4 / ((n - 1) as f64 + 1e-4);
+        let left_out = 1.0 - sampler.inclusion_probabilities()[0];
+        assert!((left_out / expected - 1.0).abs() < 1e-4, "{n}: {left_out} for {expected}");
+    }
+}
+
+#[test]
+fn a_reservoir_of_millions_leaves_out_each_heavy_item_as_often_as_it_should() {
+    // One uniform number chooses the item to drop: the light one has all but its last 1e-4.
+    let n = 3_000_000;
+    let left_out = |chance: f64| {
+        let word = (chance * 2f64.powi(64)) as u64;
+        let mut reservoir = ProportionalReservoir::with_rng(n - 1, Words(|| word));
+        reservoir.push(0, 1e-5).unwrap();
+        (1..n).for_each(|item| reservoir.push(item, 0.1).unwrap());
+        n * (n - 1) / 2 - reservoir.into_vec().iter().sum::<usize>()
+    };
+    assert_eq!(left_out(1.0 - 1.001e-4), 0);
+    assert_ne!(left_out(1.0 - 0.999e-4), 0);
+    assert_ne!(left_out(1.0 - 1e-11), 0);
+}
+
+#[test]
+fn forks_of_both_designs_are_fixed_by_the_seed_and_independent() {
+    let (weights, k) = CASES[2];
+    let mut parent = ProportionalSampler::seeded(weights, k, 1).unwrap();
+    let mut subsets = SubsetSampler::seeded(&[0.5, 0.2, 0.9], 1).unwrap();
+    let forks = |parent: &ProportionalSampler, subsets: &SubsetSampler| {
+        Vec::from_iter(
+            (0..20).map(|stream| (parent.fork(stream).draw(), subsets.fork(stream).draw())),
+        )
+    };
+    let before = forks(&parent, &subsets);
+    let _ = (parent.draw(), subsets.draw());
+    assert_eq!(forks(&parent, &subsets), before);
+
+    let mut streams = 0..;
+    assert_law("pivotal", &pivotal(&inclusion(weights, k)), ROUNDS / 4, || {
+        parent.fork(streams.next().unwrap()).draw()
+    });
+    assert_inclusion("subset", &[0.5, 0.2, 0.9], ROUNDS / 4, || {
+        subsets.fork(streams.next().unwrap()).draw()
+    });
 }
 
 /// The joint law of the ordered pivotal method: the survivor so far duels with each next item.

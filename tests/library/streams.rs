@@ -56,6 +56,34 @@ fn merged_reservoirs_have_that_law_and_both_go_on() {
 }
 
 #[test]
+fn an_emptied_reservoir_is_independent_of_its_earlier_clone() {
+    let weights = [3.0, 1.0, 5.0, 2.0, 9.0, 4.0];
+    for (k, first) in [(1, 3), (2, 3), (3, 1), (3, 5)] {
+        let mut seeds = 0..;
+        assert_law((k, first), &distinct(&weights, k), ROUNDS / 2, || {
+            let mut original = Reservoir::seeded(k, seeds.next().unwrap());
+            let mut clone = original.clone();
+            original.fork(0).merge(&mut original).unwrap();
+            feed(&mut original, &weights, 0..first);
+            feed(&mut clone, &weights, first..6);
+            original.merge(&mut clone).unwrap();
+            original.into_vec()
+        });
+    }
+}
+
+#[test]
+fn clones_that_were_emptied_alike_cannot_merge() {
+    let original = Reservoir::<usize>::seeded(2, 1);
+    let [mut first, mut second] = [1, 2].map(|stream| {
+        let mut clone = original.clone();
+        original.fork(stream).merge(&mut clone).unwrap();
+        clone
+    });
+    assert_eq!(first.merge(&mut second), Err(Error::SharedRandomness));
+}
+
+#[test]
 fn merge_refuses_shared_numbers_and_other_capacities() {
     let filled = |mut reservoir: Reservoir<usize>| {
         feed(&mut reservoir, &WHOLE, 0..6);
@@ -93,6 +121,32 @@ fn a_replacement_reservoir_holds_independent_picks() {
                 .for_each(|(item, &weight)| reservoir.push(item, weight).unwrap());
             reservoir.into_vec()
         });
+    }
+}
+
+#[test]
+fn a_replacement_reservoir_keeps_its_law_over_many_buffers() {
+    let mut rng = DefaultRng::seed_from_u64(1);
+    let weights: Vec<f64> = (0..23).map(|item| f64::from(1 + item * 7 % 13)).collect();
+    for (k, scale) in [1, 2, 3].into_iter().zip(SCALES) {
+        assert_law(k, &picks(&weights, k, true), 2 * ROUNDS, || {
+            let mut reservoir = ReplacementReservoir::with_rng(k, &mut rng);
+            (0..23).for_each(|item| reservoir.push(item, weights[item] * scale).unwrap());
+            reservoir.into_vec()
+        });
+    }
+}
+
+#[test]
+fn a_replacement_reservoir_as_long_as_its_stream_takes_a_few_words_for_each_place() {
+    let (n, count) = (500_000, Cell::new(0));
+    for k in [n, n / 2 + 1] {
+        count.set(0);
+        let mut reservoir = ReplacementReservoir::with_rng(k, counting(&count, 1));
+        (0..n).for_each(|item| reservoir.push(item, 1.0).unwrap());
+        let picks = reservoir.into_vec();
+        assert!(picks.len() == k && count.get() <= 3 * k, "{} words", count.get());
+        assert_mean(k, (n - 1) as f64 / 2.0, picks[..k / 2].iter().map(|&pick| pick as f64));
     }
 }
 

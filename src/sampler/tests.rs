@@ -3,10 +3,9 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{Layout, WeightTable};
-use crate::internal::{
-    restore_layout, restore_sampler, save_layout, save_sampler, use_portable_kernel,
-};
+use super::hooks::use_portable_kernel;
+use crate::saved::Save;
+use crate::table::{Layout, WeightTable};
 use crate::weight::{FULL_CAP, Parts};
 use crate::{Error, Sampler};
 
@@ -146,12 +145,7 @@ proptest! {
         for step in &steps {
             assert_eq!(take(step, &mut sampler, &mut model), take(step, &mut twin, &mut twin_model));
             if let Step::Restore = step {
-                let mut table = WeightTable::new(&model).unwrap();
-                if let Some(layout) = save_layout(twin.table()) {
-                    table = restore_layout(table, &layout).unwrap();
-                }
-                let (key, _, stocks) = save_sampler(&twin);
-                twin = restore_sampler(table, key, twin.rng, Some(&stocks)).unwrap();
+                twin = Sampler::restore(&twin.fields(), Vec::new()).unwrap();
                 use_portable_kernel(&mut twin);
             }
             assert_holds(sampler.table(), &model);

@@ -1,0 +1,73 @@
+//! The choice of instruction set.
+
+/// The instruction set that hot loops are compiled for. Both kinds give the same output.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Kernel {
+    /// True only if the CPU has every feature that `run_with_features` enables.
+    tuned: bool,
+}
+
+impl Kernel {
+    pub const PORTABLE: Self = Self { tuned: false };
+
+    #[inline]
+    pub fn best() -> Self {
+        #[cfg(target_arch = "x86_64")]
+        {
+            static TUNED: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
+                is_x86_feature_detected!("avx2")
+                    && is_x86_feature_detected!("bmi1")
+                    && is_x86_feature_detected!("bmi2")
+                    && is_x86_feature_detected!("lzcnt")
+                    && is_x86_feature_detected!("popcnt")
+            });
+            if *TUNED {
+                return Self { tuned: true };
+            }
+        }
+        Self::PORTABLE
+    }
+
+    #[inline(always)]
+    pub(super) fn is_tuned(self) -> bool {
+        self.tuned
+    }
+
+    /// Runs `work`, compiled for this kernel. It is compiled twice only as far as it is inlined,
+    /// so the closure and what it calls in its loops need `#[inline(always)]`.
+    #[inline(always)]
+    pub fn run<T>(self, work: impl FnOnce(Self) -> T) -> T {
+        #[cfg(target_arch = "x86_64")]
+        if self.tuned {
+            // SAFETY: `best` saw these features on this CPU.
+            return unsafe { run_with_features(work) };
+        }
+        run_portable(work)
+    }
+}
+
+#[inline(never)]
+fn run_portable<T>(work: impl FnOnce(Kernel) -> T) -> T {
+    work(Kernel::PORTABLE)
+}
+
+#[cfg(target_arch = "x86_64")]
+#[inline(never)]
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+fn run_with_features<T>(work: impl FnOnce(Kernel) -> T) -> T {
+    work(Kernel { tuned: true })
+}
+
+/// The name of the kernel that this CPU runs.
+pub fn kernel_name() -> &'static str {
+    if Kernel::best().tuned { "AVX2 and BMI2" } else { "portable" }
+}
+
+/// Runs `work`, compiled for this CPU's kernel as far as it is inlined.
+#[inline(always)]
+pub fn run_tuned<T>(work: impl FnOnce() -> T) -> T {
+    Kernel::best().run(
+        #[inline(always)]
+        |_| work(),
+    )
+}

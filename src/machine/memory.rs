@@ -1,0 +1,77 @@
+//! Prefetch, and zeroed memory.
+
+use std::alloc::{Layout, alloc_zeroed};
+
+use crate::error::{Error, Result};
+
+/// Asks for the cache line at `address`, which need not be valid.
+#[inline(always)]
+pub fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is a hint that never faults, and SSE is part of x86-64.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
+/// A type for which all-zero bytes are a value.
+///
+/// # Safety
+/// That must be so.
+pub(crate) unsafe trait Zeroable: Copy {}
+
+// SAFETY: every bit pattern is a value.
+unsafe impl Zeroable for u8 {}
+// SAFETY: every bit pattern is a value.
+unsafe impl Zeroable for usize {}
+// SAFETY: every bit pattern is a value.
+unsafe impl Zeroable for f64 {}
+// SAFETY: every bit pattern is a value.
+unsafe impl Zeroable for u64 {}
+
+/// `vec![0; len]`, with an error in place of an abort, and on huge pages if it is large.
+pub(crate) fn zeroed<T: Zeroable>(len: usize) -> Result<Vec<T>> {
+    let refused = || Error::OutOfMemory { values: len as u128 };
+    let layout = Layout::array::<T>(len).map_err(|_| refused())?;
+    if layout.size() <= FRESH_PAGES_FROM {
+        // Small blocks come quicker from `malloc`, which has a cache that `calloc` skips.
+        let mut values = Vec::<T>::new();
+        values.try_reserve_exact(len).map_err(|_| refused())?;
+        // SAFETY: there is room for `len` values, and zero bytes are a value of `T`.
+        unsafe {
+            values.as_mut_ptr().write_bytes(0, len);
+            values.set_len(len);
+        }
+        return Ok(values);
+    }
+    // SAFETY: the size is not zero.
+    let start = unsafe { alloc_zeroed(layout) };
+    if start.is_null() {
+        return Err(refused());
+    }
+    advise_huge_pages(start, layout.size());
+    // SAFETY: the global allocator gave this block for `len` values, and zero bytes are a `T`.
+    Ok(unsafe { Vec::from_raw_parts(start.cast(), len, len) })
+}
+
+const FRESH_PAGES_FROM: usize = 4096;
+
+/// Random reads over a large table otherwise miss the TLB as often as they miss the cache.
+#[cfg(target_os = "linux")]
+fn advise_huge_pages(start: *mut u8, bytes: usize) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let skipped = start.align_offset(HUGE_PAGE);
+    let whole_pages = bytes.saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    if whole_pages > 0 {
+        // SAFETY: this advice changes no contents and no permissions, and may fail harmlessly.
+        unsafe {
+            libc::madvise(start.wrapping_add(skipped).cast(), whole_pages, libc::MADV_HUGEPAGE)
+        };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn advise_huge_pages(_start: *mut u8, _bytes: usize) {}

@@ -1,0 +1,29 @@
+//! What the Python binding and the benchmarks need of a sampler, beyond its public methods.
+
+use std::sync::Arc;
+
+use super::Sampler;
+use crate::error::Result;
+use crate::machine::{Kernel, zeroed};
+use crate::table::Layout;
+
+/// Makes this sampler draw with the portable kernel.
+pub fn use_portable_kernel<R>(sampler: &mut Sampler<R>) {
+    sampler.scratch.use_kernel(Kernel::PORTABLE);
+}
+
+/// Whether the next update has to copy or convert the table.
+pub fn next_update_is_linear<R>(sampler: &Sampler<R>) -> bool {
+    Arc::strong_count(&sampler.table) > 1 || matches!(sampler.table.layout(), Layout::Packed(_))
+}
+
+/// `k` independent picks, as if the `excluded` items weighed zero, in expected O(k + the list).
+pub fn draw_with_replacement_excluding(
+    sampler: &mut Sampler,
+    k: usize,
+    excluded: &[usize],
+) -> Result<Vec<usize>> {
+    let mut picks = zeroed(k)?;
+    let Sampler { table, rng, scratch, .. } = sampler;
+    scratch.draw_repeating_excluding(table, rng, excluded, &mut picks).map(|()| picks)
+}

@@ -1,0 +1,105 @@
+//! States that are damaged, inconsistent or newer.
+
+use rand::rngs::ChaCha8Rng;
+use rand::seq::IteratorRandom;
+use rand::{RngExt, SeedableRng};
+use serde::Deserialize;
+use serde_json::json;
+use tombola::internal::{Damage, Fields, Save};
+use tombola::{Sampler, SubsetSampler};
+
+use crate::subjects::{Subject, for_each_subject};
+
+#[test]
+fn a_newer_a_foreign_or_a_changed_state_is_refused_with_its_cause() {
+    let saved = serde_json::to_value(Sampler::used()).unwrap();
+    for (place, value, cause) in [
+        ("/format", json!(2), "has format 2, and this tombola reads up to 1: upgrade it"),
+        ("/format", json!(0), "damaged"),
+        ("/kind", json!("Reservoir"), "another kind"),
+        ("/checksum", json!(1), "checksum does not match"),
+        ("/fields/weights", json!("AAAAAAAA8D8="), "checksum does not match"),
+        ("/fields/key", json!("?"), "damaged"),
+        ("/items", json!([null]), "its list of items is impossible"),
+    ] {
+        let mut changed = saved.clone();
+        *changed.pointer_mut(place).unwrap() = value;
+        let error = Sampler::deserialize(changed).unwrap_err().to_string();
+        assert!(error.contains(cause), "{place}: {error}");
+    }
+    assert!(SubsetSampler::deserialize(saved).is_err());
+}
+
+#[test]
+fn every_flipped_bit_and_every_cut_of_a_stored_sampler_is_refused() {
+    let bytes = postcard::to_stdvec(&Sampler::used()).unwrap();
+    for at in 0..bytes.len() {
+        assert!(postcard::from_bytes::<Sampler>(&bytes[..at]).is_err());
+        for bit in 0..8 {
+            let mut flipped = bytes.clone();
+            flipped[at] ^= 1 << bit;
+            assert!(postcard::from_bytes::<Sampler>(&flipped).is_err(), "bit {bit} of byte {at}");
+        }
+    }
+}
+
+#[test]
+fn a_stock_may_hold_only_what_its_table_could_give() {
+    let (zero, heaviest, rejection) = (7, 0, 61);
+    let restore = |stock: &[u32]| {
+        let mut fields = Sampler::used().fields();
+        fields
+            .0
+            .insert("stock-1".into(), stock.iter().flat_map(|word| word.to_le_bytes()).collect());
+        Sampler::restore(&fields, Vec::new()).map(|mut sampler| sampler.draw_one().unwrap())
+    };
+    assert_eq!(restore(&[40, 2, rejection, 33]), Ok(33));
+    for stock in [&[40, 1, zero][..], &[40, 1, 62], &[40, 0, heaviest], &[40, 2, 1], &[257, 0]] {
+        assert_eq!(restore(stock), Err(Damage::Impossible("stock-1")), "{stock:?}");
+    }
+}
+
+fn mutate(fields: &mut Fields, rng: &mut ChaCha8Rng) {
+    const WORDS: [u64; 7] = [0, 1, 31, 2097, 1 << 31, u32::MAX as u64, u64::MAX];
+    const FLOATS: [f64; 8] = [5e-324, 1e-300, 1.0, 2.0, 4000.0, -4000.0, f64::MAX, f64::INFINITY];
+    let Some(name) = fields.0.keys().choose(rng).cloned() else { return };
+    let bytes = fields.0.get_mut(&name).unwrap();
+    let size = 4 << rng.random_range(0..2);
+    let Some(words) = Some(bytes.len() / size).filter(|&words| words > 0) else { return };
+    // The first words of a field often say how the others are read.
+    let reach = if rng.random() { words } else { words.min(3) };
+    let [at, other] = [reach, words].map(|reach| rng.random_range(0..reach) * size);
+    let (word, float) = (WORDS[rng.random_range(0..7)], FLOATS[rng.random_range(0..8)]);
+    match rng.random_range(0..16) {
+        0 => bytes.truncate(at),
+        1 => bytes.extend_from_within(at..at + size),
+        2 if name != "generator" => drop(fields.0.remove(&name)),
+        2..4 => bytes.copy_within(other..other + size, at),
+        4..6 => (0..size).for_each(|byte| bytes.swap(at + byte, other + byte)),
+        6..8 => bytes[at..at + size].copy_from_slice(&word.to_le_bytes()[..size]),
+        8..10 => bytes[at..at + size].copy_from_slice(&float.to_le_bytes()[8 - size..]),
+        10..12 => bytes[at] = bytes[at].wrapping_add_signed(rng.random_range(-3..=3)),
+        _ => bytes[at + rng.random_range(0..size)] ^= 1 << rng.random_range(0..8),
+    }
+}
+
+/// This goes past the checksum, to the checks themselves.
+#[test]
+fn whatever_a_restore_accepts_can_be_used_and_saved() {
+    fn check<S: Subject>() {
+        let (used, mut rng, mut accepted) = (S::used(), ChaCha8Rng::seed_from_u64(1), 0);
+        for round in 0..20_000 {
+            let (mut fields, mut items) = (used.fields(), Vec::from_iter(used.items().cloned()));
+            (0..=round % 3).for_each(|_| mutate(&mut fields, &mut rng));
+            items.truncate(items.len().saturating_sub(usize::from(round % 16 == 0)));
+            if let Ok(mut restored) = S::restore(&fields, items) {
+                (0..3).for_each(|step| _ = restored.go_on(step));
+                let again = S::restore(&restored.fields(), restored.items().cloned().collect());
+                assert_eq!(again.err(), None, "{}, round {round}", S::KIND);
+                accepted += 1;
+            }
+        }
+        assert!((500..19_500).contains(&accepted), "{}: {accepted}", S::KIND);
+    }
+    for_each_subject!(check);
+}
