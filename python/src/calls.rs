@@ -1,7 +1,10 @@
 //! How a call runs, by its amount of work in picks: a short one keeps the GIL, a longer one
 //! releases it, and a long one runs on a thread of its own so that the caller can answer Ctrl-C.
+//!
+//! Nothing here needs the GIL itself. With or without one, Python neither forks nor collects garbage
+//! while a thread is attached to it and stays in Rust, so only a detached thread can strand a lock.
 
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::time::Duration;
@@ -43,7 +46,7 @@ pub fn run<T: Send + 'static>(
         return by_size(py, work, || job(&AtomicBool::new(false))).map_err(to_python);
     }
     let (stop, (sender, mut receiver)) = (Arc::new(AtomicBool::new(false)), mpsc::channel());
-    let flag = Arc::clone(&stop);
+    let (flag, process) = (Arc::clone(&stop), std::process::id());
     std::thread::Builder::new().spawn(move || drop(sender.send(job(&flag))))?;
     loop {
         let waiting = &mut receiver;
@@ -51,7 +54,11 @@ pub fn run<T: Send + 'static>(
         py.check_signals().inspect_err(|_| stop.store(true, Ordering::Relaxed))?;
         match outcome {
             Ok(result) => return result.map_err(to_python),
-            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Timeout) if process == std::process::id() => {}
+            // The job's thread stayed in the parent.
+            Err(RecvTimeoutError::Timeout) => {
+                return Err(PyRuntimeError::new_err("a signal handler forked during this call"));
+            }
             Err(RecvTimeoutError::Disconnected) => {
                 return Err(PyRuntimeError::new_err("the sampling thread failed"));
             }
@@ -59,14 +66,39 @@ pub fn run<T: Send + 'static>(
     }
 }
 
+/// Waits without detaching, so it is only for locks whose holders never detach or run Python code.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub fn try_lock<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
+    match mutex.try_lock() {
+        Ok(guard) => Some(guard),
+        Err(TryLockError::Poisoned(poisoned)) => Some(poisoned.into_inner()),
+        Err(TryLockError::WouldBlock) => None,
+    }
+}
+
 /// A sampler that threads take turns with.
 pub struct Shared<S> {
-    sampler: Mutex<S>,
-    /// The thread that is waiting on a long call. A signal's handler runs there, under the lock.
+    /// Boxed, since Python aligns an object to 16 bytes at most, and a sampler's vectors need more.
+    sampler: Box<Mutex<S>>,
+    /// The thread that is waiting on a long call. Signal handlers and the garbage collector run
+    /// there, under the lock.
     waiter: AtomicUsize,
-    /// The last process in which a thread held the lock without the GIL. Only
-    /// then can Python fork, and leave a child with a lock that no thread of its own will release.
-    busy_in: AtomicU32,
+    /// The threads that may hold the lock while detached, which those that wait for it do too.
+    detached: AtomicUsize,
+    /// The process that those threads are in.
+    process: Mutex<u32>,
+}
+
+/// Counts a thread in `Shared::detached` until it is dropped.
+struct Detached<'a>(&'a AtomicUsize);
+
+impl Drop for Detached<'_> {
+    fn drop(&mut self) {
+        self.0.fetch_sub(1, Ordering::SeqCst);
+    }
 }
 
 fn this_thread() -> usize {
@@ -77,30 +109,45 @@ fn this_thread() -> usize {
 impl<S: Clone + Send + 'static> Shared<S> {
     pub fn new(sampler: S) -> Self {
         Self {
-            sampler: Mutex::new(sampler),
+            sampler: Box::new(Mutex::new(sampler)),
             waiter: AtomicUsize::new(0),
-            busy_in: AtomicU32::new(0),
+            detached: AtomicUsize::new(0),
+            process: Mutex::new(std::process::id()),
         }
     }
 
+    /// The caller must neither detach nor run Python code while it has the guard.
     pub fn lock(&self, py: Python<'_>) -> PyResult<MutexGuard<'_, S>> {
-        match self.sampler.try_lock() {
-            Ok(sampler) => return Ok(sampler),
-            Err(TryLockError::Poisoned(poisoned)) => return Ok(poisoned.into_inner()),
-            Err(TryLockError::WouldBlock) => {}
+        // In a child, no thread may take the lock before `count_detached` has judged it.
+        if self.detached.load(Ordering::SeqCst) == 0
+            && let Some(sampler) = try_lock(&self.sampler)
+        {
+            return Ok(sampler);
         }
-        if self.busy_in.load(Ordering::Relaxed) != std::process::id() {
-            return Err(PyRuntimeError::new_err(
-                "another thread was using this sampler when the process forked: \
-                 give that thread, or the child, a sampler of its own with `fork`",
-            ));
-        }
+        let _detached = self.count_detached()?;
         if self.waiter.load(Ordering::Relaxed) == this_thread() {
             return Err(PyRuntimeError::new_err(
-                "a signal handler used a sampler during one of its calls",
+                "a signal handler or a finaliser used a sampler during one of its calls",
             ));
         }
         Ok(self.sampler.lock_py_attached(py).unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// Fails if the lock is held by a thread that a fork left behind.
+    fn count_detached(&self) -> PyResult<Detached<'_>> {
+        let (mut process, ours) = (lock(&self.process), std::process::id());
+        if *process != ours {
+            if self.detached.load(Ordering::SeqCst) > 0 && try_lock(&self.sampler).is_none() {
+                return Err(PyRuntimeError::new_err(
+                    "another thread was using this sampler when the process forked: \
+                     give that thread, or the child, a sampler of its own with `fork`",
+                ));
+            }
+            self.detached.store(0, Ordering::SeqCst);
+            *process = ours;
+        }
+        self.detached.fetch_add(1, Ordering::SeqCst);
+        Ok(Detached(&self.detached))
     }
 
     /// As [`run`]. A long call works on a clone, so an interrupted one changes nothing.
@@ -111,9 +158,7 @@ impl<S: Clone + Send + 'static> Shared<S> {
         job: impl FnOnce(&mut S, &AtomicBool) -> tombola::Result<T> + Send + 'static,
     ) -> PyResult<T> {
         let sampler = &mut *self.lock(py)?;
-        if work >= DETACHED_FROM {
-            self.busy_in.store(std::process::id(), Ordering::Relaxed);
-        }
+        let _detached = (work >= DETACHED_FROM).then(|| self.count_detached()).transpose()?;
         if work < LONG_FROM {
             return by_size(py, work, || job(sampler, &AtomicBool::new(false))).map_err(to_python);
         }
@@ -128,10 +173,10 @@ impl<S: Clone + Send + 'static> Shared<S> {
 }
 
 /// This process's pool. Rayon's global one would hang in a child made by `fork`, which inherits
-/// none of its threads. Holding the GIL keeps Python from forking while the lock is taken.
+/// none of its threads. Staying attached keeps Python from forking while the lock is taken.
 pub fn pool(_py: Python<'_>) -> PyResult<&'static ThreadPool> {
     static POOL: Mutex<Option<(u32, &'static ThreadPool)>> = Mutex::new(None);
-    let mut known = POOL.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut known = lock(&POOL);
     match *known {
         Some((process, pool)) if process == std::process::id() => Ok(pool),
         _ => {

@@ -1,84 +1,148 @@
-//! A reservoir of Python objects. It needs the GIL for them, so it needs no lock of its own.
+//! A reservoir of Python objects, which threads may share.
+//!
+//! Its lock is held only by attached threads that run no Python code. So neither a finaliser, nor the
+//! garbage collector, nor a forked child ever finds it taken for good.
+
+use std::cell::Cell;
+use std::sync::Mutex;
 
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use pyo3::{PyTraverseError, PyVisit};
 use tombola::internal::{self, ReservoirState, RngState};
 
+use crate::calls::{lock, try_lock};
 use crate::{damaged, to_python};
 
 /// The fields of `ReservoirState`, in order.
 type Saved = (usize, usize, Vec<(Py<PyAny>, f64, i32)>, f64, [u8; 32], Vec<[u8; 32]>, RngState);
 
-#[pyclass(module = "tombola._native")]
-pub struct Reservoir(tombola::stream::Reservoir<Py<PyAny>>);
+type Core = tombola::stream::Reservoir<Item>;
+
+thread_local! {
+    /// Within `deferring_drops`, the objects that the core has let go of.
+    static DROPPED: Cell<Option<Vec<Py<PyAny>>>> = const { Cell::new(None) };
+}
+
+/// An object whose finaliser can be put off. It is `None` only as it is dropped.
+struct Item(Option<Py<PyAny>>);
+
+impl Item {
+    fn object(&self, py: Python<'_>) -> Py<PyAny> {
+        self.0.as_ref().map_or_else(|| py.None(), |object| object.clone_ref(py))
+    }
+}
+
+impl Drop for Item {
+    fn drop(&mut self) {
+        // It fails only as the thread ends, when there is nothing to wait for.
+        let _ = DROPPED.try_with(|dropped| {
+            if let Some(mut objects) = dropped.take() {
+                objects.extend(self.0.take());
+                dropped.set(Some(objects));
+            }
+        });
+    }
+}
+
+/// Keeps the items that `job` drops alive until it has ended, and so has released its locks.
+fn deferring_drops<T>(job: impl FnOnce() -> T) -> T {
+    DROPPED.set(Some(Vec::new()));
+    let result = job();
+    drop(DROPPED.take());
+    result
+}
+
+#[pyclass(frozen, module = "tombola._native")]
+pub struct Reservoir(Mutex<Core>);
+
+// Python aligns its objects no further than this, so a core that needs more must be boxed.
+const _: () = assert!(align_of::<Reservoir>() <= 2 * size_of::<usize>());
 
 #[pymethods]
 impl Reservoir {
     #[new]
     fn new(k: usize, seed: u64) -> Self {
-        Self(tombola::stream::Reservoir::seeded(k, seed))
+        Self(Mutex::new(Core::seeded(k, seed)))
     }
 
-    fn push(&mut self, item: Py<PyAny>, weight: f64) -> PyResult<()> {
-        self.0.push(item, weight).map_err(to_python)
+    fn push(&self, item: Py<PyAny>, weight: f64) -> PyResult<()> {
+        deferring_drops(|| lock(&self.0).push(Item(Some(item)), weight)).map_err(to_python)
     }
 
     fn check(&self, weights: PyReadonlyArray1<'_, f64>) -> PyResult<()> {
-        internal::check_weights(internal::pushed(&self.0), weights.as_slice()?).map_err(to_python)
+        let first = internal::pushed(&lock(&self.0));
+        internal::check_weights(first, weights.as_slice()?).map_err(to_python)
     }
 
-    fn extend(
-        &mut self,
-        items: Vec<Py<PyAny>>,
-        weights: PyReadonlyArray1<'_, f64>,
-    ) -> PyResult<()> {
-        items
-            .into_iter()
-            .zip(weights.as_slice()?)
-            .try_for_each(|(item, &weight)| self.push(item, weight))
+    fn extend(&self, items: Vec<Py<PyAny>>, weights: PyReadonlyArray1<'_, f64>) -> PyResult<()> {
+        // Out here, so that what an error leaves of it is dropped after the lock.
+        let mut offers = items.into_iter().map(|item| Item(Some(item))).zip(weights.as_slice()?);
+        deferring_drops(|| {
+            let mut core = lock(&self.0);
+            offers.try_for_each(|(item, &weight)| core.push(item, weight))
+        })
+        .map_err(to_python)
     }
 
     fn fork(&self, stream: u64) -> Self {
-        Self(self.0.fork(stream))
+        Self(Mutex::new(lock(&self.0).fork(stream)))
     }
 
-    fn merge(slf: &Bound<'_, Self>, other: &Bound<'_, Self>) -> PyResult<()> {
-        if slf.is(other) {
+    fn merge(&self, other: &Self) -> PyResult<()> {
+        if std::ptr::eq(self, other) {
             return Err(to_python(tombola::Error::SharedRandomness));
         }
-        slf.try_borrow_mut()?.0.merge(&mut other.try_borrow_mut()?.0).map_err(to_python)
+        deferring_drops(|| {
+            // In order of address, so that merges in opposite directions cannot deadlock.
+            let (mut ours, mut theirs);
+            if std::ptr::from_ref(self) < std::ptr::from_ref(other) {
+                (ours, theirs) = (lock(&self.0), lock(&other.0));
+            } else {
+                (theirs, ours) = (lock(&other.0), lock(&self.0));
+            }
+            ours.merge(&mut theirs)
+        })
+        .map_err(to_python)
     }
 
     fn items(&self, py: Python<'_>) -> Vec<Py<PyAny>> {
-        internal::sample(&self.0).into_iter().map(|item| item.clone_ref(py)).collect()
+        internal::sample(&lock(&self.0)).into_iter().map(|item| item.object(py)).collect()
     }
 
     fn __len__(&self) -> usize {
-        internal::held(&self.0).len()
+        internal::held(&lock(&self.0)).len()
     }
 
     fn save(&self, py: Python<'_>) -> Saved {
+        let core = lock(&self.0);
         let ReservoirState { capacity, pushed, held, jump, key, sources, rng } =
-            internal::save_reservoir(&self.0);
+            internal::save_reservoir(&core);
         let held = held
             .into_iter()
-            .map(|(item, fraction, exponent)| (item.clone_ref(py), fraction, exponent));
+            .map(|(item, fraction, exponent)| (item.object(py), fraction, exponent));
         (capacity, pushed, held.collect(), jump, key, sources, rng)
     }
 
     #[staticmethod]
     fn restore(saved: Saved) -> PyResult<Self> {
         let (capacity, pushed, held, jump, key, sources, rng) = saved;
+        let held = held
+            .into_iter()
+            .map(|(item, fraction, exponent)| (Item(Some(item)), fraction, exponent))
+            .collect();
         let state = ReservoirState { capacity, pushed, held, jump, key, sources, rng };
-        internal::restore_reservoir(state).map(Self).ok_or_else(|| damaged("reservoir"))
+        let core = internal::restore_reservoir(state).ok_or_else(|| damaged("reservoir"))?;
+        Ok(Self(Mutex::new(core)))
     }
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
-        internal::held(&self.0).try_for_each(|item| visit.call(item))
+        // A traversal must not wait, and one that is left out frees nothing too early.
+        let Some(core) = try_lock(&self.0) else { return Ok(()) };
+        internal::held(&core).try_for_each(|item| visit.call(&item.0))
     }
 
-    fn __clear__(&mut self) {
-        *self = Self::new(0, 0);
+    fn __clear__(&self) {
+        deferring_drops(|| *lock(&self.0) = Core::seeded(0, 0));
     }
 }

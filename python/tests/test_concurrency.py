@@ -1,9 +1,14 @@
-"""Threads, signals and forked processes."""
+"""Threads, finalisers, signals and forked processes. .ci/free-threaded runs these with no GIL."""
 
+import gc
 import multiprocessing
+import os
+import pickle
 import signal
 import sys
 import threading
+import time
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -12,6 +17,53 @@ import pytest
 import tombola
 
 posix = pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs POSIX")
+forks = pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+
+# An error in a finaliser is otherwise only printed.
+pytestmark = pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
+
+THREADS = 4
+
+
+def together(work):
+    """Calls ``work(number)`` on several threads at once, and returns the results."""
+    start = threading.Barrier(THREADS)
+
+    def run(number):
+        start.wait()
+        return work(number)
+
+    with ThreadPoolExecutor(THREADS) as pool:
+        return list(pool.map(run, range(THREADS)))
+
+
+def end_a_hang():
+    signal.signal(signal.SIGALRM, signal.SIG_DFL)
+    signal.alarm(60)
+
+
+def in_a_child(work):
+    """Calls ``work`` in a forked process, and returns its status: 0 if the call returned."""
+    if child := os.fork():
+        return os.waitpid(child, 0)[1]
+    try:
+        end_a_hang()
+        work()
+        os._exit(0)
+    finally:
+        os._exit(1)
+
+
+def pushed(reservoir):
+    return int.from_bytes(reservoir.__getstate__()[1]["pushed"], "little")
+
+
+class Finalised:
+    def __init__(self, finaliser):
+        self.finaliser = finaliser
+
+    def __del__(self):
+        self.finaliser()
 
 
 @pytest.fixture(scope="module")
@@ -37,6 +89,122 @@ def test_threads_that_share_a_sampler_share_out_its_stream():
     with ThreadPoolExecutor(4) as pool:
         draws = list(pool.map(lambda _: shared.draw(10_000).tobytes(), range(200)))
     assert sorted(draws) == sorted(alone.draw(10_000).tobytes() for _ in range(200))
+
+
+@pytest.mark.parametrize(
+    ("build", "call"),
+    [
+        (tombola.Sampler, lambda sampler: [sampler.draw_one()]),
+        (tombola.Sampler, lambda sampler: sampler.draw(50)),
+        (tombola.Sampler, lambda sampler: sampler.draw(50, replace=True)),
+        (tombola.Sampler, lambda sampler: sampler.draw(50, exclude=[1])),
+        (tombola.Sampler, lambda sampler: sampler.draw_many(2, 9).ravel()),
+        (tombola.Sampler, lambda sampler: np.concatenate(sampler.draw_counts(20))),
+        (tombola.SubsetSampler, lambda sampler: sampler.draw()),
+        (lambda w, seed: tombola.ProportionalSampler(w, 50, seed=seed), lambda s: s.draw()),
+    ],
+)
+def test_short_calls_take_turns(build, call):
+    shared, alone = (build(np.linspace(0, 1, 200), seed=1) for _ in range(2))
+    parts = together(lambda _: [tuple(call(shared)) for _ in range(2000)])
+    expected = [tuple(call(alone)) for _ in range(2000 * THREADS)]
+    assert sorted(draw for part in parts for draw in part) == sorted(expected)
+
+
+def test_threads_that_push_to_a_sampler_each_get_their_own_index():
+    sampler = tombola.Sampler([], seed=1)
+    parts = together(lambda number: [sampler.push(number + 1) for _ in range(5000)])
+    assert len(sampler) == 5000 * THREADS
+    for number, part in enumerate(parts):
+        assert {sampler.weight(index) for index in part} == {number + 1}
+
+
+def test_threads_that_share_a_reservoir_lose_no_item():
+    reservoir = tombola.Reservoir(10**6, seed=1)
+
+    def work(number):
+        for turn in range(number * 9000, (number + 1) * 9000, 3):
+            reservoir.push(turn, 1)
+            reservoir.extend([turn + 1], [1])
+            part = reservoir.fork(turn)
+            part.push(turn + 2, 1)
+            reservoir.merge(part)
+            if turn % 900 == 0:
+                assert turn in pickle.loads(pickle.dumps(reservoir)).items()
+                gc.collect(0)
+
+    together(work)
+    assert sorted(reservoir.items()) == list(range(9000 * THREADS))
+
+
+def test_merges_in_opposite_directions_do_not_deadlock():
+    pair = [tombola.Reservoir(50, seed=seed) for seed in range(2)]
+    pair[0].extend(range(50), np.ones(50))
+    together(lambda number: [pair[number % 2].merge(pair[1 - number % 2]) for _ in range(500)])
+    assert sorted(pair[0].items() + pair[1].items()) == list(range(50))
+
+
+def test_threads_may_share_a_reservoir_whose_items_release_the_gil_as_they_go():
+    reservoir = tombola.Reservoir(3, seed=1)
+    together(lambda _: [reservoir.push(Finalised(lambda: time.sleep(0)), 1) for _ in range(500)])
+    assert (len(reservoir), pushed(reservoir)) == (3, 500 * THREADS)
+
+
+@pytest.mark.parametrize("way", ["passed over", "refused", "push", "extend", "merge"])
+def test_the_finaliser_of_a_dropped_item_may_use_the_reservoir(way):
+    reservoir, seen = tombola.Reservoir(1, seed=1), []
+    part = reservoir.fork(0)
+
+    def finaliser():
+        seen.append((reservoir.items(), len(part)))
+        reservoir.push("late", 0)
+
+    if way == "passed over":
+        reservoir.push("heavy", 1)
+        # Through the native class, where the call has the only reference.
+        reservoir._native.push(Finalised(finaliser), 0.0)
+    elif way == "refused":
+        reservoir.push("heavy", 1)
+        with pytest.raises(ValueError, match="is -1"):
+            reservoir._native.push(Finalised(finaliser), -1.0)
+    else:
+        reservoir.push(Finalised(finaliser), 1e-300)
+        if way == "push":
+            reservoir.push("heavy", 1)
+        elif way == "extend":
+            reservoir.extend(["heavy"], [1])
+        else:
+            part.push("heavy", 1)
+            reservoir.merge(part)
+    assert seen == [(["heavy"], 0)]
+
+
+def test_a_collection_during_a_read_may_use_the_reservoir():
+    reservoir, seen = tombola.Reservoir(5000, seed=1), []
+    reservoir.extend(range(5000), np.ones(5000))
+
+    def collecting(*_):
+        seen.append(reservoir.push(None, 0))
+
+    gc.callbacks.append(collecting)
+    try:
+        states = [reservoir._native.save() for _ in range(20)]
+        gc.collect()
+    finally:
+        gc.callbacks.remove(collecting)
+    assert pushed(reservoir) - 5000 == len(seen) > 0
+    assert {len(state[2]) for state in states} == {5000}
+
+
+def test_items_go_with_their_reservoir_even_in_a_cycle():
+    for cyclic in (False, True):
+        reservoir, item = tombola.Reservoir(2), Finalised(list)
+        reservoir.push((item, reservoir if cyclic else None), 1)
+        alive = weakref.ref(item)
+        del reservoir, item
+        if cyclic:
+            gc.collect()
+        assert alive() is None
 
 
 def test_threads_may_update_while_others_draw():
@@ -80,6 +248,7 @@ def test_a_handler_that_uses_the_busy_sampler_gets_an_error(weights, alarm):
         sampler.draw(len(sampler))
 
 
+@pytest.mark.skipif(not getattr(sys, "_is_gil_enabled", lambda: True)(), reason="needs a GIL")
 def test_other_threads_run_during_a_call(weights):
     sampler, go, ran = tombola.Sampler(weights, seed=1), threading.Event(), []
     thread = threading.Thread(target=lambda: ran.append(go.wait()))
@@ -97,7 +266,7 @@ def test_other_threads_run_during_a_call(weights):
 
 
 @posix
-@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+@forks
 def test_draw_many_works_in_a_forked_child():
     sampler = tombola.Sampler(np.arange(1000), seed=1)
     sampler.draw_many(2000, 100)
@@ -110,7 +279,7 @@ def test_draw_many_works_in_a_forked_child():
 
 
 @posix
-@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+@forks
 def test_a_child_forked_during_a_call_gets_an_error_and_no_deadlock(weights, alarm):
     sampler, spare = (tombola.Sampler(weights, seed=1) for _ in range(2))
     context = multiprocessing.get_context("fork")
@@ -126,3 +295,66 @@ def test_a_child_forked_during_a_call_gets_an_error_and_no_deadlock(weights, ala
     sampler.draw(len(sampler))
     assert results.get(timeout=60) == 10_000
     child.join()
+
+
+@posix
+@forks
+def test_a_child_that_returns_to_the_call_it_was_forked_in_gets_an_error(weights, alarm):
+    sampler, children, outcome = tombola.Sampler(weights, seed=1), [], 1
+
+    def fork(*_):
+        children.append(os.fork())
+        if children == [0]:
+            end_a_hang()
+
+    try:
+        alarm(fork)
+        sampler.draw(len(sampler))
+    except RuntimeError as error:
+        outcome = 0 if "forked" in str(error) and len(sampler.draw(9)) == 9 else 1
+    finally:
+        if children == [0]:
+            os._exit(outcome)
+    assert os.waitpid(children[0], 0)[1] == 0
+
+
+@posix
+@forks
+def test_threads_of_a_child_may_share_what_threads_of_its_parent_shared():
+    sampler = tombola.Sampler(np.ones(10_000), seed=1)
+
+    def work():
+        sizes = together(lambda _: {len(sampler.draw(k)) for k in [1000] * 500 + [5000]})
+        assert sizes == [{1000, 5000}] * THREADS
+
+    work()
+    assert in_a_child(work) == 0
+
+
+@posix
+@forks
+def test_a_child_forked_among_busy_threads_never_hangs():
+    sampler, reservoir = tombola.Sampler(np.ones(10_000), seed=1), tombola.Reservoir(9, seed=1)
+    done = threading.Event()
+
+    def use(k):
+        reservoir.extend(range(k), np.ones(k))
+        assert len(sampler.draw(k)) == k
+
+    def child():
+        try:
+            use(9)
+        except RuntimeError as error:
+            assert "when the process forked" in str(error)
+        assert len(reservoir) == 9
+
+    def work(number):
+        if number == 0:
+            try:
+                return {in_a_child(child) for _ in range(30)}
+            finally:
+                done.set()
+        while not done.is_set():
+            use(1500 * number)
+
+    assert together(work)[0] == {0}
