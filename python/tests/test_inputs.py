@@ -2,6 +2,7 @@
 
 import array
 import tracemalloc
+from collections import Counter, OrderedDict, UserDict
 from decimal import Decimal
 from fractions import Fraction
 
@@ -25,6 +26,7 @@ def draws(weights):
     [
         WEIGHTS,
         tuple(WEIGHTS),
+        *(kind(dict(enumerate(WEIGHTS))).values() for kind in [dict, OrderedDict, UserDict]),
         array.array("H", WEIGHTS),
         [Decimal(3), Fraction(0), True, np.float32(7), np.int8(2), 100, np.longdouble(5)],
         *(FLOATS.astype(code) for code in ["e", "f", "g", "b", "B", "i4", "u8", ">f8", ">i2", "O"]),
@@ -43,6 +45,24 @@ def test_any_real_array_like_draws_as_its_copy(weights):
     assert draws(weights) == draws(FLOATS)
 
 
+def test_the_values_of_a_dict_serve_wherever_weights_do():
+    stock = {"ant": 0, "bee": 1.0, "cat": 0}
+    assert tombola.draw_once(stock.values(), 1).tolist() == [1]
+    assert tombola.SubsetSampler(stock.values()).draw().tolist() == [1]
+    assert tombola.ProportionalSampler(stock.values(), 1).draw().tolist() == [1]
+    reservoir, sampler, changes = tombola.Reservoir(3), tombola.Sampler([1, 1, 1]), {2: 5, 0: 7}
+    reservoir.extend(stock.keys(), stock.values())
+    assert reservoir.items() == ["bee"]
+    sampler.set_weights(changes.keys(), changes.values())
+    assert [sampler.weight(index) for index in range(3)] == [7, 1, 5]
+
+
+@pytest.mark.parametrize("kind", [dict, Counter, UserDict])
+def test_a_mapping_is_not_read_as_its_keys(kind):
+    with pytest.raises(TypeError, match=r"mapping: pass its \.values\(\)"):
+        tombola.Sampler(kind({0: 5, 1: 3}))
+
+
 def test_huge_integers_round_and_do_not_wrap():
     assert tombola.Sampler(np.array([2**63, 2**63, 5], np.uint64)).total == 2.0**64
     assert tombola.Sampler([10**30, 1]).weight(0) == 1e30
@@ -58,6 +78,12 @@ def test_contiguous_float64_is_not_copied_in_python():
     assert peak < weights.nbytes / 100
 
 
+def test_a_sampler_draws_the_same_wherever_python_puts_it():
+    # Padding puts some at addresses that are not aligned for vector instructions.
+    padded = [(tombola.Sampler(WEIGHTS, seed=1), bytes(600 + 16 * size)) for size in range(64)]
+    assert len({tuple(s.draw(2).tobytes() for _ in range(100)) for s, _ in padded}) == 1
+
+
 BUILDERS = [
     tombola.Sampler,
     tombola.SubsetSampler,
@@ -71,6 +97,7 @@ BUILDERS = [
     ("weights", "message"),
     [
         ([1, -3, 1], "index 1 is -3"),
+        ({"a": 1, "b": None}.values(), "index 1 is NaN"),
         ([1, np.inf], "index 1 is inf"),
         ([1, 10**400], "index 1 is inf"),
         ([1, None], "index 1 is NaN"),

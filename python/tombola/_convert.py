@@ -6,14 +6,15 @@ import numbers
 import operator
 import secrets
 import sys
-from collections.abc import Iterable, Iterator, Set
-from typing import Any, SupportsIndex, TypeAlias, TypeVar
+from collections.abc import Iterable, Iterator, Mapping, Set, ValuesView
+from typing import Any, SupportsFloat, SupportsIndex, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
 Picks: TypeAlias = NDArray[np.int64]
+Weights: TypeAlias = ArrayLike | ValuesView[SupportsFloat]
 Indices: TypeAlias = ArrayLike | Iterable[SupportsIndex]
 Seed: TypeAlias = SupportsIndex | np.random.Generator | np.random.SeedSequence | None
 
@@ -92,11 +93,28 @@ def ordered(values: T, name: str) -> T:
     return values
 
 
-def _vector(values: Any, name: str) -> NDArray[Any]:
+def _untensored(values: Any, name: str) -> Any:
+    """A tensor or a list of them, from any device, as NumPy can read it. Others pass through."""
     torch = sys.modules.get("torch")
-    if torch is not None and isinstance(values, torch.Tensor):
-        # NumPy has no counterpart for some of PyTorch's float types.
-        values = (values.double() if values.is_floating_point() else values).detach().numpy()
+    if torch is None:
+        return values
+    if isinstance(values, list | tuple) and values and isinstance(values[0], torch.Tensor):
+        return [_untensored(value, name) for value in values]
+    if not isinstance(values, torch.Tensor):
+        return values
+    if values.is_meta:
+        raise ValueError(f"{name} are on the meta device, which holds no values")
+    # Moved first, since some devices have no float64. NumPy lacks some of the other float types.
+    values = values.detach().cpu()
+    return (values.double() if values.is_floating_point() else values).numpy(force=True)
+
+
+def _vector(values: Any, name: str) -> NDArray[Any]:
+    if not isinstance(values, np.ndarray):
+        # NumPy would read some mappings as their keys.
+        if isinstance(values, Mapping):
+            raise TypeError(f"{name} are a mapping: pass its .values(), or a list of its keys")
+        values = _untensored(list(values) if isinstance(values, ValuesView) else values, name)
     array = np.asarray(values)
     if array.ndim == 0:
         raise TypeError(f"{name} must be an array or a sequence, not {type(values).__name__}")
@@ -107,7 +125,7 @@ def _vector(values: Any, name: str) -> NDArray[Any]:
     return array
 
 
-def weights(values: ArrayLike, name: str = "the weights") -> Floats:
+def weights(values: Weights, name: str = "the weights") -> Floats:
     """Contiguous, aligned float64. An array that is so already is not copied."""
     array = _vector(values, name)
     if array.dtype.kind == "O":
@@ -123,7 +141,7 @@ def weights(values: ArrayLike, name: str = "the weights") -> Floats:
 
 
 def indices(values: Indices) -> NDArray[np.uintp]:
-    given = list(values) if isinstance(values, Set | Iterator) else values
+    given = list(values) if isinstance(values, Set | Iterator | ValuesView) else values
     array = _vector(given, "the indices")
     if array.dtype.kind not in "iu":
         # One by one, to name the fault: NumPy turns a list with a huge integer into floats.

@@ -5,10 +5,9 @@ from itertools import islice
 from typing import Generic, SupportsFloat, SupportsIndex, TypeVar, final
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from tombola import _convert, _native, _pickling
-from tombola._convert import Seed
+from tombola._convert import Seed, Weights
 from tombola._pickling import pack, unpack
 
 T = TypeVar("T")
@@ -25,6 +24,8 @@ class Reservoir(Generic[T]):
     Args:
         k: The capacity.
         seed: As for `Sampler`. Give each part of a stream a `fork`, not the same seed.
+
+    Threads may share a reservoir, and an item's finaliser may use it.
     """
 
     __slots__ = ("_native",)
@@ -36,7 +37,7 @@ class Reservoir(Generic[T]):
         """Offer any object. A bad weight raises ``ValueError``, and changes nothing."""
         self._native.push(item, _convert.weight(weight))
 
-    def extend(self, items: Iterable[T], weights: ArrayLike) -> None:
+    def extend(self, items: Iterable[T], weights: Weights) -> None:
         """Offer each item with its weight. If any weight is bad, none is offered."""
         values = _convert.weights(weights)
         items = _convert.ordered(items, "the items")
