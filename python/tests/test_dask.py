@@ -1,6 +1,8 @@
 """Chunked weights, on the default scheduler and on a cluster."""
 
+import copy
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 
 import dask
 import dask.array as da
@@ -84,6 +86,39 @@ def test_a_pickled_copy_goes_on_with_the_same_stream():
     sampler = tombola.dask.Sampler(da.arange(100, chunks=30), seed=1)
     sampler.draw(5)
     assert pickle.loads(pickle.dumps(sampler)).draw(20).tolist() == sampler.draw(20).tolist()
+
+
+def test_later_changes_to_the_array_reach_neither_a_sampler_nor_its_copies():
+    weights = da.ones(100, chunks=30)
+    sampler = tombola.dask.Sampler(weights, seed=1)
+    weights[:95] = 0
+    copies = [pickle.loads(pickle.dumps(sampler)), copy.copy(sampler)]
+    assert [twin.draw(100).tolist() for twin in copies] == [sampler.draw(100).tolist()] * 2
+
+
+def test_threads_that_share_a_sampler_share_out_its_stream():
+    shared, alone = (tombola.dask.Sampler(da.ones(100, chunks=50), seed=1) for _ in range(2))
+    with ThreadPoolExecutor(4) as pool:
+        draws = list(pool.map(lambda _: shared.draw(9).tolist(), range(40)))
+    assert sorted(draws) == sorted(alone.draw(9).tolist() for _ in range(40))
+
+
+def test_a_pickle_over_a_persisted_array_says_why_it_went_with_its_cluster():
+    def client():
+        local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+        return Client(processes=False, n_workers=1, **local)
+
+    weights = da.arange(100, chunks=30)
+    with client():
+        sampler = tombola.dask.Sampler(weights.persist() * 2, seed=1)
+        stored, lasting = map(pickle.dumps, [sampler, tombola.dask.Sampler(weights * 2, seed=1)])
+        expected = sampler.draw(20).tolist()
+        assert pickle.loads(stored).draw(20).tolist() == expected
+    with pytest.raises(ValueError, match="persisted on a cluster"):
+        pickle.loads(stored)
+    with client(), pytest.raises(ValueError, match="persisted on a cluster"):
+        pickle.loads(stored)
+    assert pickle.loads(lasting).draw(20).tolist() == expected
 
 
 def test_a_cluster_gives_the_same_draws_though_it_loses_a_worker():

@@ -4,9 +4,10 @@ Every item arrives at an exponential time of rate equal to its weight, and the o
 a draw. So each chunk gives its own first k picks with their times, and the k earliest win.
 """
 
-import threading
+import sys
+from concurrent.futures import CancelledError
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, count
 from typing import Any, SupportsIndex, TypeAlias, final
 
 import dask.array
@@ -72,6 +73,11 @@ def _picks(arrivals: _Arrivals) -> Picks:
     return arrivals[0]
 
 
+def _is_on_a_cluster(array: dask.array.Array) -> bool:
+    distributed = sys.modules.get("distributed")
+    return distributed is not None and bool(distributed.futures_of(array))
+
+
 @final
 class Sampler:
     """Draws distinct indices from a Dask array of weights, with the law of ``tombola.Sampler``.
@@ -79,6 +85,9 @@ class Sampler:
     Each chunk's table is built here, once, and stays on its worker, at 16 bytes per item. A draw
     moves O(k) values per chunk. It runs on the scheduler that is current, so make any ``Client``
     first. The seed and the chunking fix the results, whatever the workers.
+
+    A pickle holds the array's recipe. For an array that was persisted on a cluster, that only names
+    the chunks, so the pickle opens only while that cluster holds them.
 
     Args:
         weights: A one-dimensional Dask array. Chunks may be uneven, empty or of unknown size.
@@ -90,8 +99,11 @@ class Sampler:
             raise TypeError(f"the weights must be a Dask array, not {type(weights).__name__}")
         if weights.ndim != 1:
             raise ValueError(f"the weights must have one dimension, not the shape {weights.shape}")
+        # Assignment changes a Dask array in place. The copy is of the recipe, and not of the data.
+        weights = weights.copy()
         self._weights, self._seed = weights, _convert.seed(seed)
-        self._calls, self._lock = 0, threading.Lock()
+        # Its steps are atomic, so there is no lock for a fork or a signal handler to find taken.
+        self._calls = count()
         # A client's scheduler is one of its methods.
         self._client = getattr(get_scheduler(), "__self__", None)
 
@@ -124,9 +136,7 @@ class Sampler:
             raise ValueError(f"cannot allocate room for {rounds * k} values") from None
         if picks.size == 0:
             return picks
-        with self._lock:
-            call = self._calls
-            self._calls += 1
+        call = next(self._calls)
         step = max(_PICKS_PER_TASK // k, 1)
         firsts = range(0, rounds, step)
         batches = (self._batch(call, first, min(step, rounds - first), k) for first in firsts)
@@ -151,13 +161,23 @@ class Sampler:
         return self._len
 
     def __getstate__(self) -> tuple[int, _pickling.Fields, bytes, dask.array.Array]:
+        # A count has no other way to be read without a step.
+        calls = int(repr(self._calls).removeprefix("count(").removesuffix(")"))
         fields = {
             "seed": _pickling.pack(self._seed, "u8"),
-            "calls": _pickling.pack(self._calls, "u8"),
+            "calls": _pickling.pack(calls, "u8"),
         }
         return (*_pickling.seal("dask.Sampler", fields), self._weights)
 
     def __setstate__(self, state: tuple[int, _pickling.Fields, bytes, dask.array.Array]) -> None:
         fields = _pickling.unseal("dask.Sampler", state)
-        Sampler.__init__(self, state[3], seed=_pickling.unpack(fields["seed"], "u8").item())
-        self._calls = _pickling.unpack(fields["calls"], "u8").item()
+        try:
+            Sampler.__init__(self, state[3], seed=_pickling.unpack(fields["seed"], "u8").item())
+        except (CancelledError, ValueError) as error:
+            if not _is_on_a_cluster(state[3]):
+                raise
+            raise ValueError(
+                "the pickle's array was persisted on a cluster, and its chunks are out of reach: "
+                "pickle a sampler over the array as it was before persist()"
+            ) from error
+        self._calls = count(_pickling.unpack(fields["calls"], "u8").item())
