@@ -1,6 +1,7 @@
 """The stand-in for PyTorch's sampler, and tensors as weights."""
 
 import inspect
+import pickle
 
 import numpy as np
 import pytest
@@ -17,6 +18,12 @@ def test_it_has_the_arguments_and_defaults_of_pytorch():
         return [(p.name, p.default) for p in inspect.signature(sampler).parameters.values()]
 
     assert defaults(WeightedRandomSampler) == defaults(torch.utils.data.WeightedRandomSampler)
+
+
+def test_it_is_an_instance_of_the_class_of_pytorch_with_its_attributes():
+    ours, theirs = WeightedRandomSampler([1], 2), torch.utils.data.WeightedRandomSampler([1], 2)
+    assert isinstance(ours, type(theirs))
+    assert {name: getattr(ours, name) for name in vars(theirs)} == vars(theirs)
 
 
 @pytest.mark.parametrize("workers", [0, 2])
@@ -48,6 +55,84 @@ def test_changed_weights_take_effect_at_the_next_epoch():
     assert list(sampler) == [1, 1, 1]
     sampler.weights = torch.tensor([0, 0, 5])
     assert list(sampler) == [2, 2, 2]
+
+
+@pytest.mark.parametrize("kind", [np.array, torch.tensor])
+@pytest.mark.parametrize("view", [np.s_[:, 0], np.s_[0], np.s_[::2, 0]])
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+def test_it_sees_the_changes_that_pytorch_sees(kind, view, dtype):
+    weights = kind(np.eye(4, dtype=dtype))[view]
+    ours = WeightedRandomSampler(weights, 3)
+    theirs = torch.utils.data.WeightedRandomSampler(weights, 3)
+    weights[0], weights[1] = 0, 1
+    assert list(ours) == list(theirs) == [int(dtype == "f8")] * 3
+
+
+def test_arrays_that_no_tensor_can_share_are_copied():
+    packed = np.array([(0, 0), (1, 0)], "f8,i1")["f0"]
+    for weights in [np.array([1.0, 0.0])[::-1], np.frombuffer(packed.tobytes()), packed]:
+        sampler = WeightedRandomSampler(weights, 2)
+        assert list(sampler) == [1, 1]
+        sampler.weights[0] = 5
+        assert weights.tolist() == [0, 1]
+
+
+def test_a_bad_change_is_refused_until_it_is_mended():
+    sampler = WeightedRandomSampler({"ant": 1, "bee": 0}.values(), 2)
+    sampler.weights[1] = -1
+    for _ in range(2):
+        with pytest.raises(ValueError, match="index 1 is -1"):
+            list(sampler)
+    sampler.weights[1] = 0
+    assert list(pickle.loads(pickle.dumps(sampler))) == list(sampler) == [0, 0]
+
+
+class Remote(torch.Tensor):
+    """Stands for a tensor on a GPU: NumPy can read it only after ``cpu()``."""
+
+    def cpu(self):
+        return self.as_subclass(torch.Tensor).clone()
+
+    def numpy(self, **_):
+        raise TypeError("not on the CPU")
+
+    __array__ = numpy
+
+
+@pytest.mark.parametrize("dtype", [torch.int64, torch.float32, torch.float64])
+def test_weights_are_fetched_from_their_device_and_stay_on_it(dtype):
+    weights = torch.tensor([0, 1], dtype=dtype).as_subclass(Remote)
+    assert tombola.Sampler(weights).draw(1).tolist() == [1]
+    assert list(WeightedRandomSampler(list(weights), 2)) == [1, 1]
+    sampler = WeightedRandomSampler(weights, 2)
+    assert (type(sampler.weights), list(sampler)) == (Remote, [1, 1])
+    sampler.weights[0], sampler.weights[1] = 1, 0
+    assert list(sampler) == [0, 0]
+
+
+def test_weights_without_values_are_refused():
+    with pytest.raises(ValueError, match="meta device"):
+        WeightedRandomSampler(torch.ones(2, device="meta"), 1)
+
+
+@pytest.mark.parametrize("generator", [None, torch.Generator()])
+def test_the_default_device_does_not_matter(generator):
+    with torch.device("meta"):
+        assert list(WeightedRandomSampler([0, 1], 2, generator=generator)) == [1, 1]
+
+
+def test_the_seed_is_made_on_the_device_of_the_generator(monkeypatch):
+    class Elsewhere(torch.Generator):
+        device = torch.device("cuda:1")
+
+    def empty(*size, device, **options):
+        devices.append(device)
+        return torch.zeros(*size, **options)
+
+    devices = []
+    monkeypatch.setattr(torch, "empty", empty)
+    assert list(WeightedRandomSampler([0, 1], 2, generator=Elsewhere())) == [1, 1]
+    assert devices == [Elsewhere.device]
 
 
 @pytest.mark.parametrize("arguments", [([1], 0), ([1], 1.0), ([1], 1, 1), ([[1]], 1), ([-1], 1)])
