@@ -9,13 +9,11 @@ use std::sync::Mutex;
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use pyo3::{PyTraverseError, PyVisit};
-use tombola::internal::{self, ReservoirState, RngState};
+use tombola::internal::{self, Save};
 
 use crate::calls::{lock, try_lock};
-use crate::{damaged, to_python};
-
-/// The fields of `ReservoirState`, in order.
-type Saved = (usize, usize, Vec<(Py<PyAny>, f64, i32)>, f64, [u8; 32], Vec<[u8; 32]>, RngState);
+use crate::saving::{self, Saved, Stored};
+use crate::to_python;
 
 type Core = tombola::stream::Reservoir<Item>;
 
@@ -111,35 +109,25 @@ impl Reservoir {
     }
 
     fn __len__(&self) -> usize {
-        internal::held(&lock(&self.0)).len()
+        lock(&self.0).items().size_hint().0
     }
 
-    fn save(&self, py: Python<'_>) -> Saved {
+    fn save(&self, py: Python<'_>) -> (Saved, Vec<Py<PyAny>>) {
         let core = lock(&self.0);
-        let ReservoirState { capacity, pushed, held, jump, key, sources, rng } =
-            internal::save_reservoir(&core);
-        let held = held
-            .into_iter()
-            .map(|(item, fraction, exponent)| (item.object(py), fraction, exponent));
-        (capacity, pushed, held.collect(), jump, key, sources, rng)
+        (core.fields().0, core.items().map(|item| item.object(py)).collect())
     }
 
     #[staticmethod]
-    fn restore(saved: Saved) -> PyResult<Self> {
-        let (capacity, pushed, held, jump, key, sources, rng) = saved;
-        let held = held
-            .into_iter()
-            .map(|(item, fraction, exponent)| (Item(Some(item)), fraction, exponent))
-            .collect();
-        let state = ReservoirState { capacity, pushed, held, jump, key, sources, rng };
-        let core = internal::restore_reservoir(state).ok_or_else(|| damaged("reservoir"))?;
+    fn restore(stored: Stored, items: Vec<Py<PyAny>>) -> PyResult<Self> {
+        let items = items.into_iter().map(|item| Item(Some(item))).collect();
+        let core = Core::restore(&saving::fields(stored), items).map_err(saving::refusal)?;
         Ok(Self(Mutex::new(core)))
     }
 
     fn __traverse__(&self, visit: PyVisit<'_>) -> Result<(), PyTraverseError> {
         // A traversal must not wait, and one that is left out frees nothing too early.
         let Some(core) = try_lock(&self.0) else { return Ok(()) };
-        internal::held(&core).try_for_each(|item| visit.call(&item.0))
+        core.items().try_for_each(|item| visit.call(&item.0))
     }
 
     fn __clear__(&self) {

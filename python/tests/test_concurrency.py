@@ -193,7 +193,7 @@ def test_a_collection_during_a_read_may_use_the_reservoir():
     finally:
         gc.callbacks.remove(collecting)
     assert pushed(reservoir) - 5000 == len(seen) > 0
-    assert {len(state[2]) for state in states} == {5000}
+    assert {len(state[1]) for state in states} == {5000}
 
 
 def test_items_go_with_their_reservoir_even_in_a_cycle():

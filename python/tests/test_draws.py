@@ -4,7 +4,9 @@ import doctest
 import gc
 import subprocess
 import sys
+import threading
 import weakref
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
@@ -65,6 +67,41 @@ def test_the_law_holds_and_its_test_can_fail():
     draws = tombola.Sampler([1e-12, 2e-12, 3e-12], seed=1).draw_many(500_000, 2).tolist()
     assert fits(draws, [1, 2, 3])
     assert not fits(draws, [1, 2, 3.06])
+
+
+def test_every_kind_of_draw_can_replace():
+    weights = [1e300, 1, 0, 3]
+    light = [0, *weights[1:]]
+    for picks in [
+        tombola.Sampler(weights, seed=1).draw(60_000, replace=True, exclude=[0]),
+        tombola.Sampler(light, seed=1).draw_many(2000, 30, replace=True),
+        tombola.draw_once(light, 60_000, replace=True, seed=1),
+    ]:
+        assert fits(picks.reshape(60_000, 1), light)
+
+
+def test_forks_of_the_designs_are_fixed_by_the_seed_and_the_stream():
+    for build in [tombola.SubsetSampler, partial(tombola.ProportionalSampler, k=50)]:
+        sampler = build(np.full(100, 0.5), seed=1)
+        first = sampler.fork(1).draw().tolist()
+        assert sampler.draw().tolist() != first == sampler.fork(1).draw().tolist()
+        assert sampler.fork(2).draw().tolist() != first
+
+
+def test_draw_once_ends_when_another_thread_zeroes_its_weights():
+    weights = np.ones(1_000_000)
+
+    def draw_for_ever():
+        while True:
+            assert len(tombola.draw_once(weights, 1000)) == 1000
+
+    for pause in [0.001, 0.002, 0.005, 0.01, 0.02]:
+        weights[:] = 1
+        zeroing = threading.Timer(pause, weights.fill, [0])
+        zeroing.start()
+        with pytest.raises(ValueError, match="not enough items"):
+            draw_for_ever()
+        zeroing.join()
 
 
 def test_a_long_call_moves_the_stream_as_a_short_one_does():

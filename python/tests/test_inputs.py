@@ -132,7 +132,7 @@ def test_weights_of_a_wrong_type_raise_type_error(build, weights):
         (lambda s: s.draw(-1), ValueError, "k is -1"),
         (lambda s: s.draw(10**30), ValueError, "too large"),
         (lambda s: s.draw(2**60, replace=True), ValueError, "cannot allocate"),
-        (lambda s: s.draw(1, replace=True, exclude=[0]), ValueError, "exclude"),
+        (lambda s: s.draw(1, replace=True, exclude=range(len(s))), ValueError, "0 available"),
         (lambda s: s.draw_many(2**63, 4), ValueError, "cannot allocate"),
         (lambda s: s.draw_many(-1, 1), ValueError, "rounds is -1"),
         (lambda s: s.draw_counts(2**53 + 1), ValueError, "too many"),

@@ -82,6 +82,13 @@ def test_damage_to_any_field_is_refused(name):
         thing.__setstate__((2, fields, *others))
 
 
+def test_an_impossible_state_is_refused_though_its_checksum_matches():
+    sampler = used_objects()["plain"]
+    fields = {**sampler.__getstate__()[1], "generator": bytes(256)}
+    with pytest.raises(ValueError, match="damaged: its generator is impossible"):
+        sampler.__setstate__(tombola._pickling.seal("Sampler", fields))
+
+
 def test_damage_to_a_held_item_is_refused():
     stored = pickle.dumps(used_objects()["reservoir"])
     with pytest.raises(ValueError, match="damaged"):
@@ -103,3 +110,5 @@ def test_format_1_opens_whole():
         now = stored[name].__getstate__()[1]
         assert all(now[field] == fields[field] for field in fields.keys() - {"layout-1"})
         assert future(stored[name])
+    for name in ["subset", "proportional"]:
+        assert future(stored[name].fork(1)) != future(stored[name].fork(2))

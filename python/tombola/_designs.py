@@ -2,10 +2,8 @@
 
 from typing import SupportsIndex, final
 
-from numpy.typing import ArrayLike
-
 from tombola import _convert, _native, _pickling
-from tombola._convert import Floats, Picks, Seed
+from tombola._convert import Floats, Picks, Seed, Weights
 
 
 @final
@@ -19,7 +17,7 @@ class SubsetSampler:
 
     __slots__ = ("_native",)
 
-    def __init__(self, probabilities: ArrayLike, *, seed: Seed = None) -> None:
+    def __init__(self, probabilities: Weights, *, seed: Seed = None) -> None:
         values = _convert.weights(probabilities, "the probabilities")
         self._native = _native.SubsetSampler(values, _convert.seed(seed))
 
@@ -55,7 +53,7 @@ class ProportionalSampler:
 
     __slots__ = ("_native",)
 
-    def __init__(self, weights: ArrayLike, k: SupportsIndex, *, seed: Seed = None) -> None:
+    def __init__(self, weights: Weights, k: SupportsIndex, *, seed: Seed = None) -> None:
         values, k = _convert.weights(weights), _convert.count(k, "k")
         self._native = _native.ProportionalSampler(values, k, _convert.seed(seed))
 
@@ -77,4 +75,6 @@ class ProportionalSampler:
         return _pickling.seal("ProportionalSampler", self._native.save())
 
     def __setstate__(self, state: _pickling.State) -> None:
-        self._native = _native.ProportionalSampler.restore(_pickling.unseal("ProportionalSampler", state))
+        self._native = _native.ProportionalSampler.restore(
+            _pickling.unseal("ProportionalSampler", state)
+        )

@@ -1,4 +1,4 @@
-"""The pickle format. docs/python.md lists the fields of each class.
+"""The pickle format. docs/saving.md lists the fields of each class.
 
 A state is ``(format, fields, digest)``. The fields are named strings of little-endian bytes.
 """
@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-FORMAT = 1
+from tombola._native import FORMAT
 
 Fields: TypeAlias = dict[str, bytes]
 State: TypeAlias = tuple[int, Fields, bytes]
@@ -22,11 +22,6 @@ def pack(values: ArrayLike, code: str) -> bytes:
 
 def unpack(field: bytes, code: str) -> NDArray[Any]:
     return np.require(np.frombuffer(field, "<" + code), code, ["A"])
-
-
-def generator(fields: Fields) -> list[list[int]]:
-    words: list[list[int]] = unpack(fields["generator"], "u8").reshape(4, 8).tolist()
-    return words
 
 
 def _plain(item: object) -> bytes:

@@ -8,13 +8,11 @@ import numpy as np
 
 from tombola import _convert, _native, _pickling
 from tombola._convert import Seed, Weights
-from tombola._pickling import pack, unpack
 
 T = TypeVar("T")
 
 # Between batches, other threads and Ctrl-C get their turn.
 _BATCH = 1 << 15
-_KEY_BYTES = 32
 
 
 @final
@@ -73,32 +71,9 @@ class Reservoir(Generic[T]):
         return len(self._native)
 
     def __getstate__(self) -> tuple[int, _pickling.Fields, bytes, list[T]]:
-        k, pushed, held, jump, key, sources, generator = self._native.save()
-        fields = {
-            "k": pack(k, "u8"),
-            "pushed": pack(pushed, "u8"),
-            "time-fractions": pack([fraction for _, fraction, _ in held], "f8"),
-            "time-exponents": pack([exponent for _, _, exponent in held], "i4"),
-            "jump": pack(jump, "f8"),
-            "key": key,
-            "sources": b"".join(sources),
-            "generator": pack(generator, "u8"),
-        }
-        items = [item for item, _, _ in held]
+        fields, items = self._native.save()
         return (*_pickling.seal("Reservoir", fields, items), items)
 
     def __setstate__(self, state: tuple[int, _pickling.Fields, bytes, list[T]]) -> None:
         fields = _pickling.unseal("Reservoir", state, with_items=True)
-        fractions = unpack(fields["time-fractions"], "f8").tolist()
-        exponents = unpack(fields["time-exponents"], "i4").tolist()
-        sources = fields["sources"]
-        saved = (
-            unpack(fields["k"], "u8").item(),
-            unpack(fields["pushed"], "u8").item(),
-            list(zip(state[3], fractions, exponents, strict=True)),
-            unpack(fields["jump"], "f8").item(),
-            fields["key"],
-            [sources[at : at + _KEY_BYTES] for at in range(0, len(sources), _KEY_BYTES)],
-            _pickling.generator(fields),
-        )
-        self._native = _native.Reservoir.restore(saved)
+        self._native = _native.Reservoir.restore(fields, state[3])

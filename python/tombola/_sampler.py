@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from typing import SupportsFloat, SupportsIndex, final
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from tombola import _convert, _native, _pickling
-from tombola._convert import Indices, Picks, Seed
+from tombola._convert import Indices, Picks, Seed, Weights
 
 
 @final
@@ -29,12 +28,13 @@ class Sampler:
 
     __slots__ = ("_native", "_updates")
 
-    def __init__(self, weights: ArrayLike, *, seed: Seed = None) -> None:
+    def __init__(self, weights: Weights, *, seed: Seed = None) -> None:
         self._hold(_native.Sampler(_convert.weights(weights), _convert.seed(seed)))
 
     def _hold(self, native: _native.Sampler) -> "Sampler":
         self._native = native
-        self._updates = 0
+        # A new token for each update: without the GIL, a count could lose one.
+        self._updates = object()
         return self
 
     def draw(
@@ -80,7 +80,7 @@ class Sampler:
             drawn = np.concatenate([drawn, piece.view(np.uintp)])
             for item in map(int, piece):
                 yield item
-                if self._updates != updates:
+                if self._updates is not updates:
                     raise RuntimeError("the weights changed during a shuffle")
 
     def fork(self, stream: SupportsIndex) -> "Sampler":
@@ -93,21 +93,21 @@ class Sampler:
     def set_weight(self, index: SupportsIndex, weight: SupportsFloat) -> None:
         """Change one weight, in amortised O(1). The first update costs O(n)."""
         self._native.set_weight(_convert.index(index), _convert.weight(weight))
-        self._updates += 1
+        self._updates = object()
 
-    def set_weights(self, indices: Indices, weights: ArrayLike) -> None:
+    def set_weights(self, indices: Indices, weights: Weights) -> None:
         """Change several weights, all or none. The last entry for an index wins."""
         items = _convert.indices(_convert.ordered(indices, "the indices"))
         values = _convert.weights(weights)
         if len(items) != len(values):
             raise ValueError(f"there are {len(items)} indices and {len(values)} weights")
         self._native.set_weights(items, values)
-        self._updates += 1
+        self._updates = object()
 
     def push(self, weight: SupportsFloat) -> int:
         """Add an item, and return its index."""
         index = self._native.push(_convert.weight(weight))
-        self._updates += 1
+        self._updates = object()
         return index
 
     def weight(self, index: SupportsIndex) -> float:
@@ -145,9 +145,9 @@ class Sampler:
 
 
 def draw_once(
-    weights: ArrayLike, k: SupportsIndex, *, replace: bool = False, seed: Seed = None
+    weights: Weights, k: SupportsIndex, *, replace: bool = False, seed: Seed = None
 ) -> Picks:
-    """Return ``k`` indices with the law of `Sampler.draw`, from weights that are used a single time.
+    """Return ``k`` indices with the law of `Sampler.draw`, from weights that are used once.
 
     Without ``replace`` it builds no table, and the law is right up to rounding.
     """
