@@ -56,7 +56,7 @@ fn samplers() -> Result<()> {
     ) -> usize {
         order.sum()
     }
-    fn check<R: Rng + Send + Sync>(mut sampler: Sampler<R>) -> Result<()> {
+    fn check<R: Rng + Debug + Send + Sync>(mut sampler: Sampler<R>) -> Result<()> {
         let mut picks = [0usize];
         let () = sampler.draw_into(&mut picks)?;
         let draws: [Vec<usize>; 5] = [
