@@ -74,15 +74,66 @@ pub enum Error {
     },
     /// Reservoirs that used the same random numbers cannot merge.
     SharedRandomness,
+    /// A logarithm is NaN or +∞.
+    InvalidLogarithm {
+        /// The item's index.
+        index: usize,
+        /// The logarithm as given.
+        value: f64,
+    },
+    /// The offsets of groups do not start at 0, or fall, or do not end at the number of weights.
+    InvalidOffsets {
+        /// The place of the first wrong offset.
+        position: usize,
+        /// That offset, or `None` if there are no offsets.
+        offset: Option<usize>,
+        /// The number of weights.
+        len: usize,
+    },
+    /// A number names no group.
+    GroupOutOfRange {
+        /// The number as given.
+        group: usize,
+        /// The number of groups.
+        groups: usize,
+    },
+    /// A matrix is not a whole number of rows.
+    RaggedMatrix {
+        /// The number of values.
+        len: usize,
+        /// The length of a row.
+        columns: usize,
+    },
+    /// A matrix has a value that is no weight, or no logarithm of one.
+    InvalidCell {
+        /// Its row.
+        row: usize,
+        /// Its column.
+        column: usize,
+        /// The value as given.
+        value: f64,
+        /// Whether the matrix holds logarithms.
+        is_logarithm: bool,
+    },
+    /// Too few items of a row have a positive weight.
+    NotEnoughInRow {
+        /// The first such row.
+        row: usize,
+        /// The number of picks asked for.
+        requested: usize,
+        /// The number of its positive items.
+        available: usize,
+    },
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const WEIGHTS: &str = "weights must be finite and not negative";
+        const LOGARITHMS: &str = "logarithms must be finite, or -inf for a weight of zero";
         match self {
-            Self::InvalidWeight { index, value } => write!(
-                f,
-                "the weight at index {index} is {value:?}: weights must be finite and not negative"
-            ),
+            Self::InvalidWeight { index, value } => {
+                write!(f, "the weight at index {index} is {value:?}: {WEIGHTS}")
+            }
             Self::InvalidProbability { index, value } => write!(
                 f,
                 "the probability at index {index} is {value:?}: it must be between 0 and 1"
@@ -113,6 +164,33 @@ impl fmt::Display for Error {
                 "cannot merge reservoirs that used the same random numbers: \
                  make each part with `fork` and a stream number of its own",
             ),
+            Self::InvalidLogarithm { index, value } => {
+                write!(f, "the logarithm at index {index} is {value:?}: {LOGARITHMS}")
+            }
+            Self::InvalidOffsets { position, offset, len } => {
+                match offset {
+                    Some(offset) => write!(f, "the offset at position {position} is {offset}"),
+                    None => f.write_str("there are no offsets"),
+                }?;
+                write!(
+                    f,
+                    ": offsets must start at 0, never fall, and end at the number of weights, {len}"
+                )
+            }
+            Self::GroupOutOfRange { group, groups } => {
+                write!(f, "group {group} is out of range for {groups} groups")
+            }
+            Self::RaggedMatrix { len, columns } => {
+                write!(f, "{len} values do not make whole rows of {columns} columns")
+            }
+            Self::InvalidCell { row, column, value, is_logarithm } => {
+                let (noun, rule) =
+                    if *is_logarithm { ("logarithm", LOGARITHMS) } else { ("weight", WEIGHTS) };
+                write!(f, "the {noun} in row {row}, column {column} is {value:?}: {rule}")
+            }
+            &Self::NotEnoughInRow { row, requested, available } => {
+                write!(f, "row {row} has {}", Self::NotEnoughItems { requested, available })
+            }
         }
     }
 }

@@ -15,6 +15,8 @@
 //! |---|---|
 //! | many draws from the same weights, with or without replacement; updates | [`Sampler`] |
 //! | one draw from weights that you will not use again | [`draw_once`] |
+//! | draws within each of many groups, such as a graph's neighbours | [`GroupedSampler`] |
+//! | one draw from each row of a matrix of weights or logits | [`draw_rows`], [`draw_rows_from_logs`] |
 //! | a stand-in for rand's `WeightedIndex` | [`TableDistribution`] |
 //! | *inclusion* in proportion to weight, as in a survey | [`ProportionalSampler`] |
 //! | each item independently, with its own probability | [`SubsetSampler`] |
@@ -31,8 +33,10 @@ pub mod baselines;
 mod distribution;
 mod draw;
 mod error;
+mod grouped;
 #[doc(hidden)]
 pub mod internal;
+mod logs;
 mod machine;
 mod once;
 mod proportional;
@@ -49,7 +53,8 @@ pub use rand;
 
 pub use crate::distribution::TableDistribution;
 pub use crate::error::{Error, Result};
-pub use crate::once::draw_once;
+pub use crate::grouped::GroupedSampler;
+pub use crate::once::{draw_once, draw_rows, draw_rows_from_logs};
 pub use crate::proportional::ProportionalSampler;
 pub use crate::random::DefaultRng;
 pub use crate::sampler::{Sampler, Shuffled};

@@ -28,7 +28,7 @@ macro_rules! weights {
 weights!(f64, f32, u8, u16, u32, u64, u128, usize);
 
 #[inline]
-fn is_valid(value: f64) -> bool {
+pub(crate) fn is_valid(value: f64) -> bool {
     (0.0..=f64::MAX).contains(&value)
 }
 
@@ -73,6 +73,17 @@ pub(crate) fn count_positive(weights: &[impl Weight]) -> Result<usize> {
 pub fn check_weights(first: usize, weights: &[impl Weight]) -> Result<()> {
     let check = |(at, &weight)| checked(first.saturating_add(at), weight).map(drop);
     weights.iter().enumerate().try_for_each(check)
+}
+
+/// The largest of the values that are not NaN, or −∞.
+#[inline(always)]
+pub(crate) fn most(values: &[impl Weight]) -> f64 {
+    let larger = |most: f64, value: f64| if value > most { value } else { most };
+    let (blocks, tail) = values.as_chunks::<8>();
+    let lanes = blocks.iter().fold([f64::NEG_INFINITY; 8], |lanes, block| {
+        std::array::from_fn(|lane| larger(lanes[lane], block[lane].to_f64()))
+    });
+    lanes.into_iter().chain(tail.iter().map(|value| value.to_f64())).fold(f64::NEG_INFINITY, larger)
 }
 
 /// How many weights are positive, and the least and most of those, if there are any.

@@ -2,17 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
-const LAYERS: [&str; 15] = [
+const LAYERS: &[&str] = &[
     "error",
     "machine",
     "weight",
     "wide",
+    "logs",
     "saved",
     "random",
     "table",
     "draw",
     "distribution",
     "sampler",
+    "grouped",
     "subset",
     "proportional",
     "stream",

@@ -32,7 +32,7 @@ pub fn copy(py: Python<'_>, weights: &PyReadonlyArray1<'_, f64>) -> PyResult<Vec
     by_size(py, weights.len(), || internal::copy_weights(weights)).map_err(to_python)
 }
 
-fn by_size<T: Send>(py: Python<'_>, work: usize, job: impl FnOnce() -> T + Send) -> T {
+pub fn by_size<T: Send>(py: Python<'_>, work: usize, job: impl FnOnce() -> T + Send) -> T {
     if work < DETACHED_FROM { job() } else { py.detach(job) }
 }
 

@@ -1,6 +1,7 @@
 //! The native half of the Python package. The Python half checks and converts every argument, so
 //! arrays arrive here contiguous and of the right type.
 
+mod batches;
 mod calls;
 mod designs;
 mod reservoir;
@@ -16,7 +17,9 @@ type Indices<'py> = Bound<'py, PyArray1<i64>>;
 
 fn to_python(error: Error) -> PyErr {
     match error {
-        Error::IndexOutOfRange { .. } => PyIndexError::new_err(error.to_string()),
+        Error::IndexOutOfRange { .. } | Error::GroupOutOfRange { .. } => {
+            PyIndexError::new_err(error.to_string())
+        }
         _ => PyValueError::new_err(error.to_string()),
     }
 }
@@ -37,6 +40,7 @@ mod _native {
     use crate::{Indices, indices, to_python};
     #[pymodule_export]
     use crate::{
+        batches::{GroupedSampler, Rows},
         designs::{ProportionalSampler, SubsetSampler},
         reservoir::Reservoir,
         sampler::Sampler,

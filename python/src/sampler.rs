@@ -30,6 +30,13 @@ impl Sampler {
         Ok(Self(Shared::new(tombola::Sampler::from_table(Arc::new(table), seed))))
     }
 
+    #[staticmethod]
+    fn from_logs(py: Python<'_>, logs: PyReadonlyArray1<'_, f64>, seed: u64) -> PyResult<Self> {
+        let logs = calls::copy(py, &logs)?;
+        let table = calls::run(py, logs.len(), |_| internal::table_from_logs(logs))?;
+        Ok(Self(Shared::new(tombola::Sampler::from_table(Arc::new(table), seed))))
+    }
+
     fn draw<'py>(&self, py: Python<'py>, k: usize) -> PyResult<Indices<'py>> {
         Ok(indices(py, self.0.call(py, k, move |sampler, _| sampler.draw(k))?))
     }

@@ -13,14 +13,24 @@ from types import ModuleType
 
 from tombola import _native
 from tombola._designs import ProportionalSampler, SubsetSampler
+from tombola._grouped import GroupedSampler
 from tombola._reservoir import Reservoir
+from tombola._rows import draw_rows
 from tombola._sampler import Sampler, draw_once
 
-__all__ = ["ProportionalSampler", "Reservoir", "Sampler", "SubsetSampler", "draw_once"]
+__all__ = [
+    "GroupedSampler",
+    "ProportionalSampler",
+    "Reservoir",
+    "Sampler",
+    "SubsetSampler",
+    "draw_once",
+    "draw_rows",
+]
 __version__: str = _native.VERSION
 
 # Pickles name a class by its module, so they must name the public one.
-for _class in (ProportionalSampler, Reservoir, Sampler, SubsetSampler):
+for _class in (GroupedSampler, ProportionalSampler, Reservoir, Sampler, SubsetSampler):
     _class.__module__ = __name__
 
 

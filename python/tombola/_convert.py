@@ -32,7 +32,7 @@ def _integer(value: Any, name: str) -> int:
     raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
 
 
-def count(value: SupportsIndex, name: str) -> int:
+def count(value: object, name: str) -> int:
     number = value if type(value) is int else _integer(value, name)
     if not 0 <= number < _WORDS:
         problem = "negative" if number < 0 else "too large"
@@ -106,7 +106,8 @@ def _untensored(values: Any, name: str) -> Any:
         raise ValueError(f"{name} are on the meta device, which holds no values")
     # Moved first, since some devices have no float64. NumPy lacks some of the other float types.
     values = values.detach().cpu()
-    return (values.double() if values.is_floating_point() else values).numpy(force=True)
+    is_narrow = values.is_floating_point() and values.dtype != torch.float64
+    return (values.float() if is_narrow else values).numpy(force=True)
 
 
 def _vector(values: Any, name: str) -> NDArray[Any]:
@@ -150,3 +151,43 @@ def indices(values: Indices) -> NDArray[np.uintp]:
     if len(array):
         index(array.min())
     return np.require(array, np.uintp, ["C", "A"])
+
+
+def is_scalar(value: object) -> bool:
+    return getattr(value, "ndim", None) == 0 or not isinstance(value, Iterable)
+
+
+def counts(values: Any, name: str) -> NDArray[np.uintp]:
+    """Whole numbers that are not negative, in an order that means something."""
+    given = list(values) if isinstance(values, Iterator) else ordered(values, name)
+    array = _vector(given, name)
+    if array.dtype.kind not in "iu":
+        each = given if isinstance(given, list | tuple) else array
+        return np.fromiter((count(value, f"one of {name}") for value in each), np.uintp, len(array))
+    if len(array):
+        count(array.min(), f"one of {name}")
+    return np.require(array, np.uintp, ["C", "A"])
+
+
+def matrix(values: Any) -> Any:
+    """An array or a tensor of two dimensions, in its own type and on its own device."""
+    torch = sys.modules.get("torch")
+    is_tensor = torch is not None and isinstance(values, torch.Tensor)
+    if not is_tensor and not isinstance(values, np.ma.MaskedArray):
+        try:
+            values = np.asarray(_untensored(values, "the weights"))
+        except ValueError as error:
+            raise ValueError(f"the matrix is ragged, or cannot be read: {error}") from None
+    if values.ndim != 2:
+        raise ValueError(f"the matrix must have two dimensions, not the shape {(*values.shape,)}")
+    return values
+
+
+def block(rows: Any) -> NDArray[np.float32] | Floats:
+    """Rows of a `matrix`, contiguous. A masked value becomes NaN, which the core refuses by row."""
+    if isinstance(rows, np.ma.MaskedArray):
+        rows = np.where(np.ma.getmaskarray(rows), math.nan, rows.data)
+    rows = _untensored(rows, "the weights")
+    if rows.dtype.kind == "f" and rows.itemsize <= 4:
+        return np.require(rows, np.float32, ["C", "A"])
+    return weights(rows.reshape(-1)).reshape(rows.shape)

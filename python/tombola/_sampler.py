@@ -31,6 +31,16 @@ class Sampler:
     def __init__(self, weights: Weights, *, seed: Seed = None) -> None:
         self._hold(_native.Sampler(_convert.weights(weights), _convert.seed(seed)))
 
+    @classmethod
+    def from_logs(cls, logs: Weights, *, seed: Seed = None) -> "Sampler":
+        """Return a sampler from the natural logarithms of the weights, such as logits.
+
+        ``-inf`` is a weight of zero, and so is any logarithm over 1,400 below the largest. The
+        weights are scaled so that the largest is 1, or 2**1010 if the others need the room.
+        """
+        values = _convert.weights(logs, "the logarithms")
+        return cls.__new__(cls)._hold(_native.Sampler.from_logs(values, _convert.seed(seed)))
+
     def _hold(self, native: _native.Sampler) -> "Sampler":
         self._native = native
         # A new token for each update: without the GIL, a count could lose one.

@@ -66,3 +66,10 @@ pub const STAMPS_BELOW: usize = 1 << 18;
 
 /// Bits give way to a hash table that is this many times smaller.
 pub const HASHED_ADVANTAGE: usize = 4;
+
+/// Up to this many weights of a group or a row are one node. A table for fewer would take over 20
+/// bytes for each, and a path update in a longer node would cost more than a table's proposals.
+pub const MAX_NODE: usize = 512;
+
+/// A node is rescaled below this total for each item, where last units would start to be common.
+pub const NODE_MIN_UNITS_PER_ITEM: u32 = 64;

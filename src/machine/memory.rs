@@ -26,6 +26,8 @@ pub(crate) unsafe trait Zeroable: Copy {}
 // SAFETY: every bit pattern is a value.
 unsafe impl Zeroable for u8 {}
 // SAFETY: every bit pattern is a value.
+unsafe impl Zeroable for u32 {}
+// SAFETY: every bit pattern is a value.
 unsafe impl Zeroable for usize {}
 // SAFETY: every bit pattern is a value.
 unsafe impl Zeroable for f64 {}

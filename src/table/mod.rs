@@ -14,6 +14,7 @@ use self::loose::{Loose, make_room};
 use self::packed::Packed;
 use self::tree::Tree;
 use crate::error::{Result, check_len};
+use crate::logs;
 use crate::machine::Kernel;
 use crate::weight::{self, EXPONENT_OF_ONE, Weight};
 use crate::wide::Wide;
@@ -60,11 +61,38 @@ impl WeightTable {
         Self::from_vec(weight::to_vec(weights)?)
     }
 
+    /// Builds a table from the natural logarithms of the weights, such as logits. −∞ is a weight of
+    /// zero, and so is any logarithm over 1,400 below the largest.
+    ///
+    /// The weights are right up to rounding, and scaled so that the largest is 1. If a logarithm lies
+    /// 700 to 1,400 below the largest, that is 2^1010 instead, to make room.
+    ///
+    /// # Errors
+    /// A logarithm is NaN or +∞, or there are more than 2^32 − 1 of them.
+    ///
+    /// ```
+    /// let table = tombola::WeightTable::from_logs(&[-5000.0, f64::NEG_INFINITY, -5000.0])?;
+    /// assert_eq!(table.probability(0), Some(0.5));
+    /// # Ok::<(), tombola::Error>(())
+    /// ```
+    pub fn from_logs<W: Weight>(logs: &[W]) -> Result<Self> {
+        table_from_logs(weight::to_vec(logs)?)
+    }
+
     /// As `new`, keeping the vector.
-    pub(crate) fn from_vec(mut weights: Vec<f64>) -> Result<Self> {
+    pub(crate) fn from_vec(weights: Vec<f64>) -> Result<Self> {
+        Self::build(weights, false)
+    }
+
+    /// As `new`, for one of many tables: it gives up some speed to stay small.
+    pub(crate) fn lean(weights: &[impl Weight]) -> Result<Self> {
+        Self::build(weight::to_vec(weights)?, true)
+    }
+
+    fn build(mut weights: Vec<f64>, is_lean: bool) -> Result<Self> {
         check_len(weights.len())?;
         let range = weight::check_all(&mut weights)?;
-        let packed = Packed::new(&weights, range)?;
+        let packed = Packed::new(&weights, range, is_lean)?;
         Ok(Self { weights, positive: range.positive, layout: Layout::Packed(packed) })
     }
 
@@ -213,6 +241,12 @@ impl WeightTable {
 /// `WeightTable::new` without the copy.
 pub fn table_from_vec(weights: Vec<f64>) -> Result<WeightTable> {
     WeightTable::from_vec(weights)
+}
+
+/// `WeightTable::from_logs` without the copy.
+pub fn table_from_logs(mut logs: Vec<f64>) -> Result<WeightTable> {
+    logs::to_weights(&mut logs)?;
+    WeightTable::from_vec(logs)
 }
 
 /// All of a table's weights.

@@ -18,6 +18,10 @@ const BANDS_FROM_BITS: u32 = 5;
 const MIN_GUIDE_BITS: u32 = 9;
 const MAX_GUIDE_BITS: u32 = 13;
 
+/// A table that is one of many has the guide and the bands of one that is 2^this times smaller, and
+/// no guide if that is under the least. So they add under four bytes to an item.
+const LEAN_BITS: u32 = 6;
+
 /// A range of `Packed::slots`, and a cap above their leads.
 #[derive(Clone, Copy, Debug, Default)]
 struct Span {
@@ -70,12 +74,17 @@ struct Tally {
 
 impl Packed {
     /// Sorts the positive weights by counting, which keeps the items of a band in order.
-    pub fn new(weights: &[f64], Range { positive, least, most }: Range) -> Result<Self> {
+    pub fn new(
+        weights: &[f64],
+        Range { positive, least, most }: Range,
+        is_lean: bool,
+    ) -> Result<Self> {
         if positive == 0 {
             return Ok(Self::default());
         }
         let [bottom, top] = [least, most].map(|weight| Parts::of(weight).exponent);
-        let band_bits = positive.ilog2().saturating_sub(BANDS_FROM_BITS).min(MAX_BAND_BITS);
+        let size_bits = positive.ilog2().saturating_sub(if is_lean { LEAN_BITS } else { 0 });
+        let band_bits = size_bits.saturating_sub(BANDS_FROM_BITS).min(MAX_BAND_BITS);
         let bands = ((top - bottom + 1) as usize) << band_bits;
         // From the heaviest down.
         let last_band = ((top as u64 + 1) << band_bits) - 1;
@@ -95,16 +104,19 @@ impl Packed {
 
         let buckets = buckets_of(&tallies, band_bits, top);
         let common_lead = (least == most && positive == weights.len()).then(|| slots[0].lead);
+        let guide_bits = (size_bits + 4).min(MAX_GUIDE_BITS);
+        let guide_bits =
+            (!is_lean || guide_bits >= MIN_GUIDE_BITS).then_some(guide_bits.max(MIN_GUIDE_BITS));
         let mut packed = Self { slots, buckets, band_bits, common_lead, ..Self::default() };
         Kernel::best().run(
             #[inline(always)]
-            |_| packed.plant_tree(&tallies, top),
+            |_| packed.plant_tree(&tallies, top, guide_bits),
         );
         Ok(packed)
     }
 
     #[inline(always)]
-    fn plant_tree(&mut self, tallies: &[Tally], top: i32) {
+    fn plant_tree(&mut self, tallies: &[Tally], top: i32, guide_bits: Option<u32>) {
         let tallies = &tallies[..tallies.len().min(REST << self.band_bits)];
         let rest = self.rest().0;
         let mut masses = [0; WIDTH];
@@ -128,7 +140,9 @@ impl Packed {
         }
         self.tree.set_all(&units);
 
-        let bits = (self.slots.len().ilog2() + 4).clamp(MIN_GUIDE_BITS, MAX_GUIDE_BITS);
+        let Some(bits) = guide_bits else {
+            return self.guide = Some(Directory::new(vec![0; 2], &[], Gauge::DOUBTFUL));
+        };
         let mut guide = Guide::default();
         let occupied = || self.bands.iter().filter(|band| band.gauge.len() > 0);
         let leaves = (0..u8::MAX).zip(occupied().map(|band| band.end));

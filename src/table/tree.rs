@@ -16,7 +16,7 @@ pub(crate) const WIDTH: usize = 32;
 /// So even 2^32 of them, each given the largest weight it could have, waste O(1) proposals.
 pub(crate) const REST: usize = WIDTH - 1;
 
-const TOTAL_BITS: u32 = 30;
+pub(crate) const TOTAL_BITS: u32 = 30;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 #[repr(C, align(32))]

@@ -3,8 +3,11 @@
 //! Each item arrives at an exponential time of rate equal to its weight, and the first `k` win. A
 //! scan jumps over the items that miss a deadline, which tightens as entrants gather (A-ExpJ).
 
+mod rows;
+
 use rand::Rng;
 
+pub use self::rows::{draw_rows, draw_rows_from_logs};
 use crate::error::{Result, check_enough, reserve};
 use crate::machine::Kernel;
 use crate::random::real::exponential;

@@ -1,0 +1,120 @@
+//! Many distributions at once: groups, and the rows of a matrix.
+
+use std::sync::Mutex;
+
+use numpy::{Element, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use pyo3::prelude::*;
+use tombola::rand::SeedableRng;
+use tombola::{DefaultRng, Error, Weight};
+
+use crate::calls::{self, Shared};
+use crate::saving::{self, Saved, Stored};
+use crate::{Indices, indices, to_python};
+
+#[pyclass(frozen, module = "tombola._native")]
+pub struct GroupedSampler(Shared<tombola::GroupedSampler>);
+
+#[pymethods]
+impl GroupedSampler {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        weights: PyReadonlyArray1<'_, f64>,
+        offsets: PyReadonlyArray1<'_, usize>,
+        seed: u64,
+    ) -> PyResult<Self> {
+        let (weights, offsets) = (calls::copy(py, &weights)?, offsets.to_vec()?);
+        let work = weights.len() + offsets.len();
+        let sampler = calls::run(py, work, move |_| {
+            tombola::GroupedSampler::seeded(&weights, &offsets, seed)
+        })?;
+        Ok(Self(Shared::new(sampler)))
+    }
+
+    fn draw<'py>(&self, py: Python<'py>, group: usize, k: usize) -> PyResult<Indices<'py>> {
+        Ok(indices(py, self.0.call(py, k, move |sampler, _| sampler.draw(group, k))?))
+    }
+
+    /// `sizes` has one `k` for all, or one for each.
+    fn draw_each<'py>(
+        &self,
+        py: Python<'py>,
+        groups: PyReadonlyArray1<'py, usize>,
+        sizes: PyReadonlyArray1<'py, usize>,
+        replace: bool,
+    ) -> PyResult<(Indices<'py>, Indices<'py>)> {
+        let sizes = sizes.as_slice()?.iter().copied().cycle();
+        let entries: Vec<_> = groups.as_slice()?.iter().copied().zip(sizes).collect();
+        let work = entries.iter().fold(entries.len(), |work, entry| work.saturating_add(entry.1));
+        let (picks, offsets) = self.0.call(py, work, move |sampler, _| match replace {
+            true => sampler.draw_each_with_replacement(&entries),
+            false => sampler.draw_each(&entries),
+        })?;
+        Ok((indices(py, picks), indices(py, offsets)))
+    }
+
+    fn fork(&self, py: Python<'_>, stream: u64) -> PyResult<Self> {
+        Ok(Self(Shared::new(self.0.lock(py)?.fork(stream))))
+    }
+
+    fn save(&self, py: Python<'_>) -> PyResult<Saved> {
+        saving::save(py, &self.0)
+    }
+
+    #[staticmethod]
+    fn restore(py: Python<'_>, stored: Stored) -> PyResult<Self> {
+        Ok(Self(Shared::new(saving::restore(py, stored)?)))
+    }
+}
+
+#[derive(FromPyObject)]
+enum Block<'py> {
+    Single(PyReadonlyArray2<'py, f32>),
+    Double(PyReadonlyArray2<'py, f64>),
+}
+
+/// One call of `draw_rows`, which is given its matrix a block of rows at a time. No other sees it.
+#[pyclass(frozen, module = "tombola._native")]
+pub struct Rows {
+    rng: Mutex<DefaultRng>,
+    k: usize,
+    logs: bool,
+}
+
+impl Rows {
+    fn draw_block<W: Weight + Element + Sync>(
+        &self,
+        block: &PyReadonlyArray2<'_, W>,
+    ) -> PyResult<tombola::Result<Vec<usize>>> {
+        let (values, columns) = (block.as_slice()?, block.shape()[1]);
+        let draw = if self.logs { tombola::draw_rows_from_logs } else { tombola::draw_rows };
+        Ok(calls::by_size(block.py(), values.len() / 4, || {
+            draw(values, columns, self.k, &mut *calls::lock(&self.rng))
+        }))
+    }
+}
+
+#[pymethods]
+impl Rows {
+    #[new]
+    fn new(k: usize, logs: bool, seed: u64) -> Self {
+        Self { rng: Mutex::new(DefaultRng::seed_from_u64(seed)), k, logs }
+    }
+
+    fn draw<'py>(
+        &self,
+        py: Python<'py>,
+        block: Block<'py>,
+        first_row: usize,
+    ) -> PyResult<Indices<'py>> {
+        let mut picks = match block {
+            Block::Single(block) => self.draw_block(&block),
+            Block::Double(block) => self.draw_block(&block),
+        }?;
+        if let Err(Error::InvalidCell { row, .. } | Error::NotEnoughInRow { row, .. }) = &mut picks
+        {
+            *row += first_row;
+        }
+        Ok(indices(py, picks.map_err(to_python)?))
+    }
+}

@@ -1,0 +1,139 @@
+//! The read-only weights of all groups: a node for each small one, and a table for each large one.
+
+use crate::draw::MAX_NODE;
+use crate::draw::node::{Node, PADDING, sum_up};
+use crate::error::{Error, Result, check_len, reserve};
+use crate::machine::{Kernel, prefetch, zeroed};
+use crate::table::WeightTable;
+use crate::weight::{self, Weight};
+
+/// A quarter of a cache line.
+#[derive(Clone, Copy)]
+#[repr(align(16))]
+pub(super) struct Group {
+    /// The index of its first item.
+    pub first: u32,
+    /// A small group's place in the arrays of nodes, or a large one's among the tables.
+    place: u32,
+    len: u32,
+    pub positive: u32,
+}
+
+pub(super) enum Shape<'a> {
+    Node(Node<'a>),
+    Table(&'a WeightTable),
+}
+
+pub(super) struct Groups {
+    groups: Vec<Group>,
+    /// The nodes, in step. Each begins with a cell for the sum of zero.
+    weights: Vec<f64>,
+    sums: Vec<u32>,
+    tables: Vec<WeightTable>,
+}
+
+fn check_offsets(offsets: &[usize], len: usize) -> Result<()> {
+    let is_wrong = |&position: &usize| {
+        let least =
+            if position + 1 == offsets.len() { len } else { offsets[position.saturating_sub(1)] };
+        !(least..=if position == 0 { 0 } else { len }).contains(&offsets[position])
+    };
+    match (0..offsets.len()).find(is_wrong).or(offsets.is_empty().then_some(0)) {
+        Some(position) => {
+            Err(Error::InvalidOffsets { position, offset: offsets.get(position).copied(), len })
+        }
+        None => Ok(()),
+    }
+}
+
+impl Groups {
+    pub fn new(weights: &[impl Weight], offsets: &[usize]) -> Result<Self> {
+        check_len(weights.len())?;
+        check_offsets(offsets, weights.len())?;
+        weight::count_positive(weights)?;
+        let lens = || offsets.windows(2).map(|pair| pair[1] - pair[0]);
+        let cells = lens().filter(|len| (1..=MAX_NODE).contains(len)).map(|len| len + 1).sum();
+        check_len(cells)?;
+        let (mut groups, mut tables) = (Vec::new(), Vec::new());
+        reserve(&mut groups, offsets.len() - 1)?;
+        reserve(&mut tables, lens().filter(|&len| len > MAX_NODE).count())?;
+        let mut all = Self {
+            groups,
+            weights: zeroed(cells + 1)?,
+            sums: zeroed(cells + 1 + PADDING)?,
+            tables,
+        };
+
+        Kernel::best().run(
+            #[inline(always)]
+            |_| {
+                let mut cell = 0;
+                for pair in offsets.windows(2) {
+                    let given = &weights[pair[0]..pair[1]];
+                    let (place, positive);
+                    if given.len() > MAX_NODE {
+                        let table = WeightTable::lean(given)?;
+                        (place, positive) = (all.tables.len(), table.positive_count());
+                        all.tables.push(table);
+                    } else {
+                        (place, positive) = (cell, all.add_node(cell + 1, given));
+                        cell += given.len() + usize::from(!given.is_empty());
+                    }
+                    let [first, place, len, positive] =
+                        [pair[0], place, given.len(), positive].map(|n| n as u32);
+                    all.groups.push(Group { first, place, len, positive });
+                }
+                Ok(all)
+            },
+        )
+    }
+
+    /// Gives the number of its positive items.
+    #[inline(always)]
+    fn add_node(&mut self, cell: usize, given: &[impl Weight]) -> usize {
+        let (weights, mut positive, mut most) = (&mut self.weights[cell..][..given.len()], 0, 0);
+        for (weight, given) in weights.iter_mut().zip(given) {
+            *weight = given.to_f64().abs();
+            positive += usize::from(*weight > 0.0);
+            most = weight.to_bits().max(most);
+        }
+        sum_up(weights, f64::from_bits(most), &mut self.sums[cell..]);
+        positive
+    }
+
+    pub fn all(&self) -> &[Group] {
+        &self.groups
+    }
+
+    #[inline(always)]
+    pub fn get(&self, group: usize) -> Result<Group> {
+        match self.groups.get(group) {
+            Some(&group) => Ok(group),
+            None => Err(Error::GroupOutOfRange { group, groups: self.groups.len() }),
+        }
+    }
+
+    #[inline(always)]
+    pub fn shape(&self, group: Group) -> Shape<'_> {
+        let (place, len) = (group.place as usize, group.len as usize);
+        if len > MAX_NODE {
+            return Shape::Table(&self.tables[place]);
+        }
+        Shape::Node(Node { weights: &self.weights[place + 1..][..len], sums: &self.sums[place..] })
+    }
+
+    /// Asks for what a draw from a node reads first.
+    #[inline(always)]
+    pub fn prefetch(&self, group: Group) {
+        let (sums, len) =
+            (self.sums.as_ptr().wrapping_add(group.place as usize), group.len as usize);
+        [0, 16, len / 2, len].into_iter().for_each(|cell| prefetch(sums.wrapping_add(cell)));
+    }
+
+    pub fn weights_of(&self, group: Group) -> &[f64] {
+        match self.shape(group) {
+            Shape::Node(node) => node.weights,
+            Shape::Table(table) => table.weights(),
+        }
+    }
+}

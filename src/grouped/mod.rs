@@ -1,0 +1,234 @@
+//! Many distributions in one array.
+
+mod groups;
+
+use std::fmt;
+use std::sync::Arc;
+
+use rand::Rng;
+
+use self::groups::{Group, Groups, Shape};
+use crate::draw::{Scratch, draw_one};
+use crate::error::{Error, Result, check_enough};
+use crate::machine::{Kernel, zeroed};
+use crate::random::{DefaultRng, Key};
+use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
+use crate::table::WeightTable;
+use crate::weight::Weight;
+
+/// `draw_each` asks for the group that is this many entries ahead.
+const AHEAD: usize = 16;
+
+/// Draws within each of many groups, such as the neighbours of a graph's nodes, exactly.
+///
+/// Group `g` is `weights[offsets[g]..offsets[g + 1]]`, as in a CSR matrix, and may be empty. Picks
+/// are indices into `weights`. Building is O(n), and a draw takes expected O(k) in a group of any
+/// size. It takes 12 to 20 bytes per item, and 28 per group.
+///
+/// ```
+/// let weights = [1.0, 3.0, 0.0, 5e-324, 2.0];
+/// let mut sampler = tombola::GroupedSampler::seeded(&weights, &[0, 2, 4, 5], 1)?;
+/// assert_eq!(sampler.draw(1, 1)?, [3]);
+///
+/// let (picks, offsets) = sampler.draw_each(&[(2, 1), (0, 10)])?;
+/// assert_eq!((picks[0], offsets), (4, vec![0, 1, 3]));
+/// # Ok::<(), tombola::Error>(())
+/// ```
+pub struct GroupedSampler<R = DefaultRng> {
+    groups: Arc<Groups>,
+    rng: R,
+    /// The parent of the forks' keys.
+    key: Key,
+    /// For the large groups. It carries nothing from one draw to the next but its capacity.
+    scratch: Scratch,
+}
+
+impl GroupedSampler {
+    /// A sampler seeded by the system.
+    ///
+    /// # Errors
+    /// Those of [`with_rng`](Self::with_rng).
+    pub fn new<W: Weight>(weights: &[W], offsets: &[usize]) -> Result<Self> {
+        Ok(Self::from_key(Groups::new(weights, offsets)?.into(), Key::from_system()))
+    }
+
+    /// A sampler whose draws are fixed by `seed`.
+    ///
+    /// # Errors
+    /// Those of [`with_rng`](Self::with_rng).
+    pub fn seeded<W: Weight>(weights: &[W], offsets: &[usize], seed: u64) -> Result<Self> {
+        Ok(Self::from_key(Groups::new(weights, offsets)?.into(), Key::from_seed(seed)))
+    }
+
+    fn from_key(groups: Arc<Groups>, key: Key) -> Self {
+        Self::start(groups, key, key.rng())
+    }
+}
+
+impl<R: Rng> GroupedSampler<R> {
+    /// A sampler that draws with `rng`, from which it first takes 32 bytes as the key of its forks.
+    ///
+    /// # Errors
+    /// A weight is negative, NaN or infinite; the offsets do not start at 0, or fall, or do not end
+    /// at `weights.len()`; or there are more than 2^32 − 1 items and groups together.
+    pub fn with_rng<W: Weight>(weights: &[W], offsets: &[usize], mut rng: R) -> Result<Self> {
+        Ok(Self::start(Groups::new(weights, offsets)?.into(), Key::from_rng(&mut rng), rng))
+    }
+
+    /// `k` distinct items of a group, with the law of [`Sampler::draw`](crate::Sampler::draw).
+    ///
+    /// # Errors
+    /// The group is out of range, or fewer than `k` of its items are positive.
+    pub fn draw(&mut self, group: usize, k: usize) -> Result<Vec<usize>> {
+        check_enough(k, self.groups.get(group)?.positive as usize)?;
+        let mut picks = zeroed(k)?;
+        self.fill::<false>(&[(group, k)], &[0, k], &mut picks).map(|()| picks)
+    }
+
+    /// An independent draw for each `(group, k)`. A group with fewer than `k` positive items gives
+    /// them all.
+    ///
+    /// It returns all the picks, and their offsets: entry `e` has `picks[offsets[e]..offsets[e + 1]]`.
+    ///
+    /// # Errors
+    /// A group is out of range, or the output cannot be allocated.
+    pub fn draw_each(&mut self, entries: &[(usize, usize)]) -> Result<(Vec<usize>, Vec<usize>)> {
+        self.draw_all::<false>(entries)
+    }
+
+    /// As [`draw_each`](Self::draw_each), with `k` independent picks for each entry. A group with no
+    /// positive item gives none.
+    ///
+    /// # Errors
+    /// A group is out of range, or the output cannot be allocated.
+    pub fn draw_each_with_replacement(
+        &mut self,
+        entries: &[(usize, usize)],
+    ) -> Result<(Vec<usize>, Vec<usize>)> {
+        self.draw_all::<true>(entries)
+    }
+
+    fn draw_all<const REPLACE: bool>(
+        &mut self,
+        entries: &[(usize, usize)],
+    ) -> Result<(Vec<usize>, Vec<usize>)> {
+        let (mut offsets, mut total) = (zeroed(entries.len() + 1)?, 0u128);
+        for (end, &(group, k)) in offsets[1..].iter_mut().zip(entries) {
+            let positive = self.groups.get(group)?.positive as usize;
+            total += if REPLACE && positive > 0 { k } else { k.min(positive) } as u128;
+            *end = total as usize;
+        }
+        let mut picks =
+            zeroed(total.try_into().map_err(|_| Error::OutOfMemory { values: total })?)?;
+        self.fill::<REPLACE>(entries, &offsets, &mut picks).map(|()| (picks, offsets))
+    }
+
+    /// The groups must exist, and have what the offsets ask of them.
+    fn fill<const REPLACE: bool>(
+        &mut self,
+        entries: &[(usize, usize)],
+        offsets: &[usize],
+        picks: &mut [usize],
+    ) -> Result<()> {
+        let Self { groups, rng, scratch, .. } = self;
+        let (groups, all) = (&**groups, groups.all());
+        Kernel::best().run(
+            #[inline(always)]
+            |kernel| {
+                for (entry, (&(group, _), bounds)) in
+                    entries.iter().zip(offsets.windows(2)).enumerate()
+                {
+                    if let Some(&(later, _)) = entries.get(entry + AHEAD) {
+                        groups.prefetch(all[later]);
+                    }
+                    let (group, picks) = (all[group], &mut picks[bounds[0]..bounds[1]]);
+                    let first = group.first as usize;
+                    match (groups.shape(group), picks) {
+                        (Shape::Node(node), [pick]) => *pick = first + node.pick(kernel, rng),
+                        (Shape::Node(node), picks) if REPLACE => {
+                            picks.iter_mut().for_each(
+                                #[inline(always)]
+                                |pick| *pick = first + node.pick(kernel, rng),
+                            );
+                        }
+                        (Shape::Node(node), picks) => {
+                            node.draw(kernel, rng, picks);
+                            picks.iter_mut().for_each(|pick| *pick += first);
+                        }
+                        (Shape::Table(table), picks) => {
+                            draw_from_table(table, scratch, REPLACE, rng, picks)?;
+                            picks.iter_mut().for_each(|pick| *pick += first);
+                        }
+                    }
+                }
+                Ok(())
+            },
+        )
+    }
+}
+
+#[inline(never)]
+fn draw_from_table(
+    table: &WeightTable,
+    scratch: &mut Scratch,
+    replace: bool,
+    rng: &mut impl Rng,
+    picks: &mut [usize],
+) -> Result<()> {
+    scratch.void();
+    match picks {
+        [pick] => *pick = draw_one(table, rng),
+        picks if replace => scratch.draw_repeating(table, rng, picks),
+        picks => scratch.draw_distinct(table, rng, &[], picks)?,
+    }
+    Ok(())
+}
+
+impl<R> GroupedSampler<R> {
+    fn start(groups: Arc<Groups>, key: Key, rng: R) -> Self {
+        Self { groups, rng, key, scratch: Scratch::default() }
+    }
+
+    /// A sampler on the same groups, in O(1), with an independent stream. The stream is fixed by
+    /// this sampler's seed and `stream`, whatever has been drawn.
+    pub fn fork(&self, stream: u64) -> GroupedSampler {
+        GroupedSampler::from_key(Arc::clone(&self.groups), self.key.child(stream))
+    }
+}
+
+impl Save for GroupedSampler {
+    const KIND: &str = "GroupedSampler";
+    type Item = ();
+
+    fn fields(&self) -> Fields {
+        let Self { groups, rng, key, scratch: _ } = self;
+        let each = || groups.all().iter().map(|&group| (group, groups.weights_of(group)));
+        let ends = each().map(|(Group { first, .. }, weights)| first as usize + weights.len());
+        Fields::default()
+            .with("weights", each().flat_map(|(_, weights)| weights).copied())
+            .with("offsets", std::iter::once(0).chain(ends))
+            .with_part(key)
+            .with_part(rng)
+    }
+
+    fn restore(fields: &Fields, items: Vec<()>) -> Result<Self, Damage> {
+        require(items.is_empty(), "list of items")?;
+        let groups = Groups::new(&fields.list::<f64>("weights")?, &fields.list("offsets")?)?;
+        Ok(Self::start(groups.into(), fields.part()?, fields.part()?))
+    }
+}
+
+saved_by_serde!(GroupedSampler);
+
+impl<R: Clone> Clone for GroupedSampler<R> {
+    fn clone(&self) -> Self {
+        Self::start(Arc::clone(&self.groups), self.key, self.rng.clone())
+    }
+}
+
+impl<R> fmt::Debug for GroupedSampler<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let groups = self.groups.all().len();
+        f.debug_struct("GroupedSampler").field("groups", &groups).finish_non_exhaustive()
+    }
+}
