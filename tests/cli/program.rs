@@ -6,6 +6,7 @@ use std::thread;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
+use tombola::Sampler;
 
 pub struct Run {
     pub status: Option<i32>,
@@ -39,6 +40,27 @@ pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
     let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
     encoder.write_all(bytes.as_ref()).unwrap();
     encoder.finish().unwrap()
+}
+
+/// Asserts that the file holds exactly these weights, and returns the warnings.
+#[track_caller]
+pub fn warnings_for(file: impl AsRef<[u8]>, options: &str, weights: &[f64]) -> String {
+    let mut sampler = Sampler::seeded(weights, 1).unwrap();
+    let inspected = run(&format!("inspect - --json {options}"), &file);
+    assert_eq!(inspected.status, Some(0), "{}", inspected.stderr);
+    let facts: serde_json::Value = serde_json::from_str(&inspected.stdout).unwrap();
+    assert_eq!(facts["rows"], weights.len());
+    assert_eq!(facts["total"], sampler.table().total());
+
+    let drawn = run(&format!("draw - -k 200 --replace --index --seed 1 {options}"), &file);
+    let picks: Vec<usize> = drawn.stdout.lines().map(|line| line.parse().unwrap()).collect();
+    assert_eq!(picks, sampler.draw_with_replacement(200).unwrap());
+    drawn.stderr
+}
+
+#[track_caller]
+pub fn assert_weights(file: impl AsRef<[u8]>, options: &str, weights: &[f64]) {
+    assert_eq!(warnings_for(file, options, weights), "");
 }
 
 impl Run {

@@ -1,31 +1,8 @@
 //! A file gives the same result as its clean form, however it was saved.
 
-use tombola::Sampler;
-
-use crate::program::{gzip, run};
+use crate::program::{assert_weights, gzip, run, warnings_for};
 
 const CLEAN: &str = "name,weight\nZoë,1500\nBob,2.5\nCy,40\n";
-
-/// Asserts that the file holds exactly these weights, and returns the warnings.
-#[track_caller]
-fn warnings_for(file: impl AsRef<[u8]>, options: &str, weights: &[f64]) -> String {
-    let mut sampler = Sampler::seeded(weights, 1).unwrap();
-    let inspected = run(&format!("inspect - --json {options}"), &file);
-    assert_eq!(inspected.status, Some(0), "{}", inspected.stderr);
-    let facts: serde_json::Value = serde_json::from_str(&inspected.stdout).unwrap();
-    assert_eq!(facts["rows"], weights.len());
-    assert_eq!(facts["total"], sampler.table().total());
-
-    let drawn = run(&format!("draw - -k 200 --replace --index --seed 1 {options}"), &file);
-    let picks: Vec<usize> = drawn.stdout.lines().map(|line| line.parse().unwrap()).collect();
-    assert_eq!(picks, sampler.draw_with_replacement(200).unwrap());
-    drawn.stderr
-}
-
-#[track_caller]
-fn assert_weights(file: impl AsRef<[u8]>, options: &str, weights: &[f64]) {
-    assert_eq!(warnings_for(file, options, weights), "");
-}
 
 #[track_caller]
 fn assert_clean(file: impl AsRef<[u8]>, options: &str) {
@@ -58,6 +35,17 @@ fn gzip_in_one_member_or_several() {
     // The members part in the middle of a character.
     let (front, back) = CLEAN.as_bytes().split_at(15);
     assert_clean([gzip(front), gzip(back)].concat(), "");
+}
+
+#[test]
+fn gzip_padded_with_zeros() {
+    for length in [512, 100_000] {
+        let mut padded = gzip(CLEAN);
+        padded.resize(length, 0);
+        assert_clean(&padded, "");
+        assert_weights([&padded[..], &gzip("Di,1\n")].concat(), "", &[1500.0, 2.5, 40.0, 1.0]);
+        run("shuffle -", [&padded[..], b"Di,1\n"].concat()).refused(&["gzip"]);
+    }
 }
 
 #[test]
@@ -139,6 +127,7 @@ fn spellings_of_numbers() {
         ["1'500", "2.5", "40"],
         ["$1,500.00", "$2.50", "$40.00"],
         ["1.500,00 €", "2,50 €", "40,00 €"],
+        ["１，５００", "２．５", "４０"],
         ["150000%", "250%", "4000 %"],
     ];
     for [first, second, third] in spellings {
@@ -188,14 +177,5 @@ fn a_doubtful_guess_warns_until_an_option_confirms_it() {
         assert!(warnings_for(file, "", weights).contains(option), "{file}");
         run("shuffle - --strict", file).refused(&[option]);
         assert_weights(file, option, weights);
-    }
-}
-
-#[test]
-fn missing_weights_are_zero_with_one_warning() {
-    let file = "name,w\na,\nb,NA\nc,2\nd,n/a\n";
-    for command in ["shuffle -", "draw - -k 1 --stream"] {
-        assert_eq!(run(&format!("{command} --index"), file).warned(&["3 missing"]), "2\n");
-        run(&format!("{command} --strict"), file).refused(&["line 2", "column 2", "missing"]);
     }
 }

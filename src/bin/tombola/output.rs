@@ -38,6 +38,10 @@ impl Printer {
         if let (Form::Rows, Some(header)) = (printer.form, &reading.layout.header) {
             if printer.has_rounds {
                 write!(printer.out, "round{}", printer.separator)?;
+                // The row names are no longer first, so they need a cell of their own.
+                if reading.layout.has_row_names {
+                    write!(printer.out, "\"\"{}", printer.separator)?;
+                }
             }
             writeln!(printer.out, "{}", header.raw())?;
         }

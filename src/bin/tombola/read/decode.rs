@@ -38,6 +38,8 @@ pub struct Decoder {
     /// `None` while all has been ASCII, which leaves the encoding open.
     decoder: Option<encoding_rs::Decoder>,
     guessed: bool,
+    /// A byte-order mark named the encoding, so no option can change it.
+    marked: bool,
 }
 
 impl Decoder {
@@ -53,6 +55,7 @@ impl Decoder {
             bytes,
             decoder: known.map(Encoding::new_decoder_with_bom_removal),
             guessed: known.is_none(),
+            marked: marked.is_some(),
         })
     }
 
@@ -105,8 +108,9 @@ impl Decoder {
         match decoder.decode_to_string_without_replacement(&bytes[..good], text, self.source_ended)
         {
             (DecoderResult::Malformed(..), _) => Err(format!(
-                "the text is not valid {}; mend it, or name the encoding with --encoding",
-                decoder.encoding().name()
+                "the text is not valid {}; mend it{}",
+                decoder.encoding().name(),
+                if self.marked { "" } else { ", or name the encoding with --encoding" }
             )),
             _ if good < bytes.len() => {
                 Err("the text is neither UTF-8 nor Windows-1252 throughout; \

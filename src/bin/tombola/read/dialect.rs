@@ -13,17 +13,20 @@ pub enum Delimiter {
     Spaces,
     /// A count, a space, and the rest of the line, as `uniq -c` writes.
     Counts,
+    /// A label that may hold spaces, and the last word of the line, as people type lists.
+    List,
     /// Each line is one cell.
     None,
 }
 
-const NAMES: [(&str, Delimiter); 7] = [
+const NAMES: [(&str, Delimiter); 8] = [
     ("comma", Delimiter::COMMA),
     ("semicolon", Delimiter::SEMICOLON),
     ("tab", Delimiter::TAB),
     ("bar", Delimiter::BAR),
     ("spaces", Delimiter::Spaces),
     ("counts", Delimiter::Counts),
+    ("list", Delimiter::List),
     ("none", Delimiter::None),
 ];
 
@@ -37,7 +40,7 @@ impl Delimiter {
     pub fn byte(self) -> u8 {
         match self {
             Self::Byte(byte) => byte,
-            Self::Spaces | Self::Counts => b' ',
+            Self::Spaces | Self::Counts | Self::List => b' ',
             Self::None => b'\n',
         }
     }
@@ -53,7 +56,7 @@ impl FromStr for Delimiter {
             b"\\t" => Ok(Self::TAB),
             &[byte] if !b"\"\r\n".contains(&byte) => Ok(Self::Byte(byte)),
             _ => NAMES.iter().find(|(name, _)| *name == text).map(|named| named.1).ok_or(
-                "expected comma, semicolon, tab, bar, spaces, counts, none or one ASCII character",
+                "expected comma, semicolon, tab, bar, spaces, counts, list, none or one ASCII character",
             ),
         }
     }
@@ -86,21 +89,36 @@ impl Quoting {
     }
 }
 
+/// How a table is drawn with bars and rules. The cells of a drawn table are padded.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Frame {
+    /// It is not drawn.
+    None,
+    /// Bars stand only between the cells, as psql prints them.
+    Open,
+    /// Bars also stand at both ends of a row, as in Markdown.
+    Closed,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Dialect {
     pub delimiter: Delimiter,
     pub quoting: Quoting,
+    pub frame: Frame,
 }
 
 impl Dialect {
     /// Each record is one line, untouched.
-    pub const LINES: Self = Self { delimiter: Delimiter::None, quoting: Quoting::None };
+    pub const LINES: Self =
+        Self { delimiter: Delimiter::None, quoting: Quoting::None, frame: Frame::None };
 
     /// What to write between a new first column and a row.
     pub fn separator(self) -> String {
         match self.delimiter {
             // Not a comma, which a bare number may hold.
             Delimiter::None => '\t'.into(),
+            // The row starts with a bar of its own.
+            _ if self.frame == Frame::Closed => ' '.into(),
             other => char::from(other.byte()).into(),
         }
     }

@@ -1,11 +1,15 @@
-//! A table's columns: their names, which one is meant, and whether a row fits them.
+//! A table's columns: their names, and whether a row fits them.
 
-use super::dialect::{Delimiter, Dialect};
-use super::options::Request;
-use super::shape::{Kind, Shape, Tally};
+use std::collections::HashSet;
+
+use super::dialect::{Delimiter, Dialect, Quoting};
+use super::number::is_number;
+use super::options::ReadOptions;
+use super::sample::{Kind, Row};
+use super::shape::{Shape, Tally};
 use super::split::Record;
 use super::start::Start;
-use crate::failure::{Failure, Result, count, shown};
+use crate::failure::{Failure, count, shown};
 
 /// The most columns that a message lists.
 const MOST_LISTED: usize = 200;
@@ -13,11 +17,15 @@ const MOST_LISTED: usize = 200;
 pub struct Layout {
     pub dialect: Dialect,
     pub header: Option<Record>,
+    /// The first column holds R's row names. The header has no cell for it, and it is no data.
+    pub has_row_names: bool,
     /// The data starts here or, after empty rows, later.
     pub body_line: u64,
     pub width: usize,
     /// The number of cells in most rows. It passes `width` if they end in a separator.
     usual_cells: usize,
+    /// Most rows have too few or too many cells.
+    is_ragged: bool,
     pub columns: Vec<Tally>,
     /// Every delimiter is followed by a space, which is then no part of a label.
     pub is_padded: bool,
@@ -25,28 +33,49 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Also gives those of `rows` that are data.
-    pub fn of<'a>(rows: &'a [Record], dialect: Dialect, request: &Request) -> (Self, &'a [Record]) {
-        let Start { row, is_header, doubt } = Start::find(rows, dialect.delimiter, request);
-        let header = rows.get(row).filter(|_| is_header).cloned();
-        let body = &rows[row + usize::from(header.is_some())..];
-        let usual_cells = Shape::of(body).width;
-        let width = header.as_ref().map_or(usual_cells, Record::len);
+    /// Leaves only the data in `rows`, and gives the titles too.
+    pub fn of(rows: &mut Vec<Row>, dialect: Dialect, options: &ReadOptions) -> (Self, Vec<Row>) {
+        let Start { row, is_header, mut doubt } = Start::find(rows, dialect, options);
+        let mut titles: Vec<Row> = rows.drain(..row).collect();
         let is_padded = matches!(dialect.delimiter, Delimiter::Byte(_))
-            && rows[row..].iter().all(Record::is_padded);
+            && rows.iter().all(|row| row.is_padded());
+        let mut header = (is_header && !rows.is_empty()).then(|| rows.remove(0).record);
+        // Above a single column of numbers, R's one name has passed for a title.
+        let is_lone_name = |title: &mut Row| title.is_quoted(0) && names_rows(title, rows, dialect);
+        if header.is_none()
+            && !options.no_header
+            && let Some(name) = titles.pop_if(is_lone_name)
+        {
+            (header, doubt) = (Some(name.record), None);
+        }
+        let short_header = header.as_mut().filter(|header| names_rows(header, rows, dialect));
+        let has_row_names = short_header.is_some();
+        if let Some(header) = short_header {
+            if !header.is_quoted(0) && !options.header {
+                doubt = Some(format!(
+                    "line {} has one name too few, so the first column is taken for row names; \
+                     give --header to be sure",
+                    header.line
+                ));
+            }
+            header.insert_corner();
+        }
+        let usual_cells = Shape::of(rows).width;
+        let width = header.as_ref().map_or(usual_cells, Record::len);
+        let first_line = rows.first().map_or(1, |row| row.line);
         let layout = Self {
             dialect,
-            body_line: header
-                .as_ref()
-                .map_or(body.first().map_or(1, |row| row.line), |header| header.next_line),
+            body_line: header.as_ref().map_or(first_line, |header| header.next_line),
             header,
+            has_row_names,
             width,
             usual_cells,
-            columns: Tally::of_columns(body, width),
+            is_ragged: 2 * rows.iter().filter(|row| row.len() == width).count() < rows.len(),
+            columns: Tally::of_columns(rows, width),
             is_padded,
             doubt,
         };
-        (layout, body)
+        (layout, titles)
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
@@ -70,71 +99,8 @@ impl Layout {
         }
     }
 
-    /// A name, else a position from 1. An exact name wins over one in another case.
-    pub fn find(&self, wanted: &str) -> Result<usize> {
-        let matching = |same: fn(&str, &str) -> bool| -> Vec<usize> {
-            self.names().enumerate().filter(|(_, name)| same(name, wanted)).map(|n| n.0).collect()
-        };
-        let mut named = matching(|name, wanted| name == wanted.trim());
-        if named.is_empty() {
-            named = matching(same_name);
-        }
-        let position = wanted.trim().parse().ok().filter(|place| (1..=self.width).contains(place));
-        let (wanted, all) = (shown(wanted), self.list(0..self.width));
-        Err(Failure::Input(match (&named[..], position) {
-            (&[column], _) => return Ok(column),
-            ([], Some(position)) => return Ok(position - 1),
-            ([], None) if self.header.is_some() => {
-                format!("there is no column {wanted}; the columns are {all}")
-            }
-            ([], None) => format!(
-                "there is no column {wanted}; no header was found, so the columns are {all} \
-                 (see --header, --skip and --delimiter)"
-            ),
-            _ => format!("columns {} are all named {wanted}; give a position", self.list(named)),
-        }))
-    }
-
     pub fn numeric_columns(&self) -> impl Iterator<Item = usize> {
-        (0..self.width).filter(|&column| self.columns[column].is_numeric())
-    }
-
-    /// The column of weights, when the user has named none.
-    pub fn only_numeric_column(&self) -> Result<usize> {
-        let numeric: Vec<usize> = self.numeric_columns().collect();
-        // Failing that, the only one that could be meant, so that its bad cell is pointed out.
-        let only = |test: fn(&Tally) -> bool| {
-            let mut passing = (0..self.width).filter(|&column| test(&self.columns[column]));
-            passing.next().filter(|_| passing.next().is_none())
-        };
-        match numeric[..] {
-            [column] => Ok(column),
-            [] => only(|tally| tally.numbers + tally.damaged > 0)
-                .or(only(|tally| tally.is_empty()))
-                .or(only(|_| true))
-                .ok_or_else(|| {
-                    Failure::Input(format!(
-                        "no column is numeric; the columns are {} (see --weight and --delimiter)",
-                        self.list(0..self.width)
-                    ))
-                }),
-            _ => Err(Failure::Input(self.several_numeric(numeric))),
-        }
-    }
-
-    /// A warning if the names suggest that the only numeric column is not the one that was meant.
-    pub fn doubt_about_guess(&self, guessed: usize) -> Option<String> {
-        let is_any = |name, known: [&str; 2]| known.iter().any(|known| same_name(name, known));
-        let is_telling = |(column, name)| match column == guessed {
-            true => is_any(name, ["id", "index"]),
-            false => is_any(name, ["weight", "weights"]),
-        };
-        self.names().enumerate().any(is_telling).then(|| {
-            format!(
-                "column {} is taken for the weights, as the only numeric one; give --weight to be sure",
-                self.describe(guessed)
-            )
-        })
+        (self.has_row_names.into()..self.width).filter(|&column| self.columns[column].is_numeric())
     }
 
     pub fn several_numeric(&self, columns: impl IntoIterator<Item = usize>) -> String {
@@ -157,23 +123,34 @@ impl Layout {
         let has_spilled = || {
             let mut cells = row.cells().zip(&self.columns);
             cells.any(|(cell, tally)| {
-                tally.others() >= tally.numbers.saturating_sub(1) && Kind::of(cell) == Kind::Number
+                tally.others() >= tally.numbers.saturating_sub(1) && is_number(cell)
             })
         };
         row.extent() <= self.width && (row.len() == self.usual_cells || !has_spilled())
     }
 
     pub fn misfit(&self, row: &Record) -> Failure {
-        let advice = match row.len() > self.width {
-            true => "quote any cell that holds the delimiter, or see --delimiter and --skip",
-            false => "see --delimiter, or --skip-footer if it is a note below the data",
+        let ends_in_number = is_number(row.cell(row.len().saturating_sub(1)));
+        let advice = match self.dialect {
+            Dialect { delimiter: Delimiter::Spaces, .. } if ends_in_number => {
+                "; quote any cell that holds a space, or give --delimiter list if all before the \
+                 last number is one label"
+            }
+            _ if self.is_ragged => "; see --delimiter and --skip",
+            _ if self.header.is_none() && row.line == self.body_line => {
+                "; if it is a title, see --skip"
+            }
+            Dialect { quoting: Quoting::Full | Quoting::Line, .. } if row.len() > self.width => {
+                "; quote any cell that holds the delimiter"
+            }
+            _ => "",
         };
         let (cells, width) = (count(row.len(), "cell"), count(self.width, "column"));
         let (raw, delimiter) = (shown(row.raw()), self.dialect.delimiter);
         Failure::at_line(
             row.line,
             format!(
-                "{raw} has {cells}, but the table has {width} (delimiter: {delimiter}); {advice}"
+                "{raw} has {cells}, but the table has {width} (delimiter: {delimiter}){advice}"
             ),
         )
     }
@@ -184,6 +161,19 @@ impl Layout {
     }
 }
 
-pub fn same_name(name: &str, wanted: &str) -> bool {
-    name.trim().to_lowercase() == wanted.trim().to_lowercase()
+/// Whether each row starts with a name of its own that the header leaves out, as R writes tables.
+fn names_rows(header: &Record, body: &[Row], dialect: Dialect) -> bool {
+    let width = header.len() + 1;
+    // Otherwise a comma in every number or label would look the same.
+    let is_marked = || {
+        dialect.delimiter != Delimiter::COMMA
+            || (header.is_quoted(0) && body.iter().all(|row| row.is_quoted(0)))
+    };
+    let are_distinct =
+        || body.iter().map(|row| row.cell(0)).collect::<HashSet<_>>().len() == body.len();
+    body.iter().all(|row| row.len() == width)
+        && body.iter().any(|row| row.extent() == width)
+        && body.iter().any(|row| row.kinds[1..].contains(&Kind::Number))
+        && is_marked()
+        && are_distinct()
 }

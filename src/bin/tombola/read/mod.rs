@@ -5,16 +5,22 @@
 //! the columns. `table` then checks each row, and `weigh` turns its cell into a weight.
 //! `plain` does all that faster for rows with nothing unusual in them.
 
+mod advice;
 mod buffer;
+mod columns;
 mod decode;
+mod decoration;
 mod dialect;
+mod gzip;
 mod layout;
 mod load;
 mod number;
 mod options;
 mod plain;
+mod preamble;
 #[cfg(test)]
 mod properties;
+mod sample;
 mod scan;
 mod shape;
 mod sniff;

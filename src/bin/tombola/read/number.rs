@@ -2,7 +2,13 @@
 
 use clap::ValueEnum;
 
-const MISSING: [&str; 7] = ["", "NA", "N/A", "#N/A", "<NA>", "NaN", "null"];
+const MISSING: [&str; 6] = ["NA", "N/A", "#N/A", "<NA>", "NaN", "null"];
+
+/// A cell of these alone is missing too, as statistics offices write it: `.`, `..`, `:` or a dash.
+const PLACEHOLDERS: [char; 7] = ['.', ':', '…', '-', '\u{2013}', '\u{2014}', '\u{2212}'];
+
+const YEARS: std::ops::RangeInclusive<i32> = 1800..=2100;
+
 const MINUS: [char; 2] = ['-', '\u{2212}'];
 
 /// In this many bytes, the digits around a decimal mark make a whole number below 2^53.
@@ -67,6 +73,13 @@ pub fn parse(cell: &str) -> Cell {
     parse_plain(cell).map_or_else(|| parse_any(cell), Cell::Number)
 }
 
+/// `parse`, for a file in which these texts stand for a missing value too.
+#[inline]
+pub fn parse_unless(cell: &str, missing: &[String]) -> Cell {
+    let is_missing = missing.iter().any(|text| text.trim().eq_ignore_ascii_case(cell.trim()));
+    if is_missing { Cell::Missing } else { parse(cell) }
+}
+
 /// The usual case, with no allocation: digits and at most one point or comma, or a standard float.
 #[inline(always)]
 pub fn parse_plain(cell: &str) -> Option<Number> {
@@ -108,8 +121,13 @@ fn parse_standard(cell: &str) -> Option<Number> {
 
 pub(super) fn parse_any(cell: &str) -> Cell {
     let text = cell.trim();
-    if MISSING.iter().any(|word| word.eq_ignore_ascii_case(text)) {
+    if text.trim_start_matches(PLACEHOLDERS).is_empty()
+        || MISSING.iter().any(|word| word.eq_ignore_ascii_case(text))
+    {
         return Cell::Missing;
+    }
+    if text.starts_with(|first| matches!(first, '０'..='９')) {
+        return parse_any(&text.chars().map(narrow).collect::<String>());
     }
     let (negative, unit, body) = strip_signs(text);
     let (mantissa, exponent) = match body.bytes().position(|byte| matches!(byte, b'e' | b'E')) {
@@ -128,6 +146,14 @@ pub(super) fn parse_any(cell: &str) -> Cell {
     let Some(either) = if_point.or(if_comma) else { return Cell::Text };
     let underflows = either == 0.0 && mantissa.contains(|digit| matches!(digit, '1'..='9'));
     Cell::Number(Number { if_point, if_comma, unit, underflows })
+}
+
+/// The ASCII form of a full-width character, as East Asian keyboards type digits.
+fn narrow(character: char) -> char {
+    match character {
+        '！'..='～' => char::from((u32::from(character) - u32::from('！')) as u8 + b'!'),
+        other => other,
+    }
 }
 
 /// Splits `-$5`, `$-5`, `(5)` or `5 €` into whether it is negative, its unit, and the rest.
@@ -209,4 +235,20 @@ pub fn is_damaged(cell: &str) -> bool {
     let starts_well = text.starts_with(char::is_numeric) && letters().count() <= digits;
     let is_spreadsheet_error = text.starts_with('#') && text.ends_with(['!', '?']);
     starts_well || is_spreadsheet_error || (digits > 0 && letters().all(|c| "Ool".contains(c)))
+}
+
+/// Whether text is one number with a sign before it or a word after it: `<1`, `9.1M` or `3 kg`.
+pub fn is_measure(cell: &str) -> bool {
+    let is_sign = |character: char| !character.is_alphanumeric() && character != '#';
+    let in_number = |c: char| c.is_ascii_digit() || matches!(c, '.' | ',') || GROUPERS.contains(&c);
+    let text = strip_signs(cell.trim()).2.trim_start_matches(is_sign);
+    let unit = text.trim_start_matches(in_number);
+    // As in `m2`.
+    let word = unit.strip_suffix(['2', '3']).filter(|rest| rest.ends_with('m')).unwrap_or(unit);
+    is_number(&text[..text.len() - unit.len()])
+        && !word.contains(|character: char| character.is_ascii_digit() || character == ' ')
+}
+
+pub fn year(cell: &str) -> Option<i32> {
+    cell.trim().parse().ok().filter(|year| YEARS.contains(year))
 }

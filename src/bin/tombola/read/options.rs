@@ -9,17 +9,20 @@ use super::number::Decimal;
 const HEADING: &str = "Reading the file (each is guessed unless given)";
 
 /// The footer's rows wait in memory.
-const MOST_FOOTER_ROWS: i64 = 1000;
+pub const MOST_FOOTER_ROWS: u16 = 1000;
 
 #[derive(Args, Clone, Debug, Default)]
 pub struct ReadOptions {
     /// The column of weights: a name, or a position from 1 [default: the only numeric column]
     #[arg(long, value_name = "COL")]
     pub weight: Option<String>,
-    /// Refuse empty and NA weights, and whatever else would get a warning
+    /// A cell that stands for a missing weight, besides the usual ones; may be given several times
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    pub missing: Vec<String>,
+    /// Refuse missing weights, and whatever else would get a warning
     #[arg(long)]
     pub strict: bool,
-    /// comma, semicolon, tab, bar, spaces, counts (as from uniq -c), none, or one character
+    /// comma, semicolon, tab, bar, spaces, counts (as from uniq -c), list (a label, then a number), none, or one character
     #[arg(long, value_name = "SEP", help_heading = HEADING)]
     pub delimiter: Option<Delimiter>,
     /// Whether double quotes enclose cells: full (across lines too), line (within one) or none
@@ -42,7 +45,7 @@ pub struct ReadOptions {
     pub skip: Option<u64>,
     /// The number of non-empty rows below the data, such as a total or a note
     #[arg(long, value_name = "ROWS", help_heading = HEADING,
-          value_parser = clap::value_parser!(u16).range(..=MOST_FOOTER_ROWS))]
+          value_parser = clap::value_parser!(u16).range(..=i64::from(MOST_FOOTER_ROWS)))]
     pub skip_footer: Option<u16>,
 }
 
@@ -90,4 +93,9 @@ impl<'a> Request<'a> {
     pub fn columns(&self) -> impl Iterator<Item = &'a str> {
         self.options.weight.as_deref().into_iter().chain(self.label())
     }
+}
+
+/// Whether a column's name is the one that the user typed.
+pub fn same_name(name: &str, wanted: &str) -> bool {
+    name.trim().to_lowercase() == wanted.trim().to_lowercase()
 }

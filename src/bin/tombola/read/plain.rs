@@ -3,7 +3,7 @@
 //! It copies nothing and decides nothing. At any row that could be an error, a warning or evidence
 //! for a guess, it hands back to the general reader.
 
-use super::dialect::{Delimiter, Quoting};
+use super::dialect::{Delimiter, Frame, Quoting};
 use super::layout::Layout;
 use super::scan::{find_any, simple_closing};
 use super::split::{Cursor, RECORD_LIMIT};
@@ -36,6 +36,7 @@ impl PlainRows {
     /// `None` if the layout needs the general reader throughout.
     pub fn new(layout: &Layout, kept: Kept) -> Option<Self> {
         let is_plain = matches!(layout.dialect.delimiter, Delimiter::Byte(_) | Delimiter::None)
+            && layout.dialect.frame == Frame::None
             && !(layout.is_padded && matches!(kept, Kept::Cell(_)));
         is_plain.then(|| Self {
             separator: layout.dialect.delimiter.byte(),

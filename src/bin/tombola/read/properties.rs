@@ -19,9 +19,43 @@ use super::{Keep, Loaded, ReadOptions, Request, Table};
 use crate::failure::{Failure, Result};
 
 /// Pieces that mean something to the reader, so that chance gets past its first checks.
-const PIECES: [&str; 30] = [
-    ",", ";", "\t", "|", " ", "  ", "\n", "\n", "\n", "\r", "\r\n", "\"", "\"\"", "1", "234", "0",
-    ".", "-", "e", "%", "€", "é", "NA", "w", "#", "2015", "total", "sep=", "\u{feff}", "\u{a0}",
+const PIECES: [&str; 36] = [
+    ",",
+    ";",
+    "\t",
+    "|",
+    " ",
+    "  ",
+    "\n",
+    "\n",
+    "\n",
+    "\r",
+    "\r\n",
+    "\"",
+    "\"\"",
+    "1",
+    "234",
+    "0",
+    ".",
+    "-",
+    "e",
+    "%",
+    "€",
+    "é",
+    "NA",
+    "w",
+    "#",
+    "2015",
+    "total",
+    "sep=",
+    "\u{feff}",
+    "\u{a0}",
+    "---",
+    "|-|\n",
+    "(1 row)",
+    "\\",
+    "５",
+    "%%MatrixMarket",
 ];
 
 fn read(bytes: Vec<u8>, request: &Request) -> Result<Loaded> {
@@ -43,7 +77,7 @@ fn seldom<T: Clone + std::fmt::Debug + 'static>(values: &[T]) -> BoxedStrategy<O
 prop_compose! {
     fn any_options()(
         weight in seldom(&["1", "2", "w", "2015", ""]),
-        delimiter in seldom(&[Delimiter::COMMA, Delimiter::Spaces, Delimiter::Counts, Delimiter::None]),
+        delimiter in seldom(&[Delimiter::COMMA, Delimiter::Spaces, Delimiter::Counts, Delimiter::List, Delimiter::None]),
         quoting in seldom(&[Quoting::Full, Quoting::Line, Quoting::None]),
         decimal in seldom(&[Decimal::Point, Decimal::Comma]),
         header in seldom(&[true, false]),
@@ -291,10 +325,12 @@ proptest! {
         keep in select(vec![Keep::Row, Keep::Label("1"), Keep::Nothing]),
         quoting in seldom(&[Quoting::Line, Quoting::None]),
         decimal in seldom(&[Decimal::Point, Decimal::Comma]),
+        missing in seldom(&["x", "2", "1,250"]),
         one_pass: bool,
         probabilities in proptest::bool::weighted(0.2),
     ) {
-        let options = ReadOptions { quoting, decimal, ..ReadOptions::default() };
+        let missing = Vec::from_iter(missing.map(String::from));
+        let options = ReadOptions { quoting, decimal, missing, ..ReadOptions::default() };
         let request = Request { options: &options, keep, one_pass, probabilities };
         let outcome = |has_shortcut: bool| -> Result<String> {
             let mut table = Table::new(Source::new(Cursor::new(text.clone()))?, &request)?;

@@ -2,28 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::number::{self, Cell};
-use super::split::Record;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
-    Missing,
-    Number,
-    /// Close to a number, and so unlikely to name a column.
-    Damaged,
-    Text,
-}
-
-impl Kind {
-    pub fn of(cell: &str) -> Self {
-        match number::parse(cell) {
-            Cell::Missing => Self::Missing,
-            Cell::Number(_) => Self::Number,
-            Cell::Text if number::is_damaged(cell) => Self::Damaged,
-            Cell::Text => Self::Text,
-        }
-    }
-}
+use super::sample::{Kind, Row};
 
 /// The kinds of cell in one column.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,10 +13,10 @@ pub struct Tally {
 }
 
 impl Tally {
-    pub fn of_columns(rows: &[Record], width: usize) -> Vec<Self> {
+    pub fn of_columns(rows: &[Row], width: usize) -> Vec<Self> {
         let mut tallies = vec![Self::default(); width];
-        for (tally, cell) in rows.iter().flat_map(|row| row.cells().take(width).enumerate()) {
-            match Kind::of(cell) {
+        for (tally, kind) in rows.iter().flat_map(|row| row.kinds.iter().take(width).enumerate()) {
+            match kind {
                 Kind::Missing => {}
                 Kind::Number => tallies[tally].numbers += 1,
                 Kind::Damaged => tallies[tally].damaged += 1,
@@ -70,30 +49,26 @@ pub struct Shape {
 }
 
 impl Shape {
-    pub fn of(rows: &[Record]) -> Self {
+    pub fn of(rows: &[Row]) -> Self {
         // Rows with numbers count for more, since titles and notes seldom have any.
-        let vote = |row: &Record| if has_number(row) { 4 } else { 1 };
+        let vote = |row: &Row| if row.has_number() { 4 } else { 1 };
         let width = commonest(rows.iter().map(|row| (row.len(), vote(row))));
         let usual = || rows.iter().filter(|row| row.len() == width);
         let extent = commonest(usual().map(|row| (row.extent(), vote(row))));
-        let body = rows.iter().position(|row| row.len() == width && has_number(row));
+        let body = rows.iter().position(|row| row.len() == width && row.has_number());
         let columns = Tally::of_columns(&rows[body.unwrap_or(rows.len())..], width);
         Self { width, extent, columns }
     }
 
     /// The kinds of a row's cells in the numeric columns.
-    pub fn numeric_cells(&self, row: &Record) -> impl Iterator<Item = Kind> {
-        let numeric = row.cells().zip(&self.columns).filter(|(_, tally)| tally.is_numeric());
-        numeric.map(|(cell, _)| Kind::of(cell))
+    pub fn numeric_cells(&self, row: &Row) -> impl Iterator<Item = Kind> {
+        let numeric = row.kinds.iter().zip(&self.columns).filter(|(_, tally)| tally.is_numeric());
+        numeric.map(|(&kind, _)| kind)
     }
 }
 
-pub fn has_number(row: &Record) -> bool {
-    row.cells().any(number::is_number)
-}
-
 /// The value with the most votes, and the largest of those.
-pub fn commonest(votes: impl Iterator<Item = (usize, usize)>) -> usize {
+fn commonest(votes: impl Iterator<Item = (usize, usize)>) -> usize {
     let mut totals = BTreeMap::<usize, usize>::new();
     votes.for_each(|(value, vote)| *totals.entry(value).or_default() += vote);
     totals.into_iter().max_by_key(|&(_, total)| total).map_or(0, |(value, _)| value)

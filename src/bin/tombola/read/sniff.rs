@@ -1,16 +1,14 @@
 //! Guesses the dialect, by reading the first rows in each and seeing which gives a table.
 
-use super::dialect::{Delimiter, Dialect, Quoting};
+use super::columns::Columns;
+use super::decoration::is_rule;
+use super::dialect::{Delimiter, Dialect, Frame, Quoting};
 use super::layout::Layout;
 use super::number::is_number;
 use super::options::Request;
-use super::shape::has_number;
-use super::split::{Cursor, Record, Splitter};
+use super::sample::{Kind, Row, sample};
+use super::split::Cursor;
 use crate::failure::{Failure, Result, shown};
-
-/// The rows and the cells that a guess looks at, at most.
-const SAMPLE_ROWS: usize = 1000;
-const SAMPLE_CELLS: usize = 200_000;
 
 /// Of equally good readings the first wins: a later delimiter is likelier to be in a cell.
 const CANDIDATES: [Delimiter; 5] =
@@ -19,25 +17,23 @@ const CANDIDATES: [Delimiter; 5] =
 /// The widths that `uniq -c` gives its counts, on BSD and on GNU.
 const COUNT_WIDTHS: [usize; 2] = [4, 7];
 
-/// The delimiter in a first line such as `sep=;`, which is written for Excel.
-pub fn declared_delimiter(text: &str) -> Option<Delimiter> {
-    let (line, _) = text.split_once(['\n', '\r'])?;
-    let declared = line.trim_matches('"').strip_prefix("sep=")?;
-    declared.get(..1).filter(|first| declared.trim_start_matches(first).is_empty())?.parse().ok()
-}
+/// A drawn table's first rule is within this many lines.
+const MOST_LINES_TO_RULE: usize = 50;
 
-/// The layout of the table at the cursor.
-pub fn sniff(cursor: Cursor, delimiter: Option<Delimiter>, request: &Request) -> Result<Layout> {
+/// The columns of the table at the cursor.
+pub fn sniff(cursor: Cursor, request: &Request) -> Result<Columns> {
     let sniffer = Sniffer { cursor, request };
-    let trial = match delimiter {
+    let trial = match request.options.delimiter {
         Some(delimiter) => sniffer.read(delimiter),
         None => sniffer.best()?,
     };
     // Ragged rows scatter one column's numbers over several, so they are the cause to name.
     let is_scattered = request.options.weight.is_none() && trial.numeric_columns() > 1;
-    match trial.fault.or(trial.first_misfit.filter(|_| is_scattered)) {
+    let misfit =
+        trial.body.iter().find(|row| is_scattered && row.has_number() && !trial.layout.fits(row));
+    match trial.fault.or(misfit.map(|row| trial.layout.misfit(row))) {
         Some(fault) => Err(fault),
-        None if trial.rows > 0 => Ok(trial.layout),
+        None if trial.rows > 0 => Ok(Columns { layout: trial.layout, body: trial.body }),
         None => Err(Failure::Input(match (&trial.layout.header, cursor.is_whole) {
             (Some(header), _) => {
                 format!("there are no data rows below the header {}", shown(header.raw()))
@@ -54,6 +50,7 @@ pub fn sniff(cursor: Cursor, delimiter: Option<Delimiter>, request: &Request) ->
 /// The first rows as one dialect reads them.
 struct Trial {
     layout: Layout,
+    body: Vec<Row>,
     rows: usize,
     /// The rows that have the table's width.
     even_rows: usize,
@@ -63,9 +60,6 @@ struct Trial {
     skips_blindly: bool,
     /// A row has a stray quote and no number, as when a quoted line break is taken for its end.
     has_cut_cell: bool,
-    has_comma_in_number: bool,
-    first_row: String,
-    first_misfit: Option<Failure>,
     fault: Option<Failure>,
 }
 
@@ -86,9 +80,14 @@ impl Trial {
             && numeric.all(|column| self.layout.columns[column].others() == 0)
     }
 
-    fn ambiguous(&self, readings: &str) -> Failure {
-        let cause = format!("{} and the lines below {readings}", shown(&self.first_row));
-        Failure::at_line(self.layout.body_line, cause)
+    fn has_comma_in_number(&self) -> bool {
+        let mut numbers = self.body.iter().flat_map(|row| row.cells_of(Kind::Number));
+        numbers.any(|cell| cell.trim_matches(',').contains(','))
+    }
+
+    fn ambiguous(&self, readings: &str) -> String {
+        let first_row = shown(self.body.first().map_or("", |row| row.raw()));
+        format!("line {}: {first_row} and the lines below {readings}", self.layout.body_line)
     }
 
     fn beats(&self, other: &Self) -> bool {
@@ -123,8 +122,11 @@ struct Sniffer<'a> {
 
 impl Sniffer<'_> {
     fn best(&self) -> Result<Trial> {
-        let divides =
-            |trial: &Trial| trial.layout.width > 1 || (trial.rows == 0 && trial.fault.is_some());
+        let divides = |trial: &Trial| {
+            trial.layout.width > 1
+                || trial.layout.dialect.frame != Frame::None
+                || (trial.rows == 0 && trial.fault.is_some())
+        };
         let mut best = self.read(Delimiter::None);
         for &delimiter in CANDIDATES.iter().rev() {
             let trial = self.read(delimiter);
@@ -132,7 +134,7 @@ impl Sniffer<'_> {
                 best = trial;
             }
         }
-        let (lines, _) = self.sample(Dialect::LINES);
+        let (lines, _) = sample(self.cursor, Dialect::LINES, self.request.options);
         if self.is_counts(&lines, &best) {
             return Ok(self.read(Delimiter::Counts));
         }
@@ -143,29 +145,58 @@ impl Sniffer<'_> {
         }
         match best.layout.dialect.delimiter {
             Delimiter::COMMA => self.or_spaces(best),
+            Delimiter::Spaces | Delimiter::None => Ok(self.as_list(&best).unwrap_or(best)),
+            _ if best.numeric_columns() == 0 => Ok(self.as_list(&best).unwrap_or(best)),
             _ => Ok(best),
         }
     }
 
     /// In lines such as `lot 1,5`, the comma can part two cells or belong to a number.
-    fn or_spaces(&self, commas: Trial) -> Result<Trial> {
-        let spaces = self.read(Delimiter::Spaces);
-        let is_rival = spaces.is_clean() && spaces.layout.width > 1 && spaces.has_comma_in_number;
+    fn or_spaces(&self, mut commas: Trial) -> Result<Trial> {
         let has_names = commas.layout.header.as_ref().is_some_and(|header| header.len() > 1);
-        if !is_rival || has_names {
+        if has_names {
+            return Ok(commas);
+        }
+        let spaces = self.read(Delimiter::Spaces);
+        let spaces = self.as_list(&spaces).unwrap_or(spaces);
+        if !(spaces.is_clean() && spaces.layout.width > 1 && spaces.has_comma_in_number()) {
             return Ok(commas);
         }
         // A few uneven rows may be mistakes, and settle nothing.
         if 10 * commas.even_rows < 9 * commas.rows {
             return Ok(spaces);
         }
-        Err(commas.ambiguous(
-            "can be split at commas or at spaces; give --delimiter comma or --delimiter spaces",
-        ))
+        let rival = spaces.layout.dialect.delimiter;
+        let doubt = commas.ambiguous(&format!(
+            "can be split at commas or at spaces; give --delimiter comma or --delimiter {rival}"
+        ));
+        // Almost any lines make a list, so that is the less likely reading.
+        if rival == Delimiter::List {
+            commas.layout.doubt.get_or_insert(doubt);
+            return Ok(commas);
+        }
+        Err(Failure::Input(doubt))
+    }
+
+    /// The lines as a list, if spaces in their labels are all that keeps them from being a table.
+    fn as_list(&self, table: &Trial) -> Option<Trial> {
+        let may_be_long_labels = table.layout.has_row_names && table.layout.doubt.is_some();
+        if table.even_rows == table.rows && table.numeric_columns() > 0 && !may_be_long_labels {
+            return None;
+        }
+        let list = self.read(Delimiter::List);
+        let labels = || list.body.iter().filter(|row| row.len() == 2).map(|row| row.cell(0));
+        // That number may be a column of its own, or the thousands of the weight.
+        let ends_in_number =
+            |label: &str| label.split_whitespace().next_back().is_some_and(is_number);
+        let is_list = list.layout.numeric_columns().eq([1])
+            && !labels().any(ends_in_number)
+            && seldom_have_numbers(labels());
+        is_list.then_some(list)
     }
 
     /// Whether each line is a count and a label that may hold anything.
-    fn is_counts(&self, lines: &[Record], best: &Trial) -> bool {
+    fn is_counts(&self, lines: &[Row], best: &Trial) -> bool {
         let labels: Option<Vec<&str>> =
             lines.iter().map(|line| Some(count_and_label(line)?.1)).collect();
         let Some(labels) = labels.filter(|labels| labels.iter().any(|label| !label.is_empty()))
@@ -178,12 +209,10 @@ impl Sniffer<'_> {
             return !is_table
                 && !labels.iter().all(|label| label.trim().starts_with(['|', ',', ';']));
         }
-        // Without the alignment, a number in most labels would suggest a ragged table.
-        let with_numbers = labels.iter().filter(|label| label.split(' ').any(is_number)).count();
         matches!(best.layout.dialect.delimiter, Delimiter::Spaces | Delimiter::None)
             && !best.is_clean()
             && !lines.iter().all(|line| is_number(line.raw()))
-            && 3 * with_numbers < labels.len()
+            && seldom_have_numbers(labels.into_iter())
     }
 
     /// Lines such as `1,5` or `1 234` can be two cells or one number.
@@ -201,17 +230,22 @@ impl Sniffer<'_> {
         if tally.others() > 0 {
             return Ok(table);
         }
-        Err(table.ambiguous(&format!(
+        Err(Failure::Input(table.ambiguous(&format!(
             "can be one number or several columns; give --delimiter none (and --decimal point or \
              comma), or --delimiter {} and --weight",
             table.layout.dialect.delimiter
-        )))
+        ))))
     }
 
     /// Reads with this delimiter, and the quoting that suits it best.
     fn read(&self, delimiter: Delimiter) -> Trial {
-        let with = |quoting| self.trial(Dialect { delimiter, quoting });
-        match (self.request.options.quoting, delimiter) {
+        let quoting = self.request.options.quoting;
+        let may_be_drawn =
+            delimiter == Delimiter::BAR && matches!(quoting, None | Some(Quoting::None));
+        let frame = if may_be_drawn { frame_of(self.cursor.text) } else { Frame::None };
+        let with = |quoting| self.trial(Dialect { delimiter, quoting, frame });
+        match (quoting, delimiter) {
+            _ if frame != Frame::None || delimiter == Delimiter::List => with(Quoting::None),
             (Some(quoting), _) => with(quoting),
             (None, Delimiter::Counts) => with(Quoting::None),
             // In a list of words, a quote on one line has nothing to do with one on the next.
@@ -231,49 +265,45 @@ impl Sniffer<'_> {
     }
 
     fn trial(&self, dialect: Dialect) -> Trial {
-        let (mut rows, fault) = self.sample(dialect);
-        // The footer is no evidence.
-        let footer = usize::from(self.request.options.skip_footer.unwrap_or(0));
-        if rows.len() < SAMPLE_ROWS && fault.is_none() && self.cursor.is_whole {
-            rows.truncate(rows.len().saturating_sub(footer));
-        }
-        let (layout, body) = Layout::of(&rows, dialect, self.request);
-        let titles = &rows[..rows.len() - body.len()];
+        let (mut body, fault) = sample(self.cursor, dialect, self.request.options);
+        let has_cut_cell = body.iter().any(|row| !row.has_number() && row.has_stray_quote());
+        let (layout, titles) = Layout::of(&mut body, dialect, self.request.options);
         Trial {
             rows: body.len(),
             even_rows: body.iter().filter(|row| row.len() == layout.width).count(),
             tidy_rows: body.iter().filter(|row| layout.fits(row) && !row.has_stray_quote()).count(),
             skips_blindly: layout.header.is_none()
-                && titles.iter().any(|title| !title.raw().starts_with('#')),
-            has_cut_cell: rows.iter().any(|row| row.has_stray_quote() && !has_number(row)),
-            has_comma_in_number: (body.iter().flat_map(Record::cells))
-                .any(|cell| cell.trim_matches(',').contains(',') && is_number(cell)),
-            first_row: body.first().map_or("", Record::raw).into(),
-            first_misfit: body.iter().find(|row| !layout.fits(row)).map(|row| layout.misfit(row)),
+                && titles.iter().any(|title| title.comment_mark().is_none()),
+            has_cut_cell,
             layout,
+            body,
             fault,
         }
     }
+}
 
-    /// The first non-empty records, up to any fault.
-    fn sample(&self, dialect: Dialect) -> (Vec<Record>, Option<Failure>) {
-        let (mut cursor, mut splitter) = (self.cursor, Splitter::new(dialect));
-        let (mut rows, mut cells) = (Vec::new(), 0);
-        while rows.len() < SAMPLE_ROWS && (cells < SAMPLE_CELLS || rows.len() < 3) {
-            let mut row = Record::default();
-            match splitter.next_filled(&mut cursor, &mut row) {
-                Ok(true) => cells += row.len(),
-                Ok(false) => break,
-                Err(fault) => return (rows, Some(fault)),
-            }
-            rows.push(row);
-        }
-        (rows, None)
+/// A table is drawn if a rule with joints lies right above or below its first line with a bar.
+fn frame_of(text: &str) -> Frame {
+    let lines = text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty());
+    let mut lines = lines.take(MOST_LINES_TO_RULE);
+    let is_jointed = |line: &&str| is_rule(line) && line.contains(['|', '+']);
+    let first = lines.find(|line| line.contains('|') || is_jointed(line));
+    match [first, lines.next()].into_iter().flatten().find(is_jointed) {
+        Some(rule) if rule.starts_with(['|', '+']) => Frame::Closed,
+        Some(_) => Frame::Open,
+        None => Frame::None,
     }
 }
 
+/// A number in many labels would suggest a ragged table.
+fn seldom_have_numbers<'a>(labels: impl Iterator<Item = &'a str>) -> bool {
+    let has_number: Vec<bool> =
+        labels.map(|label| label.split([' ', '\t']).any(is_number)).collect();
+    3 * has_number.iter().filter(|&&has| has).count() < has_number.len()
+}
+
 /// The count with its padding, and what follows the space after it.
-fn count_and_label(line: &Record) -> Option<(&str, &str)> {
+fn count_and_label(line: &Row) -> Option<(&str, &str)> {
     let raw = line.raw();
     let rest = raw.trim_start_matches(' ');
     let after = rest.trim_start_matches(|character: char| character.is_ascii_digit());
@@ -281,7 +311,7 @@ fn count_and_label(line: &Record) -> Option<(&str, &str)> {
     (after.len() < rest.len()).then(|| (&raw[..raw.len() - after.len()], label))
 }
 
-fn is_aligned_as_counts(lines: &[Record]) -> bool {
+fn is_aligned_as_counts(lines: &[Row]) -> bool {
     lines.iter().any(|line| line.raw().starts_with(' '))
         && COUNT_WIDTHS.iter().any(|&width| {
             lines.iter().all(|line| {

@@ -4,12 +4,9 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use flate2::read::MultiGzDecoder;
-
+use super::gzip::{self, Gunzip};
 use crate::failure::{Failure, Result};
 use crate::progress::Progress;
-
-const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 
 pub struct Source {
     bytes: Box<dyn Read>,
@@ -33,11 +30,11 @@ impl Source {
     pub fn new(bytes: impl Read + 'static) -> Result<Self> {
         let mut plain = Self { bytes: Box::new(bytes), gzip: false };
         let mut magic = Vec::new();
-        plain.fill(&mut magic, GZIP_MAGIC.len()).map_err(Failure::Input)?;
-        let gzip = magic == GZIP_MAGIC;
+        plain.fill(&mut magic, gzip::MAGIC.len()).map_err(Failure::Input)?;
+        let gzip = magic == gzip::MAGIC;
         let whole = io::Cursor::new(magic).chain(plain.bytes);
         let bytes: Box<dyn Read> =
-            if gzip { Box::new(MultiGzDecoder::new(whole)) } else { Box::new(whole) };
+            if gzip { Box::new(Gunzip::new(whole)) } else { Box::new(whole) };
         Ok(Self { bytes, gzip })
     }
 

@@ -5,7 +5,7 @@
 
 use csv_core::ReadFieldResult;
 
-use super::dialect::{Delimiter, Dialect, Quoting};
+use super::dialect::{Delimiter, Dialect, Frame, Quoting};
 use super::scan::{find, find_any, simple_closing};
 use crate::failure::{Failure, Result, shown};
 
@@ -79,7 +79,12 @@ impl Record {
         cell.strip_prefix(' ').filter(|_| column > 0 && !self.is_quoted(column)).unwrap_or(cell)
     }
 
-    fn is_quoted(&self, column: usize) -> bool {
+    /// Gives a header an empty name for the first column. Its text stays as it came.
+    pub fn insert_corner(&mut self) {
+        self.cells.insert(0, (0, 0));
+    }
+
+    pub fn is_quoted(&self, column: usize) -> bool {
         self.cells.get(column).is_some_and(|&(start, end)| {
             end as usize > self.raw_length || self.text[..start as usize].ends_with('"')
         })
@@ -164,7 +169,15 @@ impl Splitter {
 
     /// Finds the cells of the first record, and gives its length.
     fn cut(&mut self, bytes: &[u8], cells: &mut Vec<Span>) -> Result<usize, String> {
-        let Dialect { delimiter, quoting } = self.dialect;
+        let Dialect { delimiter, quoting, frame } = self.dialect;
+        if frame != Frame::None || delimiter == Delimiter::List {
+            let line = &bytes[..find_any(bytes, 0, *b"\n\r")];
+            match frame {
+                Frame::None => cut_at_last_space(line, cells),
+                _ => cut_at_bars(line, frame, cells),
+            }
+            return Ok(line.len());
+        }
         let by_spaces = matches!(delimiter, Delimiter::Spaces | Delimiter::Counts);
         let (separator, other) = (delimiter.byte(), if by_spaces { b'\t' } else { b'\n' });
         let is_line_end = |at: usize| matches!(bytes.get(at), None | Some(b'\n' | b'\r'));
@@ -243,6 +256,34 @@ impl Splitter {
         }
         Ok(None)
     }
+}
+
+#[inline(never)]
+fn cut_at_last_space(line: &[u8], cells: &mut Vec<Span>) {
+    let line = line.trim_ascii_end();
+    let word = line.iter().rposition(u8::is_ascii_whitespace).map_or(0, |space| space + 1);
+    let label = trimmed(line, 0, word);
+    cells.extend((label.0 < label.1).then_some(label));
+    cells.push(trimmed(line, word, line.len()));
+}
+
+#[inline(never)]
+fn cut_at_bars(line: &[u8], frame: Frame, cells: &mut Vec<Span>) {
+    let is_closed = frame == Frame::Closed;
+    // Markdown writes a bar within a cell as `\|`.
+    let divides = |&bar: &usize| !(is_closed && line[..bar].ends_with(b"\\"));
+    let mut start = 0;
+    for end in memchr::memchr_iter(b'|', line).filter(divides).chain([line.len()]) {
+        let cell = trimmed(line, start, end);
+        let is_outside = is_closed && (start == 0 || end == line.len()) && cell.0 == cell.1;
+        cells.extend((!is_outside).then_some(cell));
+        start = end + 1;
+    }
+}
+
+fn trimmed(line: &[u8], start: usize, end: usize) -> Span {
+    let end = start + line[start..end].trim_ascii_end().len();
+    ((end - line[start..end].trim_ascii_start().len()) as u32, end as u32)
 }
 
 fn quotes(bytes: &[u8]) -> usize {

@@ -5,14 +5,11 @@
 
 use std::cmp::Reverse;
 
-use super::dialect::Delimiter;
-use super::layout::same_name;
-use super::number::is_number;
-use super::options::Request;
-use super::shape::{Kind, Shape, Tally, has_number};
-use super::split::Record;
-
-const YEARS: std::ops::RangeInclusive<i32> = 1800..=2100;
+use super::dialect::{Delimiter, Dialect, Frame};
+use super::number::{is_measure, is_number, year};
+use super::options::{ReadOptions, same_name};
+use super::sample::{Kind, Row};
+use super::shape::{Shape, Tally};
 
 /// A row that follows a gap and has the weight's name may be this far down and still be the header.
 const MOST_TITLE_ROWS: usize = 50;
@@ -27,10 +24,11 @@ pub struct Start {
 
 impl Start {
     /// `rows` are the file's first non-empty records.
-    pub fn find(rows: &[Record], delimiter: Delimiter, request: &Request) -> Self {
-        let by_spaces = delimiter == Delimiter::Spaces;
-        let finder = Finder { rows, shape: Shape::of(rows), by_spaces, request };
-        let (mut start, options) = (finder.guess(), request.options);
+    pub fn find(rows: &[Row], dialect: Dialect, options: &ReadOptions) -> Self {
+        let (by_spaces, is_drawn) =
+            (dialect.delimiter == Delimiter::Spaces, dialect.frame != Frame::None);
+        let finder = Finder { rows, shape: Shape::of(rows), by_spaces, is_drawn, options };
+        let mut start = finder.guess();
         if options.skip.is_some() && start.row > 0 {
             start = Self::sure(0, finder.has_name(0));
         }
@@ -46,10 +44,11 @@ impl Start {
 }
 
 struct Finder<'a> {
-    rows: &'a [Record],
+    rows: &'a [Row],
     shape: Shape,
     by_spaces: bool,
-    request: &'a Request<'a>,
+    is_drawn: bool,
+    options: &'a ReadOptions,
 }
 
 impl Finder<'_> {
@@ -59,7 +58,7 @@ impl Finder<'_> {
         else {
             let header = (0..rows.len()).find(|&row| self.spans(row) && !self.is_comment(row));
             let header = header.unwrap_or(0);
-            let has_text = |row: &Record| row.cells().any(|cell| Kind::of(cell) == Kind::Text);
+            let has_text = |row: &Row| row.kinds.contains(&Kind::Text);
             return Start::sure(header, rows.get(header).is_some_and(has_text));
         };
         let above = self.best_header_above(first);
@@ -78,8 +77,28 @@ impl Finder<'_> {
             let doubt = self.has_odd_names(header).then(|| taken_for("the header", &rows[header]));
             return Start { row: header, is_header: true, doubt };
         }
+        if let Some(header) =
+            (first.saturating_sub(1)..=first).find(|&row| self.is_set_as_header(row))
+        {
+            return Start::sure(header, true);
+        }
         let header = self.header_below(first).or_else(|| self.mixed_header(first));
         header.unwrap_or_else(|| self.without_header(first))
+    }
+
+    /// Whether a program has set the row out as a header, though it names no column of numbers.
+    fn is_set_as_header(&self, place: usize) -> bool {
+        let (row, below) = (&self.rows[place], &self.rows[place + 1..]);
+        let Some(next) = below.first() else { return false };
+        // Unless every row has a rule below it.
+        let is_underlined = row.is_underlined && (below.len() == 1 || !next.is_underlined);
+        // A data frame leaves the corner above its row numbers empty.
+        let has_empty_corner = !row.is_filled(0)
+            && row.kinds.iter().skip(1).all(|&kind| kind == Kind::Text)
+            && (next.cell(0) == "0"
+                || next.cells_of(Kind::Damaged).chain(next.cells_of(Kind::Text)).any(is_measure))
+            && !row.cells().any(is_measure);
+        self.spans(place) && ((self.is_drawn && is_underlined) || has_empty_corner)
     }
 
     /// A header that a gap sets apart from a title with figures in it, such as `Year,2024`.
@@ -93,7 +112,10 @@ impl Finder<'_> {
     /// The fullest row with a name over a column of numbers. Of equals it is the first, since a
     /// later one may be data with a bad cell.
     fn best_header_above(&self, first: usize) -> Option<usize> {
-        let candidates = || (0..first).filter(|&row| self.spans(row) && self.has_name(row));
+        let candidates = || {
+            (0..first)
+                .filter(|&row| self.spans(row) && self.has_name(row) && !self.is_matrix_note(row))
+        };
         let rank = |&row: &usize| {
             let fits = self.rows[row].extent() <= self.shape.width;
             (fits, self.filled(row), self.opens_block(row), Reverse(row))
@@ -106,12 +128,10 @@ impl Finder<'_> {
     fn mixed_header(&self, first: usize) -> Option<Start> {
         let row = &self.rows[first];
         let below = Tally::of_columns(&self.rows[first + 1..], self.shape.width);
-        let has_name = row.cells().zip(below).any(|(cell, below)| {
-            Kind::of(cell) == Kind::Text
-                && below.numbers > 0
-                && below.others() * 50 <= below.numbers
+        let has_name = row.kinds.iter().zip(below).any(|(&kind, below)| {
+            kind == Kind::Text && below.numbers > 0 && below.others() * 50 <= below.numbers
         });
-        let numbers = || row.cells().filter(|cell| Kind::of(cell) == Kind::Number);
+        let numbers = || row.cells_of(Kind::Number);
         if !has_name || numbers().any(|cell| cell.trim().parse::<u32>().is_err()) {
             return None;
         }
@@ -129,11 +149,11 @@ impl Finder<'_> {
                 // Unless the labels start with # too.
                 (spans, _) if self.is_comment(row) => !(spans && self.is_comment(first)),
                 (true, is_apart) => is_apart && self.filled(row) == 1 && self.shape.width > 1,
-                (false, is_apart) => is_apart || (is_prose && !has_number(record)),
+                (false, is_apart) => is_apart || (is_prose && !record.has_number()),
             }
         };
         let start = (0..first).find(|&row| !is_title(row)).unwrap_or(first);
-        if start < first && !self.spans(start) && !has_number(&self.rows[start]) {
+        if start < first && !self.spans(start) && !self.rows[start].has_number() {
             // A header with too few names. The rows below will be refused as too long.
             return Start::sure(start, true);
         }
@@ -160,7 +180,7 @@ impl Finder<'_> {
 
     fn has_figure(&self, row: usize) -> bool {
         let is_figure = |kind| matches!(kind, Kind::Number | Kind::Damaged);
-        let is_remark = self.by_spaces && self.rows[row].cell(0) == "#" && self.shape.width > 2;
+        let is_remark = self.starts_with_lone_mark(row) && self.shape.width > 2;
         !is_remark && self.shape.numeric_cells(&self.rows[row]).any(is_figure)
     }
 
@@ -178,15 +198,36 @@ impl Finder<'_> {
         names.all(|(name, below)| !below.is_numeric() || is_odd(name))
     }
 
-    fn is_comment(&self, row: usize) -> bool {
-        let cell = self.rows[row].cell(0).trim();
-        // A lone # before a delimiter names a column of row numbers.
-        (cell.starts_with('#') && (cell.len() > 1 || self.by_spaces || self.rows[row].len() == 1))
-            && Kind::of(cell) != Kind::Missing
+    fn is_comment(&self, place: usize) -> bool {
+        let row = &self.rows[place];
+        match row.comment_mark() {
+            None => false,
+            // A lone # before a delimiter names a column of row numbers.
+            Some("#") => {
+                (row.cell(0).trim().len() > 1 || self.by_spaces || row.len() == 1)
+                    && row.kinds[0] != Kind::Missing
+            }
+            // The others also start names and labels, such as `% of votes`, which fit the table.
+            Some(_) => {
+                !self.spans(place) || self.shape.width == 1 || self.starts_with_lone_mark(place)
+            }
+        }
+    }
+
+    fn starts_with_lone_mark(&self, row: usize) -> bool {
+        self.by_spaces && self.rows[row].comment_mark() == Some(self.rows[row].cell(0))
+    }
+
+    /// A comment above nothing but numbers, whose words may match their columns by chance.
+    /// After a `#` they are names, by the custom of NumPy and gnuplot.
+    fn is_matrix_note(&self, row: usize) -> bool {
+        self.is_comment(row)
+            && self.rows[row].comment_mark() != Some("#")
+            && self.shape.columns.iter().all(|tally| tally.is_numeric())
     }
 
     fn follows_gap(&self, row: usize) -> bool {
-        (1..self.rows.len()).contains(&row) && self.rows[row].line > self.rows[row - 1].next_line
+        self.rows.get(row).is_some_and(|row| row.follows_gap)
     }
 
     /// Whether it follows a gap, in a file that is not simply double-spaced.
@@ -198,7 +239,7 @@ impl Finder<'_> {
         // A small number is far more likely to be a position than a name.
         let is_name =
             |name: &&str| name.trim().parse::<u32>().map_or(true, |n| has_figures && n > 999);
-        let weight = self.request.options.weight.as_deref().filter(is_name);
+        let weight = self.options.weight.as_deref().filter(is_name);
         self.rows[row].cells().zip(&self.shape.columns).any(|(cell, below)| {
             (below.is_numeric() || below.is_empty() || below.numbers > 0)
                 && weight.is_some_and(|weight| same_name(cell, weight))
@@ -216,7 +257,7 @@ impl Finder<'_> {
     }
 
     fn is_run_of_years(&self, row: usize) -> bool {
-        let numbers = self.rows[row].cells().filter(|cell| Kind::of(cell) == Kind::Number).count();
+        let numbers = self.rows[row].cells_of(Kind::Number).count();
         let years: Vec<i32> = self.odd_years(row).collect();
         let steps =
             |sign: i32| years.windows(2).all(|two| (1..=10).contains(&(sign * (two[1] - two[0]))));
@@ -237,15 +278,11 @@ impl Finder<'_> {
     }
 }
 
-fn taken_for(role: &str, row: &Record) -> String {
+fn taken_for(role: &str, row: &Row) -> String {
     format!("line {} is taken for {role}; give --header or --no-header to be sure", row.line)
 }
 
-fn title_above(row: &Record) -> String {
+fn title_above(row: &Row) -> String {
     let line = row.line;
     format!("the text above line {line} is taken for a title; give --skip {} to be sure", line - 1)
-}
-
-fn year(cell: &str) -> Option<i32> {
-    cell.trim().parse().ok().filter(|year| YEARS.contains(year))
 }

@@ -3,13 +3,17 @@
 use std::collections::VecDeque;
 use std::path::Path;
 
+use super::advice;
 use super::buffer::Buffer;
+use super::columns::WeightColumn;
 use super::decode::Decoder;
+use super::decoration::is_decoration;
 use super::layout::Layout;
-use super::number::{Decimal, is_number};
+use super::number::{Cell, Decimal, is_number, parse_plain};
 use super::options::{Keep, Request};
 use super::plain::{Kept, PlainRows};
-use super::sniff::{declared_delimiter, sniff};
+use super::preamble::read_preamble;
+use super::sniff::sniff;
 use super::source::Source;
 use super::split::{Record, Splitter};
 use super::totals::Seen;
@@ -37,8 +41,7 @@ pub struct Table<'a> {
     weigher: Weigher,
     kept: Kept,
     pub(super) shortcut: Option<PlainRows>,
-    /// Columns that were empty when the weight was guessed. A number in one undoes the guess.
-    unknown_columns: Vec<usize>,
+    weight: WeightColumn,
 }
 
 impl<'a> Table<'a> {
@@ -49,32 +52,24 @@ impl<'a> Table<'a> {
     pub(super) fn new(source: Source, request: &Request<'a>) -> Result<Self> {
         let options = request.options;
         let mut buffer = Buffer::new(Decoder::new(source, options.encoding)?);
-        let declared = declared_delimiter(buffer.peek()?.text);
-        buffer.skip_to(options.skip.unwrap_or(declared.is_some().into()).saturating_add(1))?;
-        let layout = sniff(buffer.peek()?, options.delimiter.or(declared), request)?;
-        buffer.skip_to(layout.body_line)?;
+        let (lines_above, declared) = read_preamble(buffer.peek()?, options)?;
+        buffer.skip_to(lines_above.saturating_add(1))?;
+        let columns = sniff(buffer.peek()?, &Request { options: &declared, ..*request })?;
+        buffer.skip_to(columns.layout.body_line)?;
 
-        let mut unknown_columns = Vec::new();
-        let column = match &options.weight {
-            Some(wanted) => layout.find(wanted)?,
-            None => {
-                let column = layout.only_numeric_column()?;
-                let is_unknown =
-                    |&other: &usize| other != column && layout.columns[other].is_empty();
-                unknown_columns.extend((0..layout.width).filter(is_unknown));
-                column
-            }
-        };
+        let weight = columns.weight(options.weight.as_deref())?;
         let kept = match request.keep {
             Keep::Row => Kept::Row,
-            Keep::Label(wanted) => Kept::Cell(layout.find(wanted)?),
+            Keep::Label(wanted) => Kept::Cell(columns.find(wanted)?),
             Keep::Nothing => Kept::Nothing,
         };
-        let watches_rows = options.skip_footer > Some(0) || !unknown_columns.is_empty();
+        let layout = columns.layout;
+        let watches_rows = options.skip_footer > Some(0)
+            || !weight.unknown.is_empty()
+            || options.missing.iter().any(|text| parse_plain(text.trim()).is_some());
         let shortcut = PlainRows::new(&layout, kept).filter(|_| !watches_rows);
-        let weigher = Weigher::new(column, request);
-        let mut table =
-            Self { request: *request, buffer, layout, weigher, kept, shortcut, unknown_columns };
+        let weigher = Weigher::new(weight.place, request);
+        let mut table = Self { request: *request, buffer, layout, weigher, kept, shortcut, weight };
         if request.one_pass {
             table.look_ahead()?;
         }
@@ -111,6 +106,8 @@ impl<'a> Table<'a> {
         let mut held_back = VecDeque::new();
         let (mut row, mut last_row) = (Record::default(), Record::default());
         let (mut seen, mut first_line) = (Seen::default(), 0);
+        // The last data row, and the decoration below it.
+        let mut rows_from_last = 0;
         while self.buffer.next_filled(&mut splitter, &mut row)? {
             if let Some(footer_rows @ 1..) = footer_rows {
                 held_back.push_back(std::mem::take(&mut row));
@@ -119,11 +116,23 @@ impl<'a> Table<'a> {
                 }
                 row = held_back.pop_front().unwrap_or_default();
             }
-            self.check(&row)?;
+            // Only now, since the footer's rows are counted as the user sees them.
+            if is_decoration(row.raw(), self.layout.dialect.frame) {
+                rows_from_last += 1;
+                continue;
+            }
             if seen.rows == 0 {
                 first_line = row.line;
             }
-            let weight = self.weigher.weigh(&row, &self.layout)?;
+            let weight =
+                match self.check(&row).and_then(|()| self.weigher.weigh(&row, &self.layout)) {
+                    Ok(weight) => weight,
+                    Err(refusal) if seen.rows == 0 => return Err(refusal),
+                    Err(refusal) => {
+                        return Err(self.with_footer_advice(refusal, &row, held_back.len()));
+                    }
+                };
+            rows_from_last = 1;
             visit(self.kept(&row), seen.add(weight))?;
             seen.inspect_last(&row, &self.layout, self.weigher.column);
             std::mem::swap(&mut row, &mut last_row);
@@ -137,21 +146,19 @@ impl<'a> Table<'a> {
         }
 
         let Seen { rows, positive, .. } = seen;
-        let Self { buffer, mut layout, weigher, request, .. } = self;
+        let Self { buffer, mut layout, weigher, request, weight, .. } = self;
         let (decimal, weight_column, missing) =
             (weigher.decimal(), weigher.column, weigher.missing);
         if footer_rows.is_none() && seen.ends_in_total(&last_row, weight_column, decimal) {
             return Err(Failure::Input(format!(
-                "{} looks like the total of the rows above; leave it out with --skip-footer 1, \
-                 or keep it with --skip-footer 0",
+                "{} looks like the total of the rows above; leave it out with --skip-footer \
+                 {rows_from_last}, or keep it with --skip-footer 0",
                 layout.place(&last_row, weight_column)
             )));
         }
         let mut warnings = Vec::from_iter(layout.doubt.take());
         warnings.extend(seen.warning().filter(|_| footer_rows != Some(0)));
-        if request.options.weight.is_none() {
-            warnings.extend(layout.doubt_about_guess(weight_column));
-        }
+        warnings.extend(weight.doubt);
         warnings.extend(weigher.finish(&layout)?);
         if let Some(warning) = warnings.first().filter(|_| request.options.strict) {
             return Err(Failure::Input(format!("{warning} (--strict)")));
@@ -171,6 +178,14 @@ impl<'a> Table<'a> {
         })
     }
 
+    #[cold]
+    fn with_footer_advice(&mut self, refusal: Failure, row: &Record, footer: usize) -> Failure {
+        let Failure::Input(cause) = &refusal else { return refusal };
+        let advice =
+            advice::for_notes(row, self.weigher.column, &self.layout, &mut self.buffer, footer);
+        advice.map(|advice| Failure::Input(format!("{cause}; {advice}"))).unwrap_or(refusal)
+    }
+
     #[inline]
     fn check(&self, row: &Record) -> Result<()> {
         if !self.layout.fits(row) || row.len() <= self.weigher.column {
@@ -186,8 +201,10 @@ impl<'a> Table<'a> {
                 ),
             ));
         }
-        let has_number = |&&column: &&usize| row.is_filled(column) && is_number(row.cell(column));
-        match self.unknown_columns.iter().find(has_number) {
+        let has_number = |&&column: &&usize| {
+            row.is_filled(column) && matches!(self.weigher.parse(row.cell(column)), Cell::Number(_))
+        };
+        match self.weight.unknown.iter().find(has_number) {
             None => Ok(()),
             Some(&column) => Err(Failure::Input(format!(
                 "{} shows that {}",

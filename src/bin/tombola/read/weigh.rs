@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use super::advice;
 use super::dialect::Delimiter;
 use super::layout::Layout;
 use super::number::{self, Cell, Decimal, Number};
@@ -10,9 +11,6 @@ use super::split::Record;
 use crate::failure::{Failure, Result, count, shown};
 
 const SETTLE: &str = "give --decimal point or --decimal comma";
-
-/// A word this close to the top of the data may belong to a second header or a row of units.
-const HEADING_LINES: u64 = 10;
 
 /// The two values differ only for a cell like `1,234`, and only until the mark is settled.
 #[derive(Clone, Copy, Debug, Default)]
@@ -30,6 +28,8 @@ impl Weight {
 pub struct Weigher {
     pub column: usize,
     pub missing: usize,
+    /// The texts of `--missing`.
+    placeholders: Vec<String>,
     /// The mark, and what settled it.
     decimal: Option<(Decimal, String)>,
     /// The first cells like `1,234` and like `1.234` that came before the mark was settled.
@@ -50,6 +50,7 @@ impl Weigher {
         Self {
             column,
             missing: 0,
+            placeholders: request.options.missing.clone(),
             decimal: request.options.decimal.map(|given| (given, "--decimal".into())),
             open_comma: None,
             open_point: None,
@@ -62,6 +63,11 @@ impl Weigher {
         }
     }
 
+    #[inline]
+    pub fn parse(&self, cell: &str) -> Cell {
+        number::parse_unless(cell, &self.placeholders)
+    }
+
     pub fn is_settled(&self) -> bool {
         self.decimal.is_some()
     }
@@ -69,7 +75,7 @@ impl Weigher {
     /// Settles the mark if this row's cell can be read in only one way.
     pub fn learn(&mut self, row: &Record) {
         let cell = row.cell(self.column);
-        let decimal = match number::parse(cell) {
+        let decimal = match self.parse(cell) {
             Cell::Number(Number { if_comma: None, .. }) => Decimal::Point,
             Cell::Number(Number { if_point: None, .. }) => Decimal::Comma,
             _ => return,
@@ -102,24 +108,23 @@ impl Weigher {
     pub fn weigh(&mut self, row: &Record, layout: &Layout) -> Result<Weight> {
         let column = self.column;
         let refuse = |cause: &str| Failure::Input(format!("{} {cause}", layout.place(row, column)));
-        let number = match number::parse(row.cell(column)) {
+        let number = match self.parse(row.cell(column)) {
             Cell::Number(number) => number,
             Cell::Missing if self.strict => return Err(refuse("is a missing weight (--strict)")),
             Cell::Missing => {
                 self.missing += 1;
                 return Ok(Weight::default());
             }
-            Cell::Text if may_be_heading(row, column, layout) => {
-                return Err(refuse(
-                    "is not a number; check --weight and --delimiter, or if the row is not data, --header and --skip",
-                ));
+            Cell::Text => {
+                let advice = advice::for_text(row, column, layout, self.unit.is_none());
+                return Err(refuse(&format!("is not a number; {advice}")));
             }
-            Cell::Text => return Err(refuse("is not a number")),
         };
         let weight = self.choose(number, row, layout).map_err(|cause| refuse(&cause))?;
         let least = weight.if_point.min(weight.if_comma);
         if least < 0.0 {
-            return Err(refuse("is negative; a weight must be zero or more"));
+            let advice = advice::for_placeholder(row.cell(column));
+            return Err(refuse(&format!("is negative; a weight must be zero or more; {advice}")));
         } else if least.is_infinite() {
             return Err(refuse("is infinite, or too large for a 64-bit float"));
         } else if number.underflows {
@@ -216,15 +221,10 @@ impl Weigher {
         warnings.extend(self.mixed_units);
         if self.missing > 0 {
             warnings.push(format!(
-                "{} (empty or NA) counted as zero; --strict refuses these",
+                "{} (empty, NA or the like) counted as zero; --strict refuses these",
                 count(self.missing, "missing weight")
             ));
         }
         Ok(warnings)
     }
-}
-
-fn may_be_heading(row: &Record, column: usize, layout: &Layout) -> bool {
-    let is_word = !number::is_damaged(row.cell(column));
-    row.line <= layout.body_line + if is_word { HEADING_LINES } else { 0 }
 }

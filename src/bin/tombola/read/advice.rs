@@ -1,0 +1,72 @@
+//! What to tell the user about a row that gives no weight. An option is named only if it could help.
+
+use super::buffer::Buffer;
+use super::layout::Layout;
+use super::number::{self, Cell, is_measure, is_number};
+use super::options::MOST_FOOTER_ROWS;
+use super::split::{Record, Splitter};
+
+/// The longest cell that is spelled out as an argument.
+const LONGEST_ARGUMENT: usize = 30;
+
+/// For a weight that is not a number. `is_at_top` says that no number has come before it.
+pub fn for_text(row: &Record, column: usize, layout: &Layout, is_at_top: bool) -> String {
+    let (cell, tally) = (row.cell(column), layout.columns[column]);
+    let (has_digit, has_letter) =
+        (cell.contains(char::is_numeric), cell.contains(char::is_alphabetic));
+    let mut advice = if is_measure(cell) && has_letter {
+        "write it without letters or units".into()
+    } else if tally.numbers + tally.damaged > 0 {
+        for_placeholder(cell)
+    } else if layout.numeric_columns().next().is_some() {
+        return "choose another column with --weight".into();
+    } else if has_digit {
+        return "if it is several cells, see --delimiter".into();
+    } else {
+        for_placeholder(cell)
+    };
+    if is_at_top && has_letter && tally.numbers > 0 {
+        if layout.header.is_none() && row.line == layout.body_line {
+            advice += "; if the row is the header, give --header";
+        } else if !has_digit && !row.cells().any(is_number) {
+            advice += "; if the data starts below it, see --skip";
+        }
+    }
+    advice
+}
+
+pub fn for_placeholder(cell: &str) -> String {
+    let cell = cell.trim();
+    let is_awkward = |character: char| character == '\'' || character.is_control();
+    match cell.len() > LONGEST_ARGUMENT || cell.contains(is_awkward) {
+        true => "if it stands for no value, name it with --missing".into(),
+        false => format!("if it stands for no value, give --missing '{cell}'"),
+    }
+}
+
+/// For a refused row, if it and all below it may be notes. `footer` is the number of rows that
+/// have been read ahead, since the last so many are left out already.
+#[cold]
+pub fn for_notes(
+    row: &Record,
+    column: usize,
+    layout: &Layout,
+    rest: &mut Buffer,
+    footer: usize,
+) -> Option<String> {
+    let has_weight =
+        |row: &Record| is_number(row.cell(column)) || number::is_damaged(row.cell(column));
+    let (mut splitter, mut next) = (Splitter::new(layout.dialect), Record::default());
+    let mut rows = footer + 1;
+    let is_missing = layout.fits(row) && number::parse(row.cell(column)) == Cell::Missing;
+    if has_weight(row) || is_missing {
+        return None;
+    }
+    while rest.next_filled(&mut splitter, &mut next).ok()? {
+        rows += 1;
+        if has_weight(&next) || rows > MOST_FOOTER_ROWS.into() {
+            return None;
+        }
+    }
+    Some(format!("if notes below the data start here, give --skip-footer {rows}"))
+}

@@ -1,0 +1,197 @@
+//! Finds the columns that the user named, and guesses the column of weights if none was.
+
+use super::layout::Layout;
+use super::number::{is_measure, year};
+use super::options::same_name;
+use super::sample::{Kind, Row};
+use super::shape::Tally;
+use crate::failure::{Failure, Result, shown};
+
+const WEIGHT_NAMES: [&str; 2] = ["weight", "weights"];
+const KEY_NAMES: [&str; 2] = ["id", "index"];
+
+/// Names of columns that number or date the rows.
+const SERIAL_NAMES: [&str; 10] =
+    ["id", "index", "rank", "no", "no.", "nr", "#", "pos", "position", "year"];
+
+pub struct WeightColumn {
+    pub place: usize,
+    /// Columns that were empty when the weight was guessed. A number in one undoes the guess.
+    pub unknown: Vec<usize>,
+    pub doubt: Option<String>,
+}
+
+/// A table's columns, with the first of its data rows.
+pub struct Columns {
+    pub layout: Layout,
+    pub body: Vec<Row>,
+}
+
+impl Columns {
+    /// A name, else a position from 1. An exact name wins over one in another case.
+    pub fn find(&self, wanted: &str) -> Result<usize> {
+        let layout = &self.layout;
+        let matching = |same: fn(&str, &str) -> bool| -> Vec<usize> {
+            layout.names().enumerate().filter(|(_, name)| same(name, wanted)).map(|n| n.0).collect()
+        };
+        let mut named = matching(|name, wanted| name == wanted.trim());
+        if named.is_empty() {
+            named = matching(same_name);
+        }
+        let position = wanted.trim().parse().ok().filter(|at| (1..=layout.width).contains(at));
+        Err(Failure::Input(match (&named[..], position) {
+            (&[column], _) => return Ok(column),
+            ([], Some(position)) => return Ok(position - 1),
+            ([], None) => self.no_such_column(wanted),
+            _ => format!(
+                "columns {} are all named {}; give a position",
+                layout.list(named),
+                shown(wanted)
+            ),
+        }))
+    }
+
+    fn no_such_column(&self, wanted: &str) -> String {
+        let layout = &self.layout;
+        let is_position = wanted.trim().parse::<u8>().is_ok();
+        let has_name = |row: &&Row| !is_position && row.cells().any(|cell| same_name(cell, wanted));
+        let advice = match self.body.iter().find(has_name).map(|row| row.line) {
+            Some(1) => "; if line 1 is the header, give --header".into(),
+            Some(line) => {
+                format!("; if line {line} is the header, give --skip {} --header", line - 1)
+            }
+            None => self.delimiter_advice().into(),
+        };
+        let unnamed = if layout.header.is_some() { "" } else { "no header was found, so " };
+        let (wanted, all) = (shown(wanted), layout.list(0..layout.width));
+        format!("there is no column {wanted}; {unnamed}the columns are {all}{advice}")
+    }
+
+    /// Another delimiter can help only if it has a number to set free.
+    fn delimiter_advice(&self) -> &'static str {
+        let mut texts = self.body.iter().flat_map(|row| row.cells_of(Kind::Text));
+        let could_help = self.layout.numeric_columns().next().is_none()
+            && texts.any(|cell| {
+                cell.contains(char::is_numeric) && !cell.chars().all(char::is_alphanumeric)
+            });
+        if could_help { "; see --delimiter" } else { "" }
+    }
+
+    pub fn weight(&self, wanted: Option<&str>) -> Result<WeightColumn> {
+        if let Some(wanted) = wanted {
+            return Ok(WeightColumn {
+                place: self.find(wanted)?,
+                unknown: Vec::new(),
+                doubt: None,
+            });
+        }
+        let place = self.only_numeric()?;
+        let is_unknown = |&other: &usize| other != place && self.layout.columns[other].is_empty();
+        let unknown = (0..self.layout.width).filter(is_unknown).collect();
+        Ok(WeightColumn { place, unknown, doubt: self.doubt_about(place) })
+    }
+
+    fn only_numeric(&self) -> Result<usize> {
+        let layout = &self.layout;
+        let numeric: Vec<usize> = layout.numeric_columns().collect();
+        // Failing that, the only one that could be meant, so that its bad cell is pointed out.
+        let only = |test: &dyn Fn(usize, Tally) -> bool| {
+            let mut passing = (0..layout.width).filter(|&at| test(at, layout.columns[at]));
+            passing.next().filter(|_| passing.next().is_none())
+        };
+        match numeric[..] {
+            [column] => Ok(column),
+            [] => only(&|_, tally| tally.numbers + tally.damaged > 0)
+                .or_else(|| only(&|column, _| self.example(column, is_measure).is_some()))
+                .or_else(|| only(&|_, tally| tally.is_empty()))
+                .or_else(|| only(&|_, _| true))
+                .ok_or_else(|| {
+                    let (all, advice) = (layout.list(0..layout.width), self.delimiter_advice());
+                    Failure::Input(format!("no column is numeric; the columns are {all}{advice}"))
+                }),
+            _ => Err(Failure::Input(layout.several_numeric(numeric))),
+        }
+    }
+
+    /// A warning if the only numeric column may not be the one that was meant.
+    fn doubt_about(&self, guessed: usize) -> Option<String> {
+        let layout = &self.layout;
+        let mut others = (0..layout.width).filter(|&column| column != guessed);
+        let rival = match self.rival(guessed) {
+            Some((column, cell)) => {
+                format!(
+                    ", but column {} has figures such as {}",
+                    layout.describe(column),
+                    shown(cell)
+                )
+            }
+            None => match others.find(|&column| self.is_named(column, &WEIGHT_NAMES)) {
+                Some(column) => format!(", and not column {}", layout.describe(column)),
+                None if self.is_named(guessed, &KEY_NAMES) => String::new(),
+                None if self.is_named(guessed, &[""]) && self.counts_rows(guessed) => String::new(),
+                None => return None,
+            },
+        };
+        Some(format!(
+            "column {} is taken for the weights, as the only numeric one{rival}; give --weight to \
+             be sure",
+            layout.describe(guessed)
+        ))
+    }
+
+    /// A column whose cells may be the real weights, kept from being numbers by a unit or the like.
+    fn rival(&self, guessed: usize) -> Option<(usize, &str)> {
+        if self.is_named(guessed, &WEIGHT_NAMES) {
+            return None;
+        }
+        let is_serial = self.is_named(guessed, &SERIAL_NAMES)
+            || self.counts_rows(guessed)
+            || self.holds_years(guessed);
+        let others = || (0..self.layout.width).filter(|&column| column != guessed);
+        // The first column holds labels, and `500 ml` is a fine one.
+        let mut measures = others().filter(|&column| is_serial || column > 0);
+        // Beside a rank or a year any figure will do, such as `3:45` or `about 5`.
+        let mut figures = others().filter(|&column| is_serial && column > guessed);
+        measures.find_map(|column| Some((column, self.example(column, is_measure)?))).or_else(
+            || figures.find_map(|column| Some((column, self.example(column, has_figure)?))),
+        )
+    }
+
+    /// The first cell that passes the test, if most of the column's cells pass or are numbers.
+    fn example(&self, column: usize, test: fn(&str) -> bool) -> Option<&str> {
+        let tally = self.layout.columns[column];
+        let rows = self.body.iter();
+        let texts =
+            rows.filter(|row| matches!(row.kinds.get(column), Some(Kind::Damaged | Kind::Text)));
+        let mut passing = texts.map(|row| row.cell(column)).filter(|cell| test(cell));
+        let first = passing.next()?;
+        let figures = tally.numbers + 1 + passing.count() as u32;
+        (2 * figures > tally.numbers + tally.others()).then_some(first)
+    }
+
+    fn is_named(&self, column: usize, names: &[&str]) -> bool {
+        let header = self.layout.header.as_ref();
+        header.is_some_and(|header| names.iter().any(|name| same_name(header.cell(column), name)))
+    }
+
+    /// Whether it is the first column, and mostly goes up by one. Ranks may have ties.
+    fn counts_rows(&self, column: usize) -> bool {
+        let value = |row: &Row| row.cell(0).trim().trim_end_matches('.').parse::<u32>().ok();
+        let rises = |two: &&[Row]| {
+            value(&two[0]).zip(value(&two[1])).is_some_and(|(a, b)| b.checked_sub(a) == Some(1))
+        };
+        column == 0 && 2 * self.body.windows(2).filter(rises).count() >= self.body.len()
+    }
+
+    fn holds_years(&self, column: usize) -> bool {
+        let years = || self.body.iter().map(|row| year(row.cell(column)));
+        // Round ones such as 2000 are common weights.
+        years().all(|year| year.is_some()) && years().flatten().any(|year| year % 50 != 0)
+    }
+}
+
+/// Whether a digit starts a word, as in `Rs 500`, but not in `B52`.
+fn has_figure(cell: &str) -> bool {
+    cell.split(|character: char| !character.is_alphanumeric())
+        .any(|word| word.starts_with(char::is_numeric))
+}

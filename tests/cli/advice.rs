@@ -1,0 +1,55 @@
+//! An error names only options that could help with it.
+
+use crate::program::{assert_weights, run};
+
+#[track_caller]
+fn assert_advice(file: impl AsRef<[u8]>, options: &str, expected: &[&str]) {
+    let refusal = run(&format!("shuffle - {options}"), file);
+    let words = refusal.stderr.split([' ', ';', ',', '\n']);
+    let named = words.filter(|word| word.starts_with("--"));
+    assert_eq!(Vec::from_iter(named), expected, "{}", refusal.stderr);
+    refusal.refused(&[]);
+}
+
+#[test]
+fn for_a_bad_weight() {
+    assert_advice("week,hits\nw1,<1\nw2,4\n", "--weight hits", &["--missing"]);
+    assert_advice("week,hits\nw1,4\nw2,<1\n", "", &["--missing"]);
+    assert_advice("n,w\na,1\nb,unknown\nc,2\n", "", &["--missing"]);
+    assert_advice("n,w\na,1\nb,-999\n", "", &["--missing"]);
+    assert_advice("n,w\na,9 kg\nb,5 kg\n", "", &[]);
+    assert_advice(",n,size\n0,a,9 kg\n1,b,5 kg\n", "--weight size", &[]);
+    assert_advice("n,w\na,1\nb,2\n", "--weight n", &["--weight"]);
+    assert_advice("n,w\ntext,kg\nb,2\n", "", &["--missing", "--skip"]);
+    assert_advice("n,2015r\na,1\nb,2\n", "", &["--header"]);
+    assert_advice("name:w\nann:1\nbo:2\n", "", &["--delimiter"]);
+}
+
+#[test]
+fn for_a_row_that_does_not_fit() {
+    assert_advice("n,w\na,1\nb\nc,1\n", "", &[]);
+    assert_advice("n,w\na,1\nb,0,5\nc,1\n", "", &[]);
+    assert_advice("Sales,2,0\na,1\nb,2\nc,1\n", "", &["--skip"]);
+}
+
+#[test]
+fn for_notes_below_the_data() {
+    let file = "n,w\na,1\nb,2\n\nSource: the fair\nAll rights kept\n";
+    run("shuffle -", file).refused(&["line 5", "--skip-footer 2"]);
+    run("shuffle - --skip-footer 1", file).refused(&["line 5", "--skip-footer 2"]);
+    assert_weights(file, "--skip-footer 2", &[1.0, 2.0]);
+}
+
+#[test]
+fn for_a_column_that_is_not_there() {
+    assert_advice("a,1\nb,2\n", "--weight size", &[]);
+    assert_advice("a,1\nb,2\n", "--weight 3", &[]);
+    assert_advice("n,100\nb,2\n", "--label n", &["--header"]);
+    assert_advice("name,town\nAl,Rome\n", "", &[]);
+}
+
+#[test]
+fn for_bad_text() {
+    assert_advice(b"\xef\xbb\xbfn,w\n\xff,1\n", "", &[]);
+    assert_advice(b"n,w\n\xff,1\n", "--encoding utf-8", &["--encoding"]);
+}
