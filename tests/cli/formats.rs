@@ -36,8 +36,11 @@ fn comments_above_the_table() {
 #[test]
 fn names_and_labels_may_start_like_comments() {
     assert_weights("Poll,\n% of votes,party\n60,a\n40,b\n", "", &[60.0, 40.0]);
+    assert_eq!(labels("% share\n5\n7\n", 2, ""), "% share\n5\n7\n");
+    assert_weights("% share\n1 234 567\n2 500 000\n", "", &[1234567.0, 2500000.0]);
     assert_weights("//host/a,1\nb,2\n", "", &[1.0, 2.0]);
-    assert_weights("% 1\nb 2\n", "--no-header", &[1.0, 2.0]);
+    assert_weights("% 1\nb 2\n", "", &[1.0, 2.0]);
+    assert_weights("% sign 1\ncat noun 2\n", "", &[1.0, 2.0]);
 }
 
 #[test]
@@ -61,6 +64,8 @@ fn a_short_header_without_quotes_is_doubtful() {
     let file = "n\tsize\na\t1\t100\nb\t2\t200\n";
     assert!(warnings_for(file, "--weight size", &[100.0, 200.0]).contains("row names"));
     assert_weights(file, "--weight size --header", &[100.0, 200.0]);
+    assert_weights("total sales\n1 234 567\n2 500 000\n", "", &[1234567.0, 2500000.0]);
+    assert!(warnings_for("\"Sales\"\na,1 234\nb,2 500\n", "", &[1234.0, 2500.0]).contains("title"));
     // These may be decimal commas.
     run("shuffle - --weight w", "name,w\na,1,5\nb,2,5\n").refused(&["line 2", "3 cells"]);
 }

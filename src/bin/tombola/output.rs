@@ -39,7 +39,7 @@ impl Printer {
             if printer.has_rounds {
                 write!(printer.out, "round{}", printer.separator)?;
                 // The row names are no longer first, so they need a cell of their own.
-                if reading.layout.has_row_names {
+                if reading.layout.row_names.is_some() {
                     write!(printer.out, "\"\"{}", printer.separator)?;
                 }
             }

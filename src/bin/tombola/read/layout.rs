@@ -14,11 +14,19 @@ use crate::failure::{Failure, count, shown};
 /// The most columns that a message lists.
 const MOST_LISTED: usize = 200;
 
+/// A first column that the header has no cell for, as R writes tables. It is never the weights.
+#[derive(Clone, Copy, PartialEq)]
+pub enum RowNames {
+    /// The quotes leave no doubt.
+    Quoted,
+    /// A delimiter within every label or number would look the same.
+    Bare,
+}
+
 pub struct Layout {
     pub dialect: Dialect,
     pub header: Option<Record>,
-    /// The first column holds R's row names. The header has no cell for it, and it is no data.
-    pub has_row_names: bool,
+    pub row_names: Option<RowNames>,
     /// The data starts here or, after empty rows, later.
     pub body_line: u64,
     pub width: usize,
@@ -41,17 +49,17 @@ impl Layout {
             && rows.iter().all(|row| row.is_padded());
         let mut header = (is_header && !rows.is_empty()).then(|| rows.remove(0).record);
         // Above a single column of numbers, R's one name has passed for a title.
-        let is_lone_name = |title: &mut Row| title.is_quoted(0) && names_rows(title, rows, dialect);
+        let is_lone_name =
+            |title: &mut Row| RowNames::below(title, rows, dialect) == Some(RowNames::Quoted);
         if header.is_none()
             && !options.no_header
             && let Some(name) = titles.pop_if(is_lone_name)
         {
             (header, doubt) = (Some(name.record), None);
         }
-        let short_header = header.as_mut().filter(|header| names_rows(header, rows, dialect));
-        let has_row_names = short_header.is_some();
-        if let Some(header) = short_header {
-            if !header.is_quoted(0) && !options.header {
+        let row_names = header.as_ref().and_then(|header| RowNames::below(header, rows, dialect));
+        if let (Some(header), Some(row_names)) = (&mut header, row_names) {
+            if row_names == RowNames::Bare && !options.header {
                 doubt = Some(format!(
                     "line {} has one name too few, so the first column is taken for row names; \
                      give --header to be sure",
@@ -67,7 +75,7 @@ impl Layout {
             dialect,
             body_line: header.as_ref().map_or(first_line, |header| header.next_line),
             header,
-            has_row_names,
+            row_names,
             width,
             usual_cells,
             is_ragged: 2 * rows.iter().filter(|row| row.len() == width).count() < rows.len(),
@@ -100,7 +108,8 @@ impl Layout {
     }
 
     pub fn numeric_columns(&self) -> impl Iterator<Item = usize> {
-        (self.has_row_names.into()..self.width).filter(|&column| self.columns[column].is_numeric())
+        (self.row_names.is_some().into()..self.width)
+            .filter(|&column| self.columns[column].is_numeric())
     }
 
     pub fn several_numeric(&self, columns: impl IntoIterator<Item = usize>) -> String {
@@ -161,19 +170,17 @@ impl Layout {
     }
 }
 
-/// Whether each row starts with a name of its own that the header leaves out, as R writes tables.
-fn names_rows(header: &Record, body: &[Row], dialect: Dialect) -> bool {
-    let width = header.len() + 1;
-    // Otherwise a comma in every number or label would look the same.
-    let is_marked = || {
-        dialect.delimiter != Delimiter::COMMA
-            || (header.is_quoted(0) && body.iter().all(|row| row.is_quoted(0)))
-    };
-    let are_distinct =
-        || body.iter().map(|row| row.cell(0)).collect::<HashSet<_>>().len() == body.len();
-    body.iter().all(|row| row.len() == width)
-        && body.iter().any(|row| row.extent() == width)
-        && body.iter().any(|row| row.kinds[1..].contains(&Kind::Number))
-        && is_marked()
-        && are_distinct()
+impl RowNames {
+    fn below(header: &Record, body: &[Row], dialect: Dialect) -> Option<Self> {
+        let width = header.len() + 1;
+        let has_names = body.iter().all(|row| row.len() == width)
+            && body.iter().any(|row| row.extent() == width)
+            && body.iter().any(|row| row.kinds[1..].contains(&Kind::Number))
+            && body.iter().map(|row| row.cell(0)).collect::<HashSet<_>>().len() == body.len();
+        if has_names && header.is_quoted(0) && body.iter().all(|row| row.is_quoted(0)) {
+            return Some(Self::Quoted);
+        }
+        // Between commas, decimal commas are the likelier cause.
+        (has_names && dialect.delimiter != Delimiter::COMMA).then_some(Self::Bare)
+    }
 }

@@ -3,9 +3,9 @@
 use super::columns::Columns;
 use super::decoration::is_rule;
 use super::dialect::{Delimiter, Dialect, Frame, Quoting};
-use super::layout::Layout;
+use super::layout::{Layout, RowNames};
 use super::number::is_number;
-use super::options::Request;
+use super::options::{Request, same_name};
 use super::sample::{Kind, Row, sample};
 use super::split::Cursor;
 use crate::failure::{Failure, Result, shown};
@@ -108,7 +108,8 @@ impl Trial {
 
     /// A few bad rows must not count, or they would send the guess astray rather than get an error.
     fn merit(&self) -> impl Ord + use<> {
-        let is_tidy = 2 * self.tidy_rows >= self.rows;
+        let is_tidy =
+            2 * self.tidy_rows >= self.rows && self.layout.row_names != Some(RowNames::Bare);
         let has_damaged = self.layout.columns.iter().any(|tally| tally.damaged > 0);
         let is_numeric = self.numeric_columns() > 0;
         (is_numeric, is_tidy, !self.skips_blindly, !is_numeric && has_damaged)
@@ -180,7 +181,7 @@ impl Sniffer<'_> {
 
     /// The lines as a list, if spaces in their labels are all that keeps them from being a table.
     fn as_list(&self, table: &Trial) -> Option<Trial> {
-        let may_be_long_labels = table.layout.has_row_names && table.layout.doubt.is_some();
+        let may_be_long_labels = table.layout.row_names == Some(RowNames::Bare);
         if table.even_rows == table.rows && table.numeric_columns() > 0 && !may_be_long_labels {
             return None;
         }
@@ -218,12 +219,16 @@ impl Sniffer<'_> {
     /// Lines such as `1,5` or `1 234` can be two cells or one number.
     fn or_bare_numbers(&self, table: Trial) -> Result<Trial> {
         let bare = self.read(Delimiter::None);
-        let wants_more = self.request.columns().any(|column| column.trim() != "1");
+        let name = bare.layout.header.as_ref().map_or("1", |header| header.cell(0));
+        let wants_more =
+            self.request.columns().any(|column| column.trim() != "1" && !same_name(column, name));
         let tally = bare.layout.columns.first().copied().unwrap_or_default();
         if table.layout.header.is_some() || wants_more || !tally.is_numeric() {
             return Ok(table);
         }
-        let is_settled = !table.is_even() || self.request.options.decimal.is_some();
+        // Above one column, `% share` is a name rather than a comment.
+        let is_settled =
+            !table.is_even() || name.starts_with('%') || self.request.options.decimal.is_some();
         if is_settled || (table.numeric_columns() < 2 && tally.others() == 0) {
             return Ok(bare);
         }

@@ -180,7 +180,8 @@ impl Finder<'_> {
 
     fn has_figure(&self, row: usize) -> bool {
         let is_figure = |kind| matches!(kind, Kind::Number | Kind::Damaged);
-        let is_remark = self.starts_with_lone_mark(row) && self.shape.width > 2;
+        let is_remark =
+            self.starts_with_lone_mark(row) && self.shape.width > 2 && self.is_comment(row);
         !is_remark && self.shape.numeric_cells(&self.rows[row]).any(is_figure)
     }
 
@@ -208,10 +209,16 @@ impl Finder<'_> {
                     && row.kinds[0] != Kind::Missing
             }
             // The others also start names and labels, such as `% of votes`, which fit the table.
+            Some(_) if !self.spans(place) => true,
             Some(_) => {
-                !self.spans(place) || self.shape.width == 1 || self.starts_with_lone_mark(place)
+                let is_above_names = place + 1 < self.rows.len() && self.has_name(place + 1);
+                self.starts_with_lone_mark(place) && (self.is_matrix() || is_above_names)
             }
         }
+    }
+
+    fn is_matrix(&self) -> bool {
+        self.shape.columns.iter().all(|tally| tally.is_numeric())
     }
 
     fn starts_with_lone_mark(&self, row: usize) -> bool {
@@ -221,9 +228,7 @@ impl Finder<'_> {
     /// A comment above nothing but numbers, whose words may match their columns by chance.
     /// After a `#` they are names, by the custom of NumPy and gnuplot.
     fn is_matrix_note(&self, row: usize) -> bool {
-        self.is_comment(row)
-            && self.rows[row].comment_mark() != Some("#")
-            && self.shape.columns.iter().all(|tally| tally.is_numeric())
+        self.is_comment(row) && self.rows[row].comment_mark() != Some("#") && self.is_matrix()
     }
 
     fn follows_gap(&self, row: usize) -> bool {
