@@ -10,11 +10,11 @@ pub use self::inspect::inspect;
 pub use self::sample::{draw, shuffle, subset};
 use crate::args::Input;
 use crate::failure::{Result, tell};
-use crate::read::{Reading, Request, Table};
+use crate::read::{self, Reading, Request};
 
 /// Reads the weights alone.
 fn load_weights(input: &Input) -> Result<(Vec<f64>, Reading)> {
-    let loaded = Table::open(&input.file, &Request::new(&input.options))?.load()?;
+    let loaded = read::open(&input.file, &Request::new(&input.options))?.load()?;
     Ok((loaded.weights, loaded.reading))
 }
 

@@ -12,7 +12,7 @@ use crate::args::{Draw, Selection};
 use crate::failure::Result;
 use crate::output::Printer;
 use crate::progress::Progress;
-use crate::read::{Keep, Loaded, Reading, Request, Table, Texts};
+use crate::read::{self, Keep, Loaded, Reading, Request, Texts};
 
 /// A round is held in memory, and a system may grant more of that than it can deliver.
 const MOST_REPEATED_PICKS: usize = 100_000_000;
@@ -34,7 +34,7 @@ pub fn draw(args: &Draw) -> Result<()> {
     }
     let seed = seed_or_random(selection.seed);
     let request = Request { one_pass: args.stream, ..request(selection) };
-    let table = Table::open(&selection.input.file, &request)?;
+    let table = read::open(&selection.input.file, &request)?;
     let needed = if args.replace { k.min(1) } else { k };
     if args.stream {
         return stream::draw(args, table, seed, needed);
@@ -53,7 +53,7 @@ pub fn draw(args: &Draw) -> Result<()> {
 
 pub fn shuffle(selection: &Selection) -> Result<()> {
     let Loaded { weights, texts, reading } =
-        Table::open(&selection.input.file, &request(selection))?.load()?;
+        read::open(&selection.input.file, &request(selection))?.load()?;
     let mut sampler = sampler(weights, seed_or_random(selection.seed))?;
     Rounds { selection, texts, always_empty: reading.positive == 0, reading }
         .print(|| Ok(sampler.shuffled().collect()))
@@ -61,8 +61,7 @@ pub fn shuffle(selection: &Selection) -> Result<()> {
 
 pub fn subset(selection: &Selection) -> Result<()> {
     let request = Request { probabilities: true, ..request(selection) };
-    let Loaded { weights, texts, reading } =
-        Table::open(&selection.input.file, &request)?.load()?;
+    let Loaded { weights, texts, reading } = read::open(&selection.input.file, &request)?.load()?;
     let mut sampler = SubsetSampler::seeded(&weights, seed_or_random(selection.seed))?;
     Rounds { selection, texts, always_empty: reading.positive == 0, reading }.print(|| {
         let mut picks = sampler.draw();

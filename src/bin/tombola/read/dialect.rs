@@ -1,4 +1,4 @@
-//! How a table's cells are separated and quoted.
+//! How a table's cells are separated and quoted, and how its decimals are marked.
 
 use std::fmt;
 use std::str::FromStr;
@@ -121,5 +121,19 @@ impl Dialect {
             _ if self.frame == Frame::Closed => ' '.into(),
             other => char::from(other.byte()).into(),
         }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Decimal {
+    #[value(alias = ".")]
+    Point,
+    #[value(alias = ",")]
+    Comma,
+}
+
+impl Decimal {
+    pub fn name(self) -> &'static str {
+        if self == Self::Point { "point" } else { "comma" }
     }
 }

@@ -1,36 +1,42 @@
 //! Reads a table as people save it.
 //!
-//! Bytes come from `source`, become text in `decode`, wait in `buffer` and are cut into records by
-//! `split`. From the first records, `sniff` guesses the dialect and `layout` finds the header and
-//! the columns. `table` then checks each row, and `weigh` turns its cell into a weight.
-//! `plain` does all that faster for rows with nothing unusual in them.
+//! A file passes through four stages, each of which imports only from those before it:
+//!
+//! 1. `bytes` turns the file into UTF-8 text.
+//! 2. `records` cuts text into records and cells, in a dialect that it is told.
+//! 3. `guesses` finds that dialect, the header and the columns, from the first records.
+//! 4. `weights` checks each data row, and hands it over with its weight.
+//!
+//! All of them may use `dialect` and `options`. The file is read once: the guesses only peek at
+//! text that is waiting for the last stage.
 
-mod advice;
-mod buffer;
-mod columns;
-mod decode;
-mod decoration;
+mod bytes;
 mod dialect;
-mod gzip;
-mod layout;
-mod load;
-mod number;
+mod guesses;
 mod options;
-mod plain;
-mod preamble;
+mod records;
 #[cfg(test)]
-mod properties;
-mod sample;
-mod scan;
-mod shape;
-mod sniff;
-mod source;
-mod split;
-mod start;
-mod table;
-mod totals;
-mod weigh;
+mod tests;
+mod weights;
 
-pub use self::load::{Loaded, Texts};
+use std::path::Path;
+
+use self::bytes::decoder::Decoder;
+use self::bytes::source::Source;
 pub use self::options::{Keep, ReadOptions, Request};
-pub use self::table::{Reading, Table};
+use self::records::window::Window;
+pub use self::weights::load::{Loaded, Texts};
+pub use self::weights::table::{Reading, Table};
+use crate::failure::Result;
+
+/// Opens a file, or standard input for `-`, and stops at its first data row.
+pub fn open<'a>(path: &Path, request: &Request<'a>) -> Result<Table<'a>> {
+    from_source(Source::open(path)?, request)
+}
+
+fn from_source<'a>(source: Source, request: &Request<'a>) -> Result<Table<'a>> {
+    let text = Decoder::new(source, request.options.encoding)?;
+    let mut window = Window::new(text);
+    let columns = guesses::find_table(&mut window, request)?;
+    Table::new(window, columns, request)
+}

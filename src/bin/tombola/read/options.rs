@@ -3,8 +3,7 @@
 use clap::Args;
 use encoding_rs::Encoding;
 
-use super::dialect::{Delimiter, Quoting};
-use super::number::Decimal;
+use super::dialect::{Decimal, Delimiter, Quoting};
 
 const HEADING: &str = "Reading the file (each is guessed unless given)";
 

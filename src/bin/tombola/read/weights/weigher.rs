@@ -3,12 +3,12 @@
 use std::cmp::Ordering;
 
 use super::advice;
-use super::dialect::Delimiter;
-use super::layout::Layout;
-use super::number::{self, Cell, Decimal, Number};
-use super::options::Request;
-use super::split::Record;
 use crate::failure::{Failure, Result, count, shown};
+use crate::read::dialect::{Decimal, Delimiter};
+use crate::read::guesses::layout::Layout;
+use crate::read::options::Request;
+use crate::read::records::number::{self, Cell, Number};
+use crate::read::records::record::Record;
 
 const SETTLE: &str = "give --decimal point or --decimal comma";
 

@@ -1,10 +1,11 @@
 //! Counts the rows, and looks out for totals: drawn like any other row, one would take half of all
 //! the weight.
 
-use super::layout::Layout;
-use super::number::{Decimal, is_number};
-use super::split::Record;
-use super::weigh::Weight;
+use super::weigher::Weight;
+use crate::read::dialect::Decimal;
+use crate::read::guesses::layout::Layout;
+use crate::read::records::number::is_number;
+use crate::read::records::record::Record;
 
 /// The first or last word of a total's label.
 const TOTAL_WORDS: [&str; 9] =

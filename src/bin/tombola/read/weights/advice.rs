@@ -1,10 +1,11 @@
 //! What to tell the user about a row that gives no weight. An option is named only if it could help.
 
-use super::buffer::Buffer;
-use super::layout::Layout;
-use super::number::{self, Cell, is_measure, is_number};
-use super::options::MOST_FOOTER_ROWS;
-use super::split::{Record, Splitter};
+use crate::read::guesses::layout::Layout;
+use crate::read::options::MOST_FOOTER_ROWS;
+use crate::read::records::number::{self, Cell, is_measure, is_number};
+use crate::read::records::record::Record;
+use crate::read::records::splitter::Splitter;
+use crate::read::records::window::Window;
 
 /// The longest cell that is spelled out as an argument.
 const LONGEST_ARGUMENT: usize = 30;
@@ -51,7 +52,7 @@ pub fn for_notes(
     row: &Record,
     column: usize,
     layout: &Layout,
-    rest: &mut Buffer,
+    rest: &mut Window,
     footer: usize,
 ) -> Option<String> {
     let has_weight =

@@ -1,11 +1,11 @@
 //! Finds the columns that the user named, and guesses the column of weights if none was.
 
 use super::layout::Layout;
-use super::number::{is_measure, year};
-use super::options::same_name;
 use super::sample::{Kind, Row};
-use super::shape::Tally;
+use super::tally::Tally;
 use crate::failure::{Failure, Result, shown};
+use crate::read::options::same_name;
+use crate::read::records::number::{is_measure, year};
 
 const WEIGHT_NAMES: [&str; 2] = ["weight", "weights"];
 const KEY_NAMES: [&str; 2] = ["id", "index"];

@@ -1,14 +1,14 @@
-//! Guesses the dialect, by reading the first rows in each and seeing which gives a table.
+//! Guesses the delimiter, by reading the first rows with each and seeing which gives a table.
 
 use super::columns::Columns;
-use super::decoration::is_rule;
-use super::dialect::{Delimiter, Dialect, Frame, Quoting};
-use super::layout::{Layout, RowNames};
-use super::number::is_number;
-use super::options::{Request, same_name};
-use super::sample::{Kind, Row, sample};
-use super::split::Cursor;
+use super::layout::RowNames;
+use super::sample::{Row, sample};
+use super::trial::Trial;
 use crate::failure::{Failure, Result, shown};
+use crate::read::dialect::{Delimiter, Dialect, Frame};
+use crate::read::options::{Request, same_name};
+use crate::read::records::number::is_number;
+use crate::read::records::splitter::Cursor;
 
 /// Of equally good readings the first wins: a later delimiter is likelier to be in a cell.
 const CANDIDATES: [Delimiter; 5] =
@@ -16,9 +16,6 @@ const CANDIDATES: [Delimiter; 5] =
 
 /// The widths that `uniq -c` gives its counts, on BSD and on GNU.
 const COUNT_WIDTHS: [usize; 2] = [4, 7];
-
-/// A drawn table's first rule is within this many lines.
-const MOST_LINES_TO_RULE: usize = 50;
 
 /// The columns of the table at the cursor.
 pub fn sniff(cursor: Cursor, request: &Request) -> Result<Columns> {
@@ -33,7 +30,7 @@ pub fn sniff(cursor: Cursor, request: &Request) -> Result<Columns> {
         trial.body.iter().find(|row| is_scattered && row.has_number() && !trial.layout.fits(row));
     match trial.fault.or(misfit.map(|row| trial.layout.misfit(row))) {
         Some(fault) => Err(fault),
-        None if trial.rows > 0 => Ok(Columns { layout: trial.layout, body: trial.body }),
+        None if !trial.body.is_empty() => Ok(Columns { layout: trial.layout, body: trial.body }),
         None => Err(Failure::Input(match (&trial.layout.header, cursor.is_whole) {
             (Some(header), _) => {
                 format!("there are no data rows below the header {}", shown(header.raw()))
@@ -47,75 +44,6 @@ pub fn sniff(cursor: Cursor, request: &Request) -> Result<Columns> {
     }
 }
 
-/// The first rows as one dialect reads them.
-struct Trial {
-    layout: Layout,
-    body: Vec<Row>,
-    rows: usize,
-    /// The rows that have the table's width.
-    even_rows: usize,
-    /// The rows that fit the table and have no stray quote.
-    tidy_rows: usize,
-    /// It has no header, and passes over lines to find a table.
-    skips_blindly: bool,
-    /// A row has a stray quote and no number, as when a quoted line break is taken for its end.
-    has_cut_cell: bool,
-    fault: Option<Failure>,
-}
-
-impl Trial {
-    fn numeric_columns(&self) -> usize {
-        self.layout.numeric_columns().count()
-    }
-
-    fn is_even(&self) -> bool {
-        self.fault.is_none() && self.even_rows == self.rows && !self.skips_blindly
-    }
-
-    /// Even, and with nothing but numbers in its numeric columns.
-    fn is_clean(&self) -> bool {
-        let mut numeric = self.layout.numeric_columns();
-        self.is_even()
-            && self.numeric_columns() > 0
-            && numeric.all(|column| self.layout.columns[column].others() == 0)
-    }
-
-    fn has_comma_in_number(&self) -> bool {
-        let mut numbers = self.body.iter().flat_map(|row| row.cells_of(Kind::Number));
-        numbers.any(|cell| cell.trim_matches(',').contains(','))
-    }
-
-    fn ambiguous(&self, readings: &str) -> String {
-        let first_row = shown(self.body.first().map_or("", |row| row.raw()));
-        format!("line {}: {first_row} and the lines below {readings}", self.layout.body_line)
-    }
-
-    fn beats(&self, other: &Self) -> bool {
-        // Commas may be the numbers' own, so they do not get to call well-formed rows a title.
-        let drops_data = self.layout.dialect.delimiter == Delimiter::COMMA
-            && other.is_clean()
-            && other.layout.body_line < self.layout.body_line;
-        !drops_data && (self.merit() >= other.merit() || self.mends(other))
-    }
-
-    /// Whether it evens out rows that were ragged only because their labels hold spaces.
-    fn mends(&self, other: &Self) -> bool {
-        other.layout.dialect.delimiter == Delimiter::Spaces
-            && other.even_rows < other.rows
-            && self.even_rows == self.rows
-            && self.numeric_columns() > 0
-    }
-
-    /// A few bad rows must not count, or they would send the guess astray rather than get an error.
-    fn merit(&self) -> impl Ord + use<> {
-        let is_tidy =
-            2 * self.tidy_rows >= self.rows && self.layout.row_names != Some(RowNames::Bare);
-        let has_damaged = self.layout.columns.iter().any(|tally| tally.damaged > 0);
-        let is_numeric = self.numeric_columns() > 0;
-        (is_numeric, is_tidy, !self.skips_blindly, !is_numeric && has_damaged)
-    }
-}
-
 struct Sniffer<'a> {
     cursor: Cursor<'a>,
     request: &'a Request<'a>,
@@ -126,7 +54,7 @@ impl Sniffer<'_> {
         let divides = |trial: &Trial| {
             trial.layout.width > 1
                 || trial.layout.dialect.frame != Frame::None
-                || (trial.rows == 0 && trial.fault.is_some())
+                || (trial.body.is_empty() && trial.fault.is_some())
         };
         let mut best = self.read(Delimiter::None);
         for &delimiter in CANDIDATES.iter().rev() {
@@ -164,7 +92,7 @@ impl Sniffer<'_> {
             return Ok(commas);
         }
         // A few uneven rows may be mistakes, and settle nothing.
-        if 10 * commas.even_rows < 9 * commas.rows {
+        if 10 * commas.even_rows < 9 * commas.body.len() {
             return Ok(spaces);
         }
         let rival = spaces.layout.dialect.delimiter;
@@ -182,7 +110,8 @@ impl Sniffer<'_> {
     /// The lines as a list, if spaces in their labels are all that keeps them from being a table.
     fn as_list(&self, table: &Trial) -> Option<Trial> {
         let may_be_long_labels = table.layout.row_names == Some(RowNames::Bare);
-        if table.even_rows == table.rows && table.numeric_columns() > 0 && !may_be_long_labels {
+        if table.even_rows == table.body.len() && table.numeric_columns() > 0 && !may_be_long_labels
+        {
             return None;
         }
         let list = self.read(Delimiter::List);
@@ -242,61 +171,8 @@ impl Sniffer<'_> {
         ))))
     }
 
-    /// Reads with this delimiter, and the quoting that suits it best.
     fn read(&self, delimiter: Delimiter) -> Trial {
-        let quoting = self.request.options.quoting;
-        let may_be_drawn =
-            delimiter == Delimiter::BAR && matches!(quoting, None | Some(Quoting::None));
-        let frame = if may_be_drawn { frame_of(self.cursor.text) } else { Frame::None };
-        let with = |quoting| self.trial(Dialect { delimiter, quoting, frame });
-        match (quoting, delimiter) {
-            _ if frame != Frame::None || delimiter == Delimiter::List => with(Quoting::None),
-            (Some(quoting), _) => with(quoting),
-            (None, Delimiter::Counts) => with(Quoting::None),
-            // In a list of words, a quote on one line has nothing to do with one on the next.
-            (None, Delimiter::Spaces) => {
-                let line = with(Quoting::Line);
-                let full = (line.has_cut_cell || !line.is_clean()).then(|| with(Quoting::Full));
-                full.filter(Trial::is_clean).unwrap_or(line)
-            }
-            // Many programs write tabs with no quoting at all.
-            (None, Delimiter::TAB) => {
-                let full = with(Quoting::Full);
-                let line = full.fault.is_some().then(|| with(Quoting::Line));
-                line.filter(Trial::is_clean).unwrap_or(full)
-            }
-            (None, _) => with(Quoting::Full),
-        }
-    }
-
-    fn trial(&self, dialect: Dialect) -> Trial {
-        let (mut body, fault) = sample(self.cursor, dialect, self.request.options);
-        let has_cut_cell = body.iter().any(|row| !row.has_number() && row.has_stray_quote());
-        let (layout, titles) = Layout::of(&mut body, dialect, self.request.options);
-        Trial {
-            rows: body.len(),
-            even_rows: body.iter().filter(|row| row.len() == layout.width).count(),
-            tidy_rows: body.iter().filter(|row| layout.fits(row) && !row.has_stray_quote()).count(),
-            skips_blindly: layout.header.is_none()
-                && titles.iter().any(|title| title.comment_mark().is_none()),
-            has_cut_cell,
-            layout,
-            body,
-            fault,
-        }
-    }
-}
-
-/// A table is drawn if a rule with joints lies right above or below its first line with a bar.
-fn frame_of(text: &str) -> Frame {
-    let lines = text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty());
-    let mut lines = lines.take(MOST_LINES_TO_RULE);
-    let is_jointed = |line: &&str| is_rule(line) && line.contains(['|', '+']);
-    let first = lines.find(|line| line.contains('|') || is_jointed(line));
-    match [first, lines.next()].into_iter().flatten().find(is_jointed) {
-        Some(rule) if rule.starts_with(['|', '+']) => Frame::Closed,
-        Some(_) => Frame::Open,
-        None => Frame::None,
+        Trial::of(self.cursor, delimiter, self.request.options)
     }
 }
 

@@ -3,10 +3,10 @@
 use std::sync::mpsc::{self, Receiver};
 use std::{mem, panic, thread};
 
-use super::number::Decimal;
 use super::table::{Reading, Table};
-use super::weigh::Weight;
+use super::weigher::Weight;
 use crate::failure::{Failure, Result};
+use crate::read::dialect::Decimal;
 
 /// A batch is sent once it has this much text or this many rows, and so stays in the cache.
 const BATCH_BYTES: usize = 1 << 18;

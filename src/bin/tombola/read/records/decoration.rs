@@ -1,6 +1,6 @@
 //! Lines that programs draw around a table, and that are no rows of it.
 
-use super::dialect::Frame;
+use crate::read::dialect::Frame;
 
 /// A rule, a Markdown fence, a count of the rows, or the end mark of DOS.
 #[inline]

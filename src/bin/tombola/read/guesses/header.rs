@@ -5,11 +5,11 @@
 
 use std::cmp::Reverse;
 
-use super::dialect::{Delimiter, Dialect, Frame};
-use super::number::{is_measure, is_number, year};
-use super::options::{ReadOptions, same_name};
 use super::sample::{Kind, Row};
-use super::shape::{Shape, Tally};
+use super::tally::{Shape, Tally};
+use crate::read::dialect::{Delimiter, Dialect, Frame};
+use crate::read::options::{ReadOptions, same_name};
+use crate::read::records::number::{is_measure, is_number, year};
 
 /// A row that follows a gap and has the weight's name may be this far down and still be the header.
 const MOST_TITLE_ROWS: usize = 50;

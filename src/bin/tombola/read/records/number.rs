@@ -1,7 +1,5 @@
 //! Reads one cell as a number, under both decimal conventions.
 
-use clap::ValueEnum;
-
 const MISSING: [&str; 6] = ["NA", "N/A", "#N/A", "<NA>", "NaN", "null"];
 
 /// A cell of these alone is missing too, as statistics offices write it: `.`, `..`, `:` or a dash.
@@ -24,20 +22,6 @@ const UNITS: [&str; 32] = [
     "%", "$", "€", "£", "¥", "￥", "¢", "₹", "₩", "₽", "₺", "₪", "₫", "₴", "₦", "₱", "฿", "₿",
     "US$", "R$", "A$", "C$", "CA$", "HK$", "NZ$", "kr", "zł", "Kč", "CHF", "EUR", "GBP", "USD",
 ];
-
-#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-pub enum Decimal {
-    #[value(alias = ".")]
-    Point,
-    #[value(alias = ",")]
-    Comma,
-}
-
-impl Decimal {
-    pub fn name(self) -> &'static str {
-        if self == Self::Point { "point" } else { "comma" }
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Cell {
@@ -119,7 +103,7 @@ fn parse_standard(cell: &str) -> Option<Number> {
     Some(Number::plain(Some(value), (!cell.bytes().any(|byte| byte == b'.')).then_some(value)))
 }
 
-pub(super) fn parse_any(cell: &str) -> Cell {
+pub fn parse_any(cell: &str) -> Cell {
     let text = cell.trim();
     if text.trim_start_matches(PLACEHOLDERS).is_empty()
         || MISSING.iter().any(|word| word.eq_ignore_ascii_case(text))

@@ -5,95 +5,16 @@
 
 use csv_core::ReadFieldResult;
 
-use super::dialect::{Delimiter, Dialect, Frame, Quoting};
-use super::scan::{find, find_any, simple_closing};
+use super::record::{Record, Span};
+use super::search::{find, find_any, line_breaks, quotes, simple_closing};
 use crate::failure::{Failure, Result, shown};
+use crate::read::dialect::{Delimiter, Dialect, Frame, Quoting};
 
 /// The most bytes of UTF-8 in one record.
 pub const RECORD_LIMIT: usize = 1 << 20;
 
 /// A record within the limit lies wholly in this many bytes, with its line ending.
 pub const LOOKAHEAD: usize = RECORD_LIMIT + 2;
-
-/// Where a cell starts and ends.
-type Span = (u32, u32);
-
-#[derive(Clone, Debug, Default)]
-pub struct Record {
-    /// The record as it came, then the contents of the cells that had to be unescaped.
-    text: String,
-    raw_length: usize,
-    /// Where each cell lies in `text`.
-    cells: Vec<Span>,
-    pub line: u64,
-    /// The line after its last.
-    pub next_line: u64,
-}
-
-impl Record {
-    /// The record as it came, without its line ending.
-    #[inline]
-    pub fn raw(&self) -> &str {
-        &self.text[..self.raw_length]
-    }
-
-    pub fn len(&self) -> usize {
-        self.cells.len()
-    }
-
-    /// The cell without its quotes. It is empty if the record is too short.
-    #[inline]
-    pub fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).map_or("", |&(start, end)| &self.text[start as usize..end as usize])
-    }
-
-    pub fn cells(&self) -> impl Iterator<Item = &str> {
-        (0..self.len()).map(|column| self.cell(column))
-    }
-
-    #[inline]
-    pub fn is_filled(&self, column: usize) -> bool {
-        let cell = self.cell(column);
-        cell.as_bytes().first().is_some_and(u8::is_ascii_graphic) || !cell.trim_start().is_empty()
-    }
-
-    /// The number of cells, without the empty ones at the end.
-    pub fn extent(&self) -> usize {
-        (0..self.len()).rfind(|&column| self.is_filled(column)).map_or(0, |last| last + 1)
-    }
-
-    /// Whether an unquoted cell has an odd quote, as when a quoted cell was cut in two.
-    pub fn has_stray_quote(&self) -> bool {
-        self.unquoted_cells().any(|(_, cell)| quotes(cell.as_bytes()) % 2 == 1)
-    }
-
-    /// Whether a space follows every delimiter.
-    pub fn is_padded(&self) -> bool {
-        self.unquoted_cells()
-            .all(|(column, cell)| column == 0 || cell.is_empty() || cell.starts_with(' '))
-    }
-
-    /// The cell, less the space after its delimiter.
-    pub fn unpadded_cell(&self, column: usize) -> &str {
-        let cell = self.cell(column);
-        cell.strip_prefix(' ').filter(|_| column > 0 && !self.is_quoted(column)).unwrap_or(cell)
-    }
-
-    /// Gives a header an empty name for the first column. Its text stays as it came.
-    pub fn insert_corner(&mut self) {
-        self.cells.insert(0, (0, 0));
-    }
-
-    pub fn is_quoted(&self, column: usize) -> bool {
-        self.cells.get(column).is_some_and(|&(start, end)| {
-            end as usize > self.raw_length || self.text[..start as usize].ends_with('"')
-        })
-    }
-
-    fn unquoted_cells(&self) -> impl Iterator<Item = (usize, &str)> {
-        self.cells().enumerate().filter(|&(column, _)| !self.is_quoted(column))
-    }
-}
 
 /// A place in text that may be only the start of a file.
 #[derive(Clone, Copy)]
@@ -284,15 +205,6 @@ fn cut_at_bars(line: &[u8], frame: Frame, cells: &mut Vec<Span>) {
 fn trimmed(line: &[u8], start: usize, end: usize) -> Span {
     let end = start + line[start..end].trim_ascii_end().len();
     ((end - line[start..end].trim_ascii_start().len()) as u32, end as u32)
-}
-
-fn quotes(bytes: &[u8]) -> usize {
-    bytes.iter().filter(|&&byte| byte == b'"').count()
-}
-
-pub fn line_breaks(bytes: &[u8]) -> u64 {
-    let breaks = memchr::memchr2_iter(b'\n', b'\r', bytes);
-    breaks.filter(|&at| !bytes[at..].starts_with(b"\r\n")).count() as u64
 }
 
 fn too_long() -> String {

@@ -12,10 +12,10 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
-use super::dialect::{Delimiter, Quoting};
-use super::number::{self, Cell, Decimal};
-use super::source::Source;
-use super::{Keep, Loaded, ReadOptions, Request, Table};
+use super::bytes::source::Source;
+use super::dialect::{Decimal, Delimiter, Quoting};
+use super::records::number::{self, Cell};
+use super::{Keep, Loaded, ReadOptions, Request, from_source};
 use crate::failure::{Failure, Result};
 
 /// Pieces that mean something to the reader, so that chance gets past its first checks.
@@ -59,7 +59,7 @@ const PIECES: [&str; 36] = [
 ];
 
 fn read(bytes: Vec<u8>, request: &Request) -> Result<Loaded> {
-    Table::new(Source::new(Cursor::new(bytes))?, request)?.load()
+    from_source(Source::new(Cursor::new(bytes))?, request)?.load()
 }
 
 fn any_bytes() -> impl Strategy<Value = Vec<u8>> {
@@ -333,7 +333,7 @@ proptest! {
         let options = ReadOptions { quoting, decimal, missing, ..ReadOptions::default() };
         let request = Request { options: &options, keep, one_pass, probabilities };
         let outcome = |has_shortcut: bool| -> Result<String> {
-            let mut table = Table::new(Source::new(Cursor::new(text.clone()))?, &request)?;
+            let mut table = from_source(Source::new(Cursor::new(text.clone()))?, &request)?;
             table.shortcut = table.shortcut.take().filter(|_| has_shortcut);
             let Loaded { weights, texts, reading } = table.load()?;
             let texts = Vec::from_iter((0..reading.rows).map(|row| texts.get(row)));

@@ -1,14 +1,16 @@
 //! A window on the text that always holds the next record whole.
 
-use super::decode::Decoder;
-use super::dialect::Dialect;
-use super::split::{Cursor, LOOKAHEAD, Record, Splitter, line_breaks};
+use super::record::Record;
+use super::search::line_breaks;
+use super::splitter::{Cursor, LOOKAHEAD, Splitter};
 use crate::failure::{Failure, Result};
+use crate::read::bytes::decoder::Decoder;
+use crate::read::dialect::Dialect;
 
 /// The guesses see this much, less the lookahead.
 const WINDOW_BYTES: usize = 3 * LOOKAHEAD;
 
-pub struct Buffer {
+pub struct Window {
     pub decoder: Decoder,
     text: String,
     /// Where the unread text starts.
@@ -17,7 +19,7 @@ pub struct Buffer {
     ended: bool,
 }
 
-impl Buffer {
+impl Window {
     pub fn new(decoder: Decoder) -> Self {
         Self { decoder, text: String::new(), start: 0, line: 1, ended: false }
     }

@@ -2,12 +2,13 @@
 
 use std::ops::Deref;
 
-use super::decoration::{is_decoration, is_rule};
-use super::dialect::Dialect;
-use super::number::{self, Cell};
-use super::options::ReadOptions;
-use super::split::{Cursor, Record, Splitter};
 use crate::failure::Failure;
+use crate::read::dialect::Dialect;
+use crate::read::options::ReadOptions;
+use crate::read::records::decoration::{is_decoration, is_rule};
+use crate::read::records::number::{self, Cell};
+use crate::read::records::record::Record;
+use crate::read::records::splitter::{Cursor, Splitter};
 
 /// The rows and the cells that a guess looks at, at most.
 const SAMPLE_ROWS: usize = 1000;

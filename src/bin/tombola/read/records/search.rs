@@ -31,3 +31,12 @@ pub fn simple_closing(bytes: &[u8], opening: usize, separator: u8) -> Option<usi
         _ => None,
     }
 }
+
+pub fn quotes(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte == b'"').count()
+}
+
+pub fn line_breaks(bytes: &[u8]) -> u64 {
+    let breaks = memchr::memchr2_iter(b'\n', b'\r', bytes);
+    breaks.filter(|&at| !bytes[at..].starts_with(b"\r\n")).count() as u64
+}

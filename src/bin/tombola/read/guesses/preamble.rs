@@ -1,9 +1,10 @@
 //! First lines in which a file says how it is to be read.
 
-use super::dialect::{Delimiter, Dialect};
-use super::options::ReadOptions;
-use super::split::{Cursor, Record, Splitter};
 use crate::failure::Result;
+use crate::read::dialect::{Delimiter, Dialect};
+use crate::read::options::ReadOptions;
+use crate::read::records::record::Record;
+use crate::read::records::splitter::{Cursor, Splitter};
 
 const MATRIX_MARKET: &str = "%%MatrixMarket";
 

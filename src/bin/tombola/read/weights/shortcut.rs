@@ -3,12 +3,12 @@
 //! It copies nothing and decides nothing. At any row that could be an error, a warning or evidence
 //! for a guess, it hands back to the general reader.
 
-use super::dialect::{Delimiter, Frame, Quoting};
-use super::layout::Layout;
-use super::scan::{find_any, simple_closing};
-use super::split::{Cursor, RECORD_LIMIT};
-use super::weigh::{Weigher, Weight};
+use super::weigher::{Weigher, Weight};
 use crate::failure::Result;
+use crate::read::dialect::{Delimiter, Frame, Quoting};
+use crate::read::guesses::layout::Layout;
+use crate::read::records::search::{find_any, simple_closing};
+use crate::read::records::splitter::{Cursor, RECORD_LIMIT};
 
 /// What is handed over of each row.
 #[derive(Clone, Copy, PartialEq)]

@@ -1,24 +1,21 @@
 //! An open table, which hands over its rows one by one, each checked and weighed.
 
 use std::collections::VecDeque;
-use std::path::Path;
 
 use super::advice;
-use super::buffer::Buffer;
-use super::columns::WeightColumn;
-use super::decode::Decoder;
-use super::decoration::is_decoration;
-use super::layout::Layout;
-use super::number::{Cell, Decimal, is_number, parse_plain};
-use super::options::{Keep, Request};
-use super::plain::{Kept, PlainRows};
-use super::preamble::read_preamble;
-use super::sniff::sniff;
-use super::source::Source;
-use super::split::{Record, Splitter};
+use super::shortcut::{Kept, PlainRows};
 use super::totals::Seen;
-use super::weigh::{Weigher, Weight};
+use super::weigher::{Weigher, Weight};
 use crate::failure::{Failure, Result, shown};
+use crate::read::dialect::Decimal;
+use crate::read::guesses::columns::{Columns, WeightColumn};
+use crate::read::guesses::layout::Layout;
+use crate::read::options::{Keep, Request};
+use crate::read::records::decoration::is_decoration;
+use crate::read::records::number::{Cell, is_number, parse_plain};
+use crate::read::records::record::Record;
+use crate::read::records::splitter::Splitter;
+use crate::read::records::window::Window;
 
 /// How a file was read, and what was in it.
 pub struct Reading {
@@ -36,27 +33,18 @@ pub struct Reading {
 
 pub struct Table<'a> {
     request: Request<'a>,
-    buffer: Buffer,
+    window: Window,
     layout: Layout,
     weigher: Weigher,
     kept: Kept,
-    pub(super) shortcut: Option<PlainRows>,
+    pub(in crate::read) shortcut: Option<PlainRows>,
     weight: WeightColumn,
 }
 
 impl<'a> Table<'a> {
-    pub fn open(path: &Path, request: &Request<'a>) -> Result<Self> {
-        Self::new(Source::open(path)?, request)
-    }
-
-    pub(super) fn new(source: Source, request: &Request<'a>) -> Result<Self> {
+    /// The window is at the first data row.
+    pub fn new(window: Window, columns: Columns, request: &Request<'a>) -> Result<Self> {
         let options = request.options;
-        let mut buffer = Buffer::new(Decoder::new(source, options.encoding)?);
-        let (lines_above, declared) = read_preamble(buffer.peek()?, options)?;
-        buffer.skip_to(lines_above.saturating_add(1))?;
-        let columns = sniff(buffer.peek()?, &Request { options: &declared, ..*request })?;
-        buffer.skip_to(columns.layout.body_line)?;
-
         let weight = columns.weight(options.weight.as_deref())?;
         let kept = match request.keep {
             Keep::Row => Kept::Row,
@@ -69,7 +57,7 @@ impl<'a> Table<'a> {
             || options.missing.iter().any(|text| parse_plain(text.trim()).is_some());
         let shortcut = PlainRows::new(&layout, kept).filter(|_| !watches_rows);
         let weigher = Weigher::new(weight.place, request);
-        let mut table = Self { request: *request, buffer, layout, weigher, kept, shortcut, weight };
+        let mut table = Self { request: *request, window, layout, weigher, kept, shortcut, weight };
         if request.one_pass {
             table.look_ahead()?;
         }
@@ -78,7 +66,7 @@ impl<'a> Table<'a> {
 
     /// Settles the decimal mark from the text at hand, if it can. Faults are left to the real pass.
     fn look_ahead(&mut self) -> Result<()> {
-        let (mut cursor, mut row) = (self.buffer.peek()?, Record::default());
+        let (mut cursor, mut row) = (self.window.peek()?, Record::default());
         let mut splitter = Splitter::new(self.layout.dialect);
         // The rows may be the footer's, which is no evidence.
         let footer = self.request.options.skip_footer.unwrap_or(0);
@@ -108,7 +96,7 @@ impl<'a> Table<'a> {
         let (mut seen, mut first_line) = (Seen::default(), 0);
         // The last data row, and the decoration below it.
         let mut rows_from_last = 0;
-        while self.buffer.next_filled(&mut splitter, &mut row)? {
+        while self.window.next_filled(&mut splitter, &mut row)? {
             if let Some(footer_rows @ 1..) = footer_rows {
                 held_back.push_back(std::mem::take(&mut row));
                 if held_back.len() <= footer_rows.into() {
@@ -137,7 +125,7 @@ impl<'a> Table<'a> {
             seen.inspect_last(&row, &self.layout, self.weigher.column);
             std::mem::swap(&mut row, &mut last_row);
             if let Some(shortcut) = &self.shortcut {
-                self.buffer.advance(|cursor| {
+                self.window.advance(|cursor| {
                     shortcut.pass(cursor, &self.weigher, seen.harmless_weight(), |kept, weight| {
                         visit(kept, seen.add(weight))
                     })
@@ -146,7 +134,7 @@ impl<'a> Table<'a> {
         }
 
         let Seen { rows, positive, .. } = seen;
-        let Self { buffer, mut layout, weigher, request, weight, .. } = self;
+        let Self { window, mut layout, weigher, request, weight, .. } = self;
         let (decimal, weight_column, missing) =
             (weigher.decimal(), weigher.column, weigher.missing);
         if footer_rows.is_none() && seen.ends_in_total(&last_row, weight_column, decimal) {
@@ -163,7 +151,7 @@ impl<'a> Table<'a> {
         if let Some(warning) = warnings.first().filter(|_| request.options.strict) {
             return Err(Failure::Input(format!("{warning} (--strict)")));
         }
-        let (gzip, encoding) = (buffer.decoder.is_gzip(), buffer.decoder.encoding().name());
+        let (gzip, encoding) = (window.decoder.is_gzip(), window.decoder.encoding().name());
         Ok(Reading {
             layout,
             gzip,
@@ -182,7 +170,7 @@ impl<'a> Table<'a> {
     fn with_footer_advice(&mut self, refusal: Failure, row: &Record, footer: usize) -> Failure {
         let Failure::Input(cause) = &refusal else { return refusal };
         let advice =
-            advice::for_notes(row, self.weigher.column, &self.layout, &mut self.buffer, footer);
+            advice::for_notes(row, self.weigher.column, &self.layout, &mut self.window, footer);
         advice.map(|advice| Failure::Input(format!("{cause}; {advice}"))).unwrap_or(refusal)
     }
 

@@ -2,14 +2,14 @@
 
 use std::collections::HashSet;
 
-use super::dialect::{Delimiter, Dialect, Quoting};
-use super::number::is_number;
-use super::options::ReadOptions;
+use super::header::Start;
 use super::sample::{Kind, Row};
-use super::shape::{Shape, Tally};
-use super::split::Record;
-use super::start::Start;
+use super::tally::{Shape, Tally};
 use crate::failure::{Failure, count, shown};
+use crate::read::dialect::{Delimiter, Dialect, Quoting};
+use crate::read::options::ReadOptions;
+use crate::read::records::number::is_number;
+use crate::read::records::record::Record;
 
 /// The most columns that a message lists.
 const MOST_LISTED: usize = 200;
