@@ -3,9 +3,14 @@
 use crate::read::dialect::Frame;
 
 /// A rule, a Markdown fence, a count of the rows, or the end mark of DOS.
-#[inline]
+#[inline(always)]
 pub fn is_decoration(line: &str, frame: Frame) -> bool {
-    let line = line.trim_ascii_start();
+    let starts_as_data = line.as_bytes().first().is_some_and(u8::is_ascii_alphanumeric);
+    (!starts_as_data || frame == Frame::Closed)
+        && has_decorative_form(line.trim_ascii_start(), frame)
+}
+
+fn has_decorative_form(line: &str, frame: Frame) -> bool {
     match line.as_bytes().first() {
         Some(b'-' | b'=' | b'+' | b'|' | b':') => is_rule(line),
         Some(b'(' | b'[') => line.trim_end().ends_with([')', ']']) && counts_rows(&line[1..]),

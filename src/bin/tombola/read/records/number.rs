@@ -52,16 +52,23 @@ pub fn is_number(cell: &str) -> bool {
     matches!(parse(cell), Cell::Number(_))
 }
 
-#[inline]
+#[inline(always)]
 pub fn parse(cell: &str) -> Cell {
     parse_plain(cell).map_or_else(|| parse_any(cell), Cell::Number)
 }
 
 /// `parse`, for a file in which these texts stand for a missing value too.
-#[inline]
+#[inline(always)]
 pub fn parse_unless(cell: &str, missing: &[String]) -> Cell {
-    let is_missing = missing.iter().any(|text| text.trim().eq_ignore_ascii_case(cell.trim()));
-    if is_missing { Cell::Missing } else { parse(cell) }
+    if !missing.is_empty() && is_among(cell.trim(), missing) {
+        return Cell::Missing;
+    }
+    parse(cell)
+}
+
+#[inline(never)]
+fn is_among(cell: &str, texts: &[String]) -> bool {
+    texts.iter().any(|text| text.trim().eq_ignore_ascii_case(cell))
 }
 
 /// The usual case, with no allocation: digits and at most one point or comma, or a standard float.
@@ -153,7 +160,12 @@ fn strip_signs(text: &str) -> (bool, &'static str, &str) {
     }
     let outer = strip_sign(text);
     let rest = outer.map_or(text, |signed| signed.1);
-    let with_unit = UNITS.iter().filter_map(|&unit| {
+    // One byte rules out nearly every unit, far faster than a comparison of strings.
+    let may_match = |unit: &&&str| {
+        unit.bytes().next() == rest.bytes().next()
+            || unit.bytes().next_back() == rest.bytes().next_back()
+    };
+    let with_unit = UNITS.iter().filter(may_match).filter_map(|&unit| {
         Some((unit, rest.strip_prefix(unit).or_else(|| rest.strip_suffix(unit))?.trim()))
     });
     let (unit, rest) = with_unit.max_by_key(|(unit, _)| unit.len()).unwrap_or(("", rest));

@@ -174,7 +174,7 @@ impl<'a> Table<'a> {
         advice.map(|advice| Failure::Input(format!("{cause}; {advice}"))).unwrap_or(refusal)
     }
 
-    #[inline]
+    #[inline(always)]
     fn check(&self, row: &Record) -> Result<()> {
         if !self.layout.fits(row) || row.len() <= self.weigher.column {
             return Err(self.layout.misfit(row));

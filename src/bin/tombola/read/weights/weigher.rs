@@ -63,7 +63,7 @@ impl Weigher {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn parse(&self, cell: &str) -> Cell {
         number::parse_unless(cell, &self.placeholders)
     }
@@ -104,7 +104,7 @@ impl Weigher {
         (is_unitless && !(self.probabilities && weight.if_point > 1.0)).then_some(weight)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn weigh(&mut self, row: &Record, layout: &Layout) -> Result<Weight> {
         let column = self.column;
         let refuse = |cause: &str| Failure::Input(format!("{} {cause}", layout.place(row, column)));
@@ -171,7 +171,7 @@ impl Weigher {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn note_unit(&mut self, unit: &'static str, row: &Record, layout: &Layout) {
         match &self.unit {
             Some((first, _)) if first.len() + unit.len() == 0 || *first == unit => {}
