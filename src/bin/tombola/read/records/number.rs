@@ -1,8 +1,12 @@
 //! Reads one cell as a number, under both decimal conventions.
 
-use clap::ValueEnum;
+const MISSING: [&str; 6] = ["NA", "N/A", "#N/A", "<NA>", "NaN", "null"];
 
-const MISSING: [&str; 7] = ["", "NA", "N/A", "#N/A", "<NA>", "NaN", "null"];
+/// A cell of these alone is missing too, as statistics offices write it: `.`, `..`, `:` or a dash.
+const PLACEHOLDERS: [char; 7] = ['.', ':', '…', '-', '\u{2013}', '\u{2014}', '\u{2212}'];
+
+const YEARS: std::ops::RangeInclusive<i32> = 1800..=2100;
+
 const MINUS: [char; 2] = ['-', '\u{2212}'];
 
 /// In this many bytes, the digits around a decimal mark make a whole number below 2^53.
@@ -18,20 +22,6 @@ const UNITS: [&str; 32] = [
     "%", "$", "€", "£", "¥", "￥", "¢", "₹", "₩", "₽", "₺", "₪", "₫", "₴", "₦", "₱", "฿", "₿",
     "US$", "R$", "A$", "C$", "CA$", "HK$", "NZ$", "kr", "zł", "Kč", "CHF", "EUR", "GBP", "USD",
 ];
-
-#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-pub enum Decimal {
-    #[value(alias = ".")]
-    Point,
-    #[value(alias = ",")]
-    Comma,
-}
-
-impl Decimal {
-    pub fn name(self) -> &'static str {
-        if self == Self::Point { "point" } else { "comma" }
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Cell {
@@ -62,9 +52,23 @@ pub fn is_number(cell: &str) -> bool {
     matches!(parse(cell), Cell::Number(_))
 }
 
-#[inline]
+#[inline(always)]
 pub fn parse(cell: &str) -> Cell {
     parse_plain(cell).map_or_else(|| parse_any(cell), Cell::Number)
+}
+
+/// `parse`, for a file in which these texts stand for a missing value too.
+#[inline(always)]
+pub fn parse_unless(cell: &str, missing: &[String]) -> Cell {
+    if !missing.is_empty() && is_among(cell.trim(), missing) {
+        return Cell::Missing;
+    }
+    parse(cell)
+}
+
+#[inline(never)]
+fn is_among(cell: &str, texts: &[String]) -> bool {
+    texts.iter().any(|text| text.trim().eq_ignore_ascii_case(cell))
 }
 
 /// The usual case, with no allocation: digits and at most one point or comma, or a standard float.
@@ -106,10 +110,15 @@ fn parse_standard(cell: &str) -> Option<Number> {
     Some(Number::plain(Some(value), (!cell.bytes().any(|byte| byte == b'.')).then_some(value)))
 }
 
-pub(super) fn parse_any(cell: &str) -> Cell {
+pub fn parse_any(cell: &str) -> Cell {
     let text = cell.trim();
-    if MISSING.iter().any(|word| word.eq_ignore_ascii_case(text)) {
+    if text.trim_start_matches(PLACEHOLDERS).is_empty()
+        || MISSING.iter().any(|word| word.eq_ignore_ascii_case(text))
+    {
         return Cell::Missing;
+    }
+    if text.starts_with(|first| matches!(first, '０'..='９')) {
+        return parse_any(&text.chars().map(narrow).collect::<String>());
     }
     let (negative, unit, body) = strip_signs(text);
     let (mantissa, exponent) = match body.bytes().position(|byte| matches!(byte, b'e' | b'E')) {
@@ -130,6 +139,14 @@ pub(super) fn parse_any(cell: &str) -> Cell {
     Cell::Number(Number { if_point, if_comma, unit, underflows })
 }
 
+/// The ASCII form of a full-width character, as East Asian keyboards type digits.
+fn narrow(character: char) -> char {
+    match character {
+        '！'..='～' => char::from((u32::from(character) - u32::from('！')) as u8 + b'!'),
+        other => other,
+    }
+}
+
 /// Splits `-$5`, `$-5`, `(5)` or `5 €` into whether it is negative, its unit, and the rest.
 fn strip_signs(text: &str) -> (bool, &'static str, &str) {
     fn strip_sign(text: &str) -> Option<(bool, &str)> {
@@ -143,7 +160,12 @@ fn strip_signs(text: &str) -> (bool, &'static str, &str) {
     }
     let outer = strip_sign(text);
     let rest = outer.map_or(text, |signed| signed.1);
-    let with_unit = UNITS.iter().filter_map(|&unit| {
+    // One byte rules out nearly every unit, far faster than a comparison of strings.
+    let may_match = |unit: &&&str| {
+        unit.bytes().next() == rest.bytes().next()
+            || unit.bytes().next_back() == rest.bytes().next_back()
+    };
+    let with_unit = UNITS.iter().filter(may_match).filter_map(|&unit| {
         Some((unit, rest.strip_prefix(unit).or_else(|| rest.strip_suffix(unit))?.trim()))
     });
     let (unit, rest) = with_unit.max_by_key(|(unit, _)| unit.len()).unwrap_or(("", rest));
@@ -209,4 +231,20 @@ pub fn is_damaged(cell: &str) -> bool {
     let starts_well = text.starts_with(char::is_numeric) && letters().count() <= digits;
     let is_spreadsheet_error = text.starts_with('#') && text.ends_with(['!', '?']);
     starts_well || is_spreadsheet_error || (digits > 0 && letters().all(|c| "Ool".contains(c)))
+}
+
+/// Whether text is one number with a sign before it or a word after it: `<1`, `9.1M` or `3 kg`.
+pub fn is_measure(cell: &str) -> bool {
+    let is_sign = |character: char| !character.is_alphanumeric() && character != '#';
+    let in_number = |c: char| c.is_ascii_digit() || matches!(c, '.' | ',') || GROUPERS.contains(&c);
+    let text = strip_signs(cell.trim()).2.trim_start_matches(is_sign);
+    let unit = text.trim_start_matches(in_number);
+    // As in `m2`.
+    let word = unit.strip_suffix(['2', '3']).filter(|rest| rest.ends_with('m')).unwrap_or(unit);
+    is_number(&text[..text.len() - unit.len()])
+        && !word.contains(|character: char| character.is_ascii_digit() || character == ' ')
+}
+
+pub fn year(cell: &str) -> Option<i32> {
+    cell.trim().parse().ok().filter(|year| YEARS.contains(year))
 }

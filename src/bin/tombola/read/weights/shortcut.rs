@@ -3,12 +3,12 @@
 //! It copies nothing and decides nothing. At any row that could be an error, a warning or evidence
 //! for a guess, it hands back to the general reader.
 
-use super::dialect::{Delimiter, Quoting};
-use super::layout::Layout;
-use super::scan::{find_any, simple_closing};
-use super::split::{Cursor, RECORD_LIMIT};
-use super::weigh::{Weigher, Weight};
+use super::weigher::{Weigher, Weight};
 use crate::failure::Result;
+use crate::read::dialect::{Delimiter, Frame, Quoting};
+use crate::read::guesses::layout::Layout;
+use crate::read::records::search::{find_any, simple_closing};
+use crate::read::records::splitter::{Cursor, RECORD_LIMIT};
 
 /// What is handed over of each row.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,6 +36,7 @@ impl PlainRows {
     /// `None` if the layout needs the general reader throughout.
     pub fn new(layout: &Layout, kept: Kept) -> Option<Self> {
         let is_plain = matches!(layout.dialect.delimiter, Delimiter::Byte(_) | Delimiter::None)
+            && layout.dialect.frame == Frame::None
             && !(layout.is_padded && matches!(kept, Kept::Cell(_)));
         is_plain.then(|| Self {
             separator: layout.dialect.delimiter.byte(),
