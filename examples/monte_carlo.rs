@@ -1,7 +1,7 @@
-//! A Monte Carlo estimate: the chances in a raffle where nobody can win twice.
+//! The chances in a raffle where nobody can win twice: simulated, and computed.
 //!
-//! Ten thousand people hold different numbers of tickets, and a hundred prizes are drawn. The exact
-//! chances are sums over every order of winners, so they are estimated from a million raffles.
+//! Ten thousand people hold different numbers of tickets, and a hundred prizes are drawn. A million
+//! raffles give each chance to two or three digits. The table gives nine, in a few milliseconds.
 
 use tombola::Sampler;
 
@@ -19,13 +19,17 @@ fn main() -> tombola::Result<()> {
             wins[winner] += 1;
         }
     }
+    let computed = sampler.table().inclusion_probabilities(PRIZES)?;
 
-    println!("tickets  chance of a prize  chance per ticket");
+    println!("tickets  simulated          computed     k × share of the tickets");
     for person in [0, 9, 99, 999, 9_999] {
         let chance = f64::from(wins[person]) / f64::from(RAFFLES);
         let error = (chance * (1.0 - chance) / f64::from(RAFFLES)).sqrt();
-        let per_ticket = chance / f64::from(tickets[person]);
-        println!("{:7}  {chance:.5} ± {error:.5}  {per_ticket:.6}", tickets[person]);
+        let naive = PRIZES as f64 * f64::from(tickets[person]) / sampler.table().total();
+        println!(
+            "{:7}  {chance:.5} ± {error:.5}  {:.9}  {naive:8.5}",
+            tickets[person], computed[person]
+        );
     }
     Ok(())
 }

@@ -17,6 +17,7 @@
 //! | one draw from weights that you will not use again | [`draw_once`] |
 //! | draws within each of many groups, such as a graph's neighbours | [`GroupedSampler`] |
 //! | one draw from each row of a matrix of weights or logits | [`draw_rows`], [`draw_rows_from_logs`] |
+//! | the odds of a draw, computed | [`WeightTable::inclusion_probabilities`] |
 //! | a stand-in for rand's `WeightedIndex` | [`TableDistribution`] |
 //! | *inclusion* in proportion to weight, as in a survey | [`ProportionalSampler`] |
 //! | each item independently, with its own probability | [`SubsetSampler`] |
@@ -38,6 +39,7 @@ mod grouped;
 pub mod internal;
 mod logs;
 mod machine;
+mod odds;
 mod once;
 mod proportional;
 mod random;

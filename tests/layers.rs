@@ -12,6 +12,7 @@ const LAYERS: &[&str] = &[
     "random",
     "table",
     "draw",
+    "odds",
     "distribution",
     "sampler",
     "grouped",

@@ -7,8 +7,8 @@ mod shapes;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-use tombola::Sampler;
 use tombola::stream::{ProportionalReservoir, ReplacementReservoir, Reservoir};
+use tombola::{GroupedSampler, Sampler};
 
 use crate::heap::{ALLOCATIONS, HELD, bytes_of};
 use crate::shapes::{SHAPES, weights};
@@ -132,6 +132,25 @@ fn folding_reservoirs_costs_the_same_for_each_part_in_either_direction() {
             }
             all.merge(&mut part).unwrap();
             assert!(ALLOCATIONS.get() - before <= 10 * (number + 1));
+        }
+    }
+}
+
+#[test]
+fn groups_take_20_bytes_per_item_and_32_per_group() {
+    for shape in ["uniform", "zipf2", "lognormal"] {
+        for len in [0, 1, 40, 512, 513, 2_048, 5_000, 70_000] {
+            let groups = 700_000 / len.max(10);
+            let (weights, offsets) = (
+                weights(shape, groups * len, 1),
+                Vec::from_iter((0..=groups).map(|group| group * len)),
+            );
+            let bytes = bytes_of(|| {
+                let mut sampler = GroupedSampler::seeded(&weights, &offsets, 1).unwrap();
+                sampler.draw_each(&[(0, 10)]).unwrap();
+                sampler
+            });
+            assert!(bytes <= 20 * weights.len() + 32 * groups, "{shape}, {len}: {bytes}");
         }
     }
 }

@@ -5,7 +5,10 @@ use std::fmt::Write;
 
 use rand::SeedableRng;
 use tombola::stream::{ProportionalReservoir, ReplacementReservoir, Reservoir};
-use tombola::{DefaultRng, ProportionalSampler, Result, Sampler, SubsetSampler, draw_once};
+use tombola::{
+    DefaultRng, GroupedSampler, ProportionalSampler, Result, Sampler, SubsetSampler, draw_once,
+    draw_rows, draw_rows_from_logs,
+};
 
 fn outputs() -> Result<String> {
     let mut text = String::new();
@@ -45,6 +48,16 @@ fn outputs() -> Result<String> {
         "once, guessed",
         &draw_once(&Vec::from_iter(0..9000u32), 5, &mut DefaultRng::seed_from_u64(42))?,
     );
+
+    let mut groups = GroupedSampler::seeded(&weights, &[0, 10, 40, 400, 1000], 42)?;
+    pin("groups", &groups.draw_each(&[0, 1, 2, 3].map(|group| (group, 3)))?.0);
+    let rng = &mut DefaultRng::seed_from_u64(42);
+    pin("rows", &draw_rows(&weights, 500, 3, rng)?);
+    pin("rows of logs", &draw_rows_from_logs(&Vec::from_iter(0..2000u32), 1000, 3, rng)?);
+    let factors = sampler.draw_with_factors(3)?.into_iter().map(|(_, factor)| factor.to_bits());
+    let odds =
+        sampler.table().inclusion_probabilities(3)?.into_iter().skip(500).take(2).map(f64::to_bits);
+    pin("bits of odds", &Vec::from_iter(factors.chain(odds).map(|bits| bits as u32 as usize)));
 
     let mut distinct = Reservoir::seeded(5, 42);
     let mut replacing = ReplacementReservoir::seeded(5, 42);

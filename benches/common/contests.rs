@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::distinct::*;
 use super::trial::Method;
-use super::{kinds, shapes};
+use super::{graphs, kinds, shapes};
 
 #[derive(Clone)]
 pub enum Weights {
@@ -13,6 +13,8 @@ pub enum Weights {
     /// Item `i` weighs `i` to the minus this power, before a shuffle.
     Power(f64),
     Given(Rc<[f64]>),
+    /// The edges of a graph of `n` nodes.
+    Graph,
 }
 
 impl fmt::Display for Weights {
@@ -21,6 +23,7 @@ impl fmt::Display for Weights {
             Self::Shape(shape) => f.write_str(shape),
             Self::Power(power) => write!(f, "power {power}"),
             Self::Given(_) => f.write_str("given"),
+            Self::Graph => f.write_str("graph"),
         }
     }
 }
@@ -47,6 +50,7 @@ impl Contest {
                 shapes::weights("zipf", self.n, SEED).iter().map(|w| w.powf(*power)).collect()
             }
             Weights::Given(weights) => Rc::clone(weights),
+            Weights::Graph => graphs::weights(self.n).into(),
         }
     }
 }
@@ -75,9 +79,20 @@ const SMALL_CELLS: [(usize, usize); 12] = [
     (1_000_000, 5),
 ];
 
+const ODDS_CELLS: [(usize, usize); 8] = [
+    (15, 3),
+    (1_000, 3),
+    (1_000, 10),
+    (1_000, 400),
+    (4_000, 3),
+    (100_000, 40_000),
+    (1_000_000, 3),
+    (1_000_000, 400_000),
+];
+
 /// All the contests, with more on any weights that are `given`.
 pub fn all(given: Option<Rc<[f64]>>) -> Vec<Contest> {
-    use Weights::{Given, Power, Shape};
+    use Weights::{Given, Graph, Power, Shape};
     let mut contests = Vec::new();
     let mut add = |series, weights, n, k, methods: &[Method]| {
         contests.push(Contest { series, weights, n, k, methods: methods.to_vec() });
@@ -137,6 +152,17 @@ pub fn all(given: Option<Rc<[f64]>>) -> Vec<Contest> {
     for n in [16_000, 1_000_000] {
         add("replay", Shape("lognormal"), n, 256, &kinds::REPLAY);
     }
+    for nodes in [2_000, 1_000_000] {
+        add("groups", Graph, nodes, 1, &[graphs::GROUPED, graphs::ALIASES, graphs::SEARCH]);
+        add("groups", Graph, nodes, 10, &[graphs::GROUPED, graphs::ALIASES, graphs::KEYS]);
+    }
+    add("groups build", Graph, 200_000, 1, &graphs::BUILD);
+    for shape in ["uniform", "lognormal", "wide"] {
+        for (n, k) in ODDS_CELLS {
+            add("odds", Shape(shape), n, k, &kinds::ODDS);
+        }
+    }
+    add("long reservoir", Shape("uniform"), 500_000, 500_000, &kinds::LONG_RESERVOIR);
     add("subset", Shape("uniform"), 1_000_000, 100, &kinds::SUBSET);
     add("many", Shape("uniform"), 100_000, 1_000_000, &kinds::MANY);
     for shape in ["uniform", "lognormal"] {

@@ -8,16 +8,9 @@ use tombola::baselines::uniform;
 use tombola::stream::{ProportionalReservoir, ReplacementReservoir, Reservoir};
 use tombola::{ProportionalSampler, Sampler, SubsetSampler};
 
-use super::distinct::RAND;
+use super::distinct::{RAND, TOMBOLA};
 use super::peers::peer_rng;
-use super::trial::{Method, Trial, are_positive, is_draw, trial};
-
-const fn method(
-    name: &'static str,
-    prepare: for<'a> fn(&'a [f64], usize) -> Option<Trial<'a>>,
-) -> Method {
-    Method { name, prepare }
-}
+use super::trial::{Method, Trial, are_positive, is_draw, method, trial};
 
 fn sampler(weights: &[f64]) -> Option<Sampler> {
     Sampler::seeded(weights, 1).ok()
@@ -259,8 +252,43 @@ pub const SMALL_CALLS: [Method; 5] = [
     }),
 ];
 
+/// The largest draw that the odds are set against.
+pub const ODDS_DRAW: usize = 220;
+
+pub const ODDS: [Method; 3] = [
+    method("inclusion_probabilities", |weights, k| {
+        let table = tombola::WeightTable::new(weights).ok()?;
+        trial(
+            move || table.inclusion_probabilities(k).ok(),
+            move |chances| (chances.iter().sum::<f64>() / k as f64 - 1.0).abs() < 1e-9,
+        )
+    }),
+    method("one draw", |weights, k| (TOMBOLA.prepare)(weights, k.min(ODDS_DRAW))),
+    BUILD[0],
+];
+
+pub const LONG_RESERVOIR: [Method; 2] = [
+    streamed!(ReplacementReservoir, repeating),
+    method("one sort of random keys", |weights, _| {
+        let mut rng = peer_rng();
+        let sort = move || {
+            let mut keys: Vec<u64> = weights.iter().map(|_| rng.random()).collect();
+            keys.sort_unstable();
+            Some(keys)
+        };
+        trial(sort, |keys| keys.is_sorted())
+    }),
+];
+
 /// Calls that have no like among the peers.
-pub const OTHERS: [Method; 8] = [
+pub const OTHERS: [Method; 9] = [
+    method("draw_with_factors", |weights, k| {
+        let mut sampler = sampler(weights)?;
+        trial(
+            move || sampler.draw_with_factors(k).ok(),
+            move |picks| picks.len() == k && picks.iter().all(|pick| pick.1 >= 1.0),
+        )
+    }),
     SINGLES,
     SHUFFLED,
     EXCLUDING,

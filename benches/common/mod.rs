@@ -2,6 +2,7 @@
 
 pub mod contests;
 pub mod distinct;
+pub mod graphs;
 pub mod kinds;
 pub mod peers;
 #[path = "../../tests/common/shapes.rs"]

@@ -15,6 +15,13 @@ pub struct Method {
     pub prepare: for<'a> fn(&'a [f64], usize) -> Option<Trial<'a>>,
 }
 
+pub const fn method(
+    name: &'static str,
+    prepare: for<'a> fn(&'a [f64], usize) -> Option<Trial<'a>>,
+) -> Method {
+    Method { name, prepare }
+}
+
 /// A trial of a call that returns its output, or `None` on failure.
 pub fn trial<'a, T>(
     mut call: impl FnMut() -> Option<T> + 'a,

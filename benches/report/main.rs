@@ -5,8 +5,10 @@ mod accuracy;
 mod common;
 mod costs;
 mod given;
+mod groups;
 #[path = "../../tests/common/heap.rs"]
 mod heap;
+mod odds;
 #[path = "../../tests/common/oracle.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]
 mod oracle;
@@ -103,6 +105,8 @@ fn report(options: &Options) -> Result {
     speed::grid(&mut page, &outcomes)?;
     speed::small_grid(&mut page, &outcomes);
     speed::building(&mut page, &outcomes);
+    groups::write(&mut page, &outcomes);
+    odds::write(&mut page, &outcomes, rounds)?;
     step(&progress, "memory and random numbers".into());
     costs::memory(&mut page)?;
     costs::random_words(&mut page)?;

@@ -22,14 +22,16 @@ const FONT: (&str, u32) = ("sans-serif", 16);
 const TITLE_FONT: (&str, u32) = ("sans-serif", 22);
 const GRID_LINE: RGBColor = RGBColor(225, 225, 225);
 
-/// After Okabe and Ito's palette for colour-blind readers, with three more.
-const COLOURS: [(Method, RGBColor); 10] = [
+/// After Okabe and Ito's palette for colour-blind readers, with five more.
+const COLOURS: [(Method, RGBColor); 12] = [
     (TOMBOLA, RGBColor(213, 94, 0)),
     (ALIAS, RGBColor(0, 114, 178)),
     (TREE, RGBColor(0, 158, 115)),
     (DYNAMIC, RGBColor(204, 121, 167)),
     (RAND, RGBColor(230, 159, 0)),
     (KEYS, RGBColor(0, 0, 0)),
+    (ONE_WORD_ALIAS, RGBColor(30, 30, 170)),
+    (WIDE_TREE, RGBColor(130, 80, 30)),
     (ALIAS_REJECTION, RGBColor(86, 180, 233)),
     (SUM_TREE, RGBColor(140, 190, 70)),
     (A_RES, RGBColor(110, 70, 160)),
@@ -134,6 +136,41 @@ where
         chart.draw_series(points.iter().flatten().map(dot))?;
     }
     Ok(())
+}
+
+/// The worst relative error against the seconds taken, for a simulation as it goes on, and for one
+/// computation.
+pub fn errors(path: &Path, title: &str, simulated: &[(f64, f64)], computed: (f64, f64)) -> Result {
+    let whole = SVGBackend::new(path, (WIDTH, 440)).into_drawing_area();
+    whole.fill(&WHITE)?;
+    let (least, most) = range(simulated.iter().chain([&computed]).map(|point| point.0));
+    let mut chart = ChartBuilder::on(&whole)
+        .caption(title, TITLE_FONT)
+        .margin(14)
+        .x_label_area_size(50)
+        .y_label_area_size(76)
+        .build_cartesian_2d((least / 2.0..most * 2.0).log_scale(), (1e-16..10.0).log_scale())?;
+    let power = |value: &f64| format!("{value:.0e}");
+    chart
+        .configure_mesh()
+        .x_desc("seconds")
+        .y_desc("worst relative error")
+        .x_label_formatter(&power)
+        .y_label_formatter(&power)
+        .label_style(FONT)
+        .bold_line_style(GRID_LINE)
+        .max_light_lines(0)
+        .draw()?;
+    chart.draw_series(LineSeries::new(simulated.iter().copied(), style(ALIAS)))?;
+    chart
+        .draw_series(simulated.iter().map(|&point| Circle::new(point, 4, style(ALIAS).filled())))?;
+    chart.draw_series([Circle::new(computed, 7, style(TOMBOLA).filled())])?;
+    let label = |point, text, offset| EmptyElement::at(point) + Text::new(text, offset, FONT);
+    chart.draw_series([
+        label(simulated[simulated.len() / 2], "simulated", (-30, 16)),
+        label(computed, "computed by inclusion_probabilities", (14, -7)),
+    ])?;
+    Ok(whole.present()?)
 }
 
 /// A row for each cell, with its ratio in the colour of its fastest peer.

@@ -11,11 +11,7 @@ use crate::common::kinds::{BUILD, ONCE};
 use crate::common::trial::Method;
 use crate::page::{Page, Row, figure, plain, row, times, whole};
 use crate::plot::{self, Axis};
-use crate::timing::{Outcome, Timing};
-
-fn series<'a>(outcomes: &'a [Outcome], name: &str) -> Vec<&'a Outcome> {
-    outcomes.iter().filter(|outcome| outcome.contest.series == name).collect()
-}
+use crate::timing::{Outcome, Timing, series};
 
 /// The row's own cells, after its weights, `n` and `k`.
 fn placed(outcome: &Outcome, cells: Row) -> Row {
@@ -200,6 +196,15 @@ pub fn other_kinds(page: &mut Page, outcomes: &[Outcome]) {
     let columns = row!["call", "time", "peer", "its time", "ratio"];
     let kinds = ["replacement", "update", "update pick", "replay", "subset", "many", "once"];
     page.table(header(columns), kinds.iter().flat_map(|kind| series(outcomes, kind)).map(line));
+
+    for o in series(outcomes, "long reservoir") {
+        let sorts = o.ratio(&o.contest.methods[1..]).map(|best| 1.0 / best.1);
+        page.say(format!(
+            "A `ReplacementReservoir` with k = n = {} takes as long as {} sorts of n random keys.",
+            whole(o.contest.n),
+            figure(sorts),
+        ));
+    }
 
     page.say("These have no peer here. A reservoir's time is for the whole stream.");
     whole_calls(page, &series(outcomes, "others"));

@@ -58,6 +58,10 @@ impl Outcome {
     }
 }
 
+pub fn series<'a>(outcomes: &'a [Outcome], name: &str) -> Vec<&'a Outcome> {
+    outcomes.iter().filter(|outcome| outcome.contest.series == name).collect()
+}
+
 struct Entrant<'a> {
     runner: Runner<'a>,
     calls: u64,

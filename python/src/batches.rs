@@ -87,9 +87,13 @@ impl Rows {
         block: &PyReadonlyArray2<'_, W>,
     ) -> PyResult<tombola::Result<Vec<usize>>> {
         let (values, columns) = (block.as_slice()?, block.shape()[1]);
-        let draw = if self.logs { tombola::draw_rows_from_logs } else { tombola::draw_rows };
+        let draw = if self.logs {
+            tombola::draw_rows_from_logs::<W, DefaultRng>
+        } else {
+            tombola::draw_rows
+        };
         Ok(calls::by_size(block.py(), values.len() / 4, || {
-            draw(values, columns, self.k, &mut *calls::lock(&self.rng))
+            draw(values, columns, self.k, &mut calls::lock(&self.rng))
         }))
     }
 }

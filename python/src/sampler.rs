@@ -8,12 +8,25 @@ use crate::calls::{self, Shared};
 use crate::saving::{self, Saved, Stored};
 use crate::{Indices, indices, to_python};
 
-type Weights<'py> = Bound<'py, PyArray1<f64>>;
+type Floats<'py> = Bound<'py, PyArray1<f64>>;
+
+/// The work of an item in a race, and the fixed work of computing odds, in picks.
+const RACE_WORK: usize = 16;
+const ODDS_WORK: usize = 1 << 17;
 
 #[pyclass(frozen, module = "tombola._native")]
 pub struct Sampler(Shared<tombola::Sampler>);
 
 impl Sampler {
+    fn read<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        work: usize,
+        job: impl FnOnce(&tombola::WeightTable) -> tombola::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        self.0.call(py, work, move |sampler, _| job(sampler.table()))
+    }
+
     fn update_work(&self, py: Python<'_>, updates: usize) -> PyResult<usize> {
         let sampler = self.0.lock(py)?;
         Ok(updates
@@ -100,7 +113,7 @@ impl Sampler {
         first_round: u64,
         rounds: u64,
         k: usize,
-    ) -> PyResult<(Indices<'py>, Weights<'py>)> {
+    ) -> PyResult<(Indices<'py>, Floats<'py>)> {
         let work = k.saturating_mul(rounds as usize);
         let (picks, times) = self.0.call(py, work, move |parent, _| {
             let (mut sampler, mut picks, mut times) = (parent.clone(), Vec::new(), Vec::new());
@@ -113,6 +126,52 @@ impl Sampler {
             Ok((picks, times))
         })?;
         Ok((indices(py, picks), PyArray1::from_vec(py, times)))
+    }
+
+    fn draw_with_factors<'py>(
+        &self,
+        py: Python<'py>,
+        k: usize,
+    ) -> PyResult<(Indices<'py>, Floats<'py>)> {
+        let (picks, factors) =
+            self.0.call(py, k.saturating_mul(RACE_WORK), move |sampler, _| {
+                Ok(sampler.draw_with_factors(k)?.into_iter().unzip())
+            })?;
+        Ok((indices(py, picks), PyArray1::from_vec(py, factors)))
+    }
+
+    fn inclusion_probabilities<'py>(&self, py: Python<'py>, k: usize) -> PyResult<Floats<'py>> {
+        let work = ODDS_WORK + self.sizes(py)?.0 * RACE_WORK;
+        Ok(PyArray1::from_vec(
+            py,
+            self.read(py, work, move |table| table.inclusion_probabilities(k))?,
+        ))
+    }
+
+    /// The chances, and the number of items that they are for.
+    fn position_probabilities<'py>(
+        &self,
+        py: Python<'py>,
+        k: usize,
+    ) -> PyResult<(Floats<'py>, usize)> {
+        let work = (ODDS_WORK + self.sizes(py)?.0 * RACE_WORK).saturating_mul(k);
+        let (chances, len) =
+            self.read(py, work, move |table| Ok((table.position_probabilities(k)?, table.len())))?;
+        Ok((PyArray1::from_vec(py, chances), len))
+    }
+
+    fn log_probability(
+        &self,
+        py: Python<'_>,
+        picks: PyReadonlyArray1<'_, usize>,
+        in_order: bool,
+    ) -> PyResult<f64> {
+        let picks = picks.to_vec()?;
+        let work = picks.len() * RACE_WORK + if in_order { 0 } else { ODDS_WORK };
+        self.read(py, work, move |table| match in_order {
+            true => table.log_probability(&picks),
+            false => table.log_set_probability(&picks),
+        })
     }
 
     fn next_piece(&self, py: Python<'_>, drawn: usize) -> PyResult<usize> {

@@ -6,7 +6,7 @@ from typing import SupportsFloat, SupportsIndex, final
 import numpy as np
 
 from tombola import _convert, _native, _pickling
-from tombola._convert import Indices, Picks, Seed, Weights
+from tombola._convert import Floats, Indices, Picks, Seed, Weights
 
 
 @final
@@ -79,6 +79,13 @@ class Sampler:
         """
         return self._native.draw_counts(_convert.count(k, "k"))
 
+    def draw_with_factors(self, k: SupportsIndex) -> tuple[Picks, Floats]:
+        """Return ``(picks, factors)``: a `draw`, and a factor for each pick, in O(k).
+
+        ``factors @ values[picks]`` is an unbiased estimate of all the positive items' total value.
+        """
+        return self._native.draw_with_factors(_convert.count(k, "k"))
+
     def shuffled(self) -> Iterator[int]:
         """Yield every positive item in draw order, lazily: taking j of them costs O(j).
 
@@ -127,6 +134,29 @@ class Sampler:
     def probability(self, index: SupportsIndex) -> float:
         """Return the probability that a single pick gives this item."""
         return self._native.weight_and_probability(_convert.index(index))[1]
+
+    def inclusion_probabilities(self, k: SupportsIndex) -> Floats:
+        """Return each item's chance of being in a draw of ``k``, to nine digits, in O(n)."""
+        return self._native.inclusion_probabilities(_convert.count(k, "k"))
+
+    def position_probabilities(self, k: SupportsIndex) -> Floats:
+        """Return at ``[i, j]`` the chance that item ``i`` is pick ``j``, of shape ``(n, k)``."""
+        k = _convert.count(k, "k")
+        chances, items = self._native.position_probabilities(k)
+        return chances.reshape(items, k)
+
+    def log_probability(self, picks: Indices) -> float:
+        """Return the natural logarithm of the chance that a draw gives these picks, in this order.
+
+        A repeat, or an item of weight zero, gives ``-inf``.
+        """
+        if isinstance(picks, set | frozenset):
+            raise TypeError("a set of picks has no order: use log_set_probability")
+        return self._native.log_probability(_convert.indices(picks), True)
+
+    def log_set_probability(self, picks: Indices) -> float:
+        """Return the same as `log_probability`, for these picks in any order."""
+        return self._native.log_probability(_convert.indices(picks), False)
 
     @property
     def positive_count(self) -> int:

@@ -90,6 +90,13 @@ impl Scratch {
         (self.ready, self.few) = (None, 0);
     }
 
+    /// Makes it ready for any other table. It keeps its memory.
+    #[inline(always)]
+    pub fn change_table(&mut self) {
+        self.void();
+        self.reserved_for = [0; 3];
+    }
+
     /// Replaces the stocks with others from the same table.
     pub fn restock(&mut self, stocks: Stocks) {
         (self.stocks, self.reserved_for, self.few) = (stocks, [0; 3], 0);

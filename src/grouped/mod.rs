@@ -175,7 +175,7 @@ fn draw_from_table(
     rng: &mut impl Rng,
     picks: &mut [usize],
 ) -> Result<()> {
-    scratch.void();
+    scratch.change_table();
     match picks {
         [pick] => *pick = draw_one(table, rng),
         picks if replace => scratch.draw_repeating(table, rng, picks),

@@ -4,7 +4,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use tombola::internal::Save;
 use tombola::stream::{ProportionalReservoir, ReplacementReservoir, Reservoir};
-use tombola::{ProportionalSampler, Sampler, SubsetSampler, WeightTable};
+use tombola::{GroupedSampler, ProportionalSampler, Sampler, SubsetSampler, WeightTable};
 
 pub trait Subject: Save<Item: Clone> + Serialize + DeserializeOwned {
     fn used() -> Self;
@@ -17,6 +17,7 @@ macro_rules! for_each_subject {
     ($check:ident) => {
         $check::<tombola::WeightTable>();
         $check::<tombola::Sampler>();
+        $check::<tombola::GroupedSampler>();
         $check::<tombola::SubsetSampler>();
         $check::<tombola::ProportionalSampler>();
         $check::<tombola::stream::Reservoir<usize>>();
@@ -58,6 +59,17 @@ impl Subject for Sampler {
             picks.extend((0..step % 7).map(|k| self.draw_excluding(k, &[1])));
         }
         picks.into_iter().flatten().flatten().collect()
+    }
+}
+
+impl Subject for GroupedSampler {
+    fn used() -> Self {
+        Self::seeded(&weights().repeat(10), &[0, 3, 3, 50, 600], 1).unwrap().fork(2)
+    }
+
+    fn go_on(&mut self, step: usize) -> Vec<usize> {
+        let drawn = self.draw_each(&[3, 0, 1, 2, 3].map(|group| (group, 1 + step)));
+        drawn.map(|drawn| drawn.0).into_iter().chain(self.fork(1).draw(0, 2)).flatten().collect()
     }
 }
 

@@ -15,7 +15,7 @@ pub fn scaled(weights: &[f64], scale: f64) -> Vec<f64> {
 }
 
 /// The weight in units of 5e-324.
-fn whole(weight: &f64) -> BigUint {
+pub fn whole(weight: &f64) -> BigUint {
     let bits = weight.abs().to_bits();
     match bits >> 52 {
         0 => bits.into(),

@@ -8,12 +8,15 @@ mod ahead;
 mod baselines;
 mod errors;
 mod generators;
+mod groups;
 mod kinds;
 mod large;
 mod law;
+mod odds;
 #[path = "../common/oracle.rs"]
 mod oracle;
 mod proportional;
+mod rows;
 #[path = "../common/shapes.rs"]
 mod shapes;
 mod stats;

@@ -3,6 +3,7 @@
 
 mod envelopes;
 mod fronts;
+mod nodes;
 mod script;
 
 use bumpalo::Bump;
@@ -26,6 +27,10 @@ use crate::weight::Parts;
 /// Checks the table as built and as updated, and each envelope and front as `order` is taken.
 fn assert_exact_throughout(weights: &[f64], order: impl Fn(&WeightTable) -> Vec<usize>) {
     let mut table = WeightTable::new(weights).unwrap();
+    nodes::assert_node_is_exact(weights, &order(&table));
+    let lean = WeightTable::lean(weights).unwrap();
+    let Layout::Packed(packed) = lean.layout() else { unreachable!() };
+    assert_exact(packed, &lean, |_| false);
     for _ in 0..2 {
         match table.layout() {
             Layout::Packed(packed) => assert_exact(packed, &table, |_| false),

@@ -1,0 +1,162 @@
+//! The runners of the race. Everything is smooth in log weight across a bucket, so a few stand-ins
+//! run for a crowded one, and its items' results are interpolated from theirs.
+
+use std::f64::consts::PI;
+use std::ops::Range;
+
+use crate::table::WeightTable;
+use crate::table::envelope::Slot;
+use crate::weight::EXPONENT_OF_ONE;
+use crate::wide::Wide;
+
+/// Each stand-in divides the error by about 8, and a sum over 2^32 items must stay under 1e-10.
+const STAND_INS: usize = 20;
+
+/// Above this many items, a bucket's count varies enough for `count` to take it as one crowd.
+const CROWDED: usize = 48;
+
+/// At this rate, the chance that any of 2^32 items is still to come is under 1e-18.
+const SURE_RATE: i32 = 6;
+
+/// Items of which under 2^-this can be expected to have arrived do not affect the count.
+const FAINT_BITS: i32 = 46;
+
+/// An item, or a stand-in for some number of them, which may be negative.
+#[derive(Clone, Copy)]
+pub(super) struct Runner {
+    /// Its weight over the least that its bucket could have: in [1, 2).
+    pub fraction: f64,
+    pub items: f64,
+}
+
+/// A bucket, as a range of runners.
+pub(super) struct Team<'a> {
+    /// Its weights are their fractions times 2^this.
+    pub exponent: i32,
+    pub runners: Range<usize>,
+    pub slots: &'a [Slot],
+    /// The items of the teams before it.
+    pub heavier: usize,
+}
+
+impl Team<'_> {
+    pub fn is_crowded(&self) -> bool {
+        self.slots.len() > CROWDED
+    }
+
+    /// The arrivals that a runner of fraction 1 could expect by this time, if it could repeat.
+    pub fn rate(&self, time: Wide) -> f64 {
+        let (fraction, exponent) = time.split();
+        Wide::scaled(fraction, (exponent + self.exponent).min(500)).to_f64()
+    }
+}
+
+pub(super) struct Field<'a> {
+    /// From the heaviest down.
+    pub teams: Vec<Team<'a>>,
+    pub runners: Vec<Runner>,
+    pub table: &'a WeightTable,
+    basis: Basis,
+}
+
+fn fraction_of(table: &WeightTable, slot: &Slot) -> f64 {
+    Wide::new(table.weights()[slot.item as usize]).split().0
+}
+
+impl<'a> Field<'a> {
+    pub fn new(table: &'a WeightTable) -> Self {
+        let (mut teams, mut runners, basis, mut heavier) =
+            (Vec::new(), Vec::new(), Basis::new(), 0);
+        for bucket in table.buckets() {
+            let (slots, first) = (bucket.run.slots, runners.len());
+            let fractions = slots.iter().map(|slot| fraction_of(table, slot));
+            if slots.len() > CROWDED {
+                runners.extend(basis.stand_ins(fractions));
+            } else {
+                runners.extend(fractions.map(|fraction| Runner { fraction, items: 1.0 }));
+            }
+            let exponent = bucket.exponent - EXPONENT_OF_ONE;
+            teams.push(Team { exponent, runners: first..runners.len(), slots, heavier });
+            heavier += slots.len();
+        }
+        Self { teams, runners, table, basis }
+    }
+
+    /// The teams that are neither sure to have arrived by this time, nor too light to count.
+    pub fn running(&self, time: Wide) -> Range<usize> {
+        let faint = -FAINT_BITS - self.table.positive_count().ilog2() as i32;
+        let above =
+            |rate: i32| self.teams.partition_point(|team| team.exponent + time.split().1 >= rate);
+        above(SURE_RATE)..above(faint)
+    }
+
+    /// The items of the teams before this one, which may be one past the last.
+    pub fn items_before(&self, team: usize) -> usize {
+        self.teams.get(team).map_or(self.table.positive_count(), |team| team.heavier)
+    }
+
+    /// Fills each positive item's `width` chances from those of the runners.
+    pub fn give_to_items(&self, results: &[f64], chances: &mut [f64], width: usize) {
+        for team in &self.teams {
+            let results = &results[team.runners.start * width..team.runners.end * width];
+            for (position, slot) in team.slots.iter().enumerate() {
+                let chances = &mut chances[slot.item as usize * width..][..width];
+                if team.is_crowded() {
+                    let shares = self.basis.shares(fraction_of(self.table, slot));
+                    for (share, results) in shares.into_iter().zip(results.chunks_exact(width)) {
+                        chances
+                            .iter_mut()
+                            .zip(results)
+                            .for_each(|(chance, result)| *chance += share * result);
+                    }
+                } else {
+                    chances.copy_from_slice(&results[position * width..][..width]);
+                }
+                chances.iter_mut().for_each(|chance| *chance = chance.clamp(0.0, 1.0));
+            }
+        }
+    }
+}
+
+/// Interpolation at Chebyshev's points, in barycentric form.
+struct Basis {
+    /// The stand-ins' logarithms to base 2.
+    points: [f64; STAND_INS],
+    factors: [f64; STAND_INS],
+}
+
+impl Basis {
+    fn new() -> Self {
+        let angle = |point: usize| PI * (point as f64 + 0.5) / STAND_INS as f64;
+        Self {
+            points: std::array::from_fn(|point| (1.0 + libm::cos(angle(point))) / 2.0),
+            factors: std::array::from_fn(|point| libm::sin(angle(point)) * [1.0, -1.0][point % 2]),
+        }
+    }
+
+    /// How much of an item each stand-in takes.
+    fn shares(&self, fraction: f64) -> [f64; STAND_INS] {
+        let log = libm::log2(fraction);
+        // The small number matters only for an item that lies on a point.
+        let pulls: [f64; STAND_INS] =
+            std::array::from_fn(|point| self.factors[point] / (log - self.points[point] + 1e-100));
+        let scale = 1.0 / pulls.iter().sum::<f64>();
+        pulls.map(|pull| pull * scale)
+    }
+
+    fn stand_ins(&self, fractions: impl Iterator<Item = f64>) -> [Runner; STAND_INS] {
+        // Kahan's sums, since there may be billions of terms.
+        let (mut items, mut excess) = ([0.0; STAND_INS], [0.0; STAND_INS]);
+        for shares in fractions.map(|fraction| self.shares(fraction)) {
+            for point in 0..STAND_INS {
+                let share = shares[point] - excess[point];
+                let sum = items[point] + share;
+                (items[point], excess[point]) = (sum, (sum - items[point]) - share);
+            }
+        }
+        std::array::from_fn(|point| Runner {
+            fraction: libm::exp2(self.points[point]),
+            items: items[point],
+        })
+    }
+}

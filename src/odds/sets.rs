@@ -1,0 +1,119 @@
+//! The chance of given picks.
+
+use std::f64::consts::LN_2;
+
+use super::count::State;
+use super::field::Field;
+use super::race::time_at;
+use crate::error::Result;
+use crate::table::{WeightTable, weight_of};
+use crate::weight::Parts;
+use crate::wide::{Sum, Wide};
+
+/// The weight that is left before each of these distinct picks, and after the last. It takes
+/// O(picks), and each has a small relative error.
+pub(crate) fn weights_left(table: &WeightTable, picks: &[usize]) -> Vec<Wide> {
+    let mut sum = weight_outside(table, picks);
+    let mut left = vec![sum.value(); picks.len() + 1];
+    // Upwards, since subtracting the picks from a total would lose the light items.
+    for (left, &pick) in left.iter_mut().zip(picks).rev() {
+        sum.add(Wide::new(table.weights()[pick]));
+        *left = sum.value();
+    }
+    left
+}
+
+/// The sum of all the other weights, which is exact by bucket.
+fn weight_outside(table: &WeightTable, picks: &[usize]) -> Sum {
+    let (mut sums, mut items, mut lightest) = (Vec::new(), 0, 0);
+    for (bucket, sum) in table.summed_buckets() {
+        if bucket.exponent < lightest {
+            break;
+        }
+        sums.push((bucket.exponent, sum));
+        items += bucket.run.slots.len();
+        if items > picks.len() {
+            // An item this heavy is left, and all those far below it would be rounded away.
+            lightest = lightest.max(bucket.exponent - 56 - table.positive_count().ilog2() as i32);
+        }
+    }
+    for parts in picks.iter().map(|&pick| Parts::of(table.weights()[pick])) {
+        let place = sums.partition_point(|&(exponent, _)| exponent > parts.exponent);
+        if let Some((_, sum)) = sums.get_mut(place) {
+            *sum -= u128::from(parts.significand);
+        }
+    }
+    sums.into_iter().map(|(exponent, sum)| weight_of(sum, exponent)).collect()
+}
+
+/// The logarithm of the chance that all these distinct picks arrive before any other item.
+pub(super) fn log_chance_of_set(table: &WeightTable, picks: &[usize]) -> Result<f64> {
+    let outside = weight_outside(table, picks).value();
+    if outside == Wide::ZERO || picks.is_empty() {
+        return Ok(0.0);
+    }
+    let set = WeightTable::from_vec(picks.iter().map(|&pick| table.weights()[pick]).collect())?;
+    let integrand = Integrand::new(Field::new(&set), outside);
+
+    // It is concave, with its peak where the others' rate is between 1 and k + 1.
+    let log_k = libm::log(picks.len() as f64 + 1.0);
+    let (mut peak, mut step) = (log_k / 2.0, log_k / 2.0);
+    for _ in 0..30 {
+        step /= 2.0;
+        peak += step.copysign(integrand.at(peak).1);
+    }
+    // The trapezoid rule, with steps well inside the peak's width and the steepest flank's.
+    let steepness = 3.0 + log_k;
+    let step = (0.25 / steepness).min(0.4 / libm::sqrt(libm::exp(peak) * steepness));
+    let top = integrand.at(peak).0;
+    let flank = |direction: f64| {
+        let height = |steps: i32| {
+            libm::exp(integrand.at(peak + direction * step * f64::from(steps)).0 - top)
+        };
+        (1..).map(height).take_while(|&height| height > 1e-14).sum::<f64>()
+    };
+    Ok((top + libm::log(step * (1.0 + flank(-1.0) + flank(1.0)))).min(0.0))
+}
+
+/// The density of the first other arrival, times the chance that the whole set came before it.
+struct Integrand<'a> {
+    field: Field<'a>,
+    outside: Wide,
+    /// For each team, the sum of the logarithms of its weights over `outside`, with all lighter teams'.
+    log_sums: Vec<f64>,
+}
+
+impl<'a> Integrand<'a> {
+    fn new(field: Field<'a>, outside: Wide) -> Self {
+        let (mut log_sums, (fraction, exponent)) =
+            (vec![0.0; field.teams.len() + 1], outside.split());
+        for (place, team) in field.teams.iter().enumerate().rev() {
+            let least = f64::from(team.exponent - exponent) * LN_2 - libm::log(fraction);
+            let logs = field.runners[team.runners.clone()]
+                .iter()
+                .map(|runner| runner.items * (least + libm::log(runner.fraction)));
+            log_sums[place] = log_sums[place + 1] + logs.sum::<f64>();
+        }
+        Self { field, outside, log_sums }
+    }
+
+    /// Its logarithm and that logarithm's slope, where the others' rate is `exp(log)`.
+    fn at(&self, log: f64) -> (f64, f64) {
+        let (field, time) = (&self.field, time_at(log) / self.outside);
+        let teams = field.running(time);
+        // A faint item's chance is its rate.
+        let faint = (field.table.len() - field.items_before(teams.end)) as f64;
+        let mut value = log - libm::exp(log) + faint * log + self.log_sums[teams.end];
+        let mut slope = 1.0 - libm::exp(log) + faint;
+        for team in &field.teams[teams] {
+            let rate = team.rate(time);
+            for runner in &field.runners[team.runners.clone()] {
+                let State { arrived, waiting, density } = State::at(rate * runner.fraction);
+                value += runner.items
+                    * if waiting < 0.5 { libm::log1p(-waiting) } else { libm::log(arrived) };
+                slope += runner.items * density / arrived;
+            }
+        }
+        (value, slope)
+    }
+}
