@@ -152,7 +152,8 @@ impl Sum {
         }
         let term = shrunk(fraction, self.exponent - exponent);
         let high = self.high + term;
-        self.low += self.high.min(term) - (high - self.high.max(term));
+        let taken = high - self.high;
+        self.low += (self.high - (high - taken)) + (term - taken);
         self.high = high;
     }
 

@@ -4,6 +4,7 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
+use crate::machine::{prefetch, run_tuned};
 use crate::table::WeightTable;
 use crate::table::envelope::Slot;
 use crate::weight::EXPONENT_OF_ONE;
@@ -37,6 +38,8 @@ pub(super) struct Team<'a> {
     pub slots: &'a [Slot],
     /// The items of the teams before it.
     pub heavier: usize,
+    /// If it is crowded, the logarithm to base 2 of each item's fraction.
+    logs: Vec<f64>,
 }
 
 impl Team<'_> {
@@ -59,24 +62,27 @@ pub(super) struct Field<'a> {
     basis: Basis,
 }
 
-fn fraction_of(table: &WeightTable, slot: &Slot) -> f64 {
-    Wide::new(table.weights()[slot.item as usize]).split().0
-}
-
 impl<'a> Field<'a> {
     pub fn new(table: &'a WeightTable) -> Self {
         let (mut teams, mut runners, basis, mut heavier) =
             (Vec::new(), Vec::new(), Basis::new(), 0);
         for bucket in table.buckets() {
             let (slots, first) = (bucket.run.slots, runners.len());
-            let fractions = slots.iter().map(|slot| fraction_of(table, slot));
+            // Gathered by a loop of its own, so that the cache misses overlap.
+            let mut logs =
+                Vec::from_iter(slots.iter().map(|slot| table.weights()[slot.item as usize]));
+            logs.iter_mut().for_each(|weight| *weight = Wide::new(*weight).split().0);
             if slots.len() > CROWDED {
-                runners.extend(basis.stand_ins(fractions));
+                logs.iter_mut().for_each(|fraction| *fraction = libm::log2(*fraction));
+                runners.extend(run_tuned(
+                    #[inline(always)]
+                    || basis.stand_ins(&logs),
+                ));
             } else {
-                runners.extend(fractions.map(|fraction| Runner { fraction, items: 1.0 }));
+                runners.extend(logs.drain(..).map(|fraction| Runner { fraction, items: 1.0 }));
             }
             let exponent = bucket.exponent - EXPONENT_OF_ONE;
-            teams.push(Team { exponent, runners: first..runners.len(), slots, heavier });
+            teams.push(Team { exponent, runners: first..runners.len(), slots, heavier, logs });
             heavier += slots.len();
         }
         Self { teams, runners, table, basis }
@@ -99,23 +105,45 @@ impl<'a> Field<'a> {
     pub fn give_to_items(&self, results: &[f64], chances: &mut [f64], width: usize) {
         for team in &self.teams {
             let results = &results[team.runners.start * width..team.runners.end * width];
-            for (position, slot) in team.slots.iter().enumerate() {
-                let chances = &mut chances[slot.item as usize * width..][..width];
-                if team.is_crowded() {
-                    let shares = self.basis.shares(fraction_of(self.table, slot));
-                    for (share, results) in shares.into_iter().zip(results.chunks_exact(width)) {
-                        chances
-                            .iter_mut()
-                            .zip(results)
-                            .for_each(|(chance, result)| *chance += share * result);
-                    }
-                } else {
-                    chances.copy_from_slice(&results[position * width..][..width]);
-                }
-                chances.iter_mut().for_each(|chance| *chance = chance.clamp(0.0, 1.0));
-            }
+            run_tuned(
+                #[inline(always)]
+                || self.give_to_team(team, results, chances, width),
+            );
         }
     }
+
+    #[inline(always)]
+    fn give_to_team(&self, team: &Team<'_>, results: &[f64], chances: &mut [f64], width: usize) {
+        const AHEAD: usize = 8;
+        // The stand-ins' results, with those for one place side by side.
+        let by_place = |place| std::array::from_fn(|runner| results[runner * width + place]);
+        let places: Vec<[f64; STAND_INS]> =
+            (0..width).filter(|_| team.is_crowded()).map(by_place).collect();
+        for (position, slot) in team.slots.iter().enumerate() {
+            if let Some(later) = team.slots.get(position + AHEAD) {
+                prefetch(&chances[later.item as usize * width]);
+            }
+            let chances = &mut chances[slot.item as usize * width..][..width];
+            if let Some(&log) = team.logs.get(position) {
+                let shares = self.basis.shares(log);
+                for (chance, results) in chances.iter_mut().zip(&places) {
+                    *chance = sum(std::array::from_fn(|runner| shares[runner] * results[runner]));
+                }
+            } else {
+                chances.copy_from_slice(&results[position * width..][..width]);
+            }
+            chances.iter_mut().for_each(|chance| *chance = chance.clamp(0.0, 1.0));
+        }
+    }
+}
+
+/// In four lanes, and in the same order on every CPU.
+#[inline(always)]
+fn sum(terms: [f64; STAND_INS]) -> f64 {
+    let add =
+        |lanes: [f64; 4], four: &[f64; 4]| std::array::from_fn(|lane| lanes[lane] + four[lane]);
+    let lanes = terms.as_chunks().0.iter().fold([0.0; 4], add);
+    (lanes[0] + lanes[2]) + (lanes[1] + lanes[3])
 }
 
 /// Interpolation at Chebyshev's points, in barycentric form.
@@ -135,19 +163,21 @@ impl Basis {
     }
 
     /// How much of an item each stand-in takes.
-    fn shares(&self, fraction: f64) -> [f64; STAND_INS] {
-        let log = libm::log2(fraction);
+    #[inline(always)]
+    fn shares(&self, log: f64) -> [f64; STAND_INS] {
         // The small number matters only for an item that lies on a point.
         let pulls: [f64; STAND_INS] =
             std::array::from_fn(|point| self.factors[point] / (log - self.points[point] + 1e-100));
-        let scale = 1.0 / pulls.iter().sum::<f64>();
-        pulls.map(|pull| pull * scale)
+        let scale = 1.0 / sum(pulls);
+        std::array::from_fn(|point| pulls[point] * scale)
     }
 
-    fn stand_ins(&self, fractions: impl Iterator<Item = f64>) -> [Runner; STAND_INS] {
+    #[inline(always)]
+    fn stand_ins(&self, logs: &[f64]) -> [Runner; STAND_INS] {
         // Kahan's sums, since there may be billions of terms.
         let (mut items, mut excess) = ([0.0; STAND_INS], [0.0; STAND_INS]);
-        for shares in fractions.map(|fraction| self.shares(fraction)) {
+        for &log in logs {
+            let shares = self.shares(log);
             for point in 0..STAND_INS {
                 let share = shares[point] - excess[point];
                 let sum = items[point] + share;

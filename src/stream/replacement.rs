@@ -6,19 +6,17 @@
 use rand::Rng;
 
 use super::positive_weights;
-use crate::draw::draw_one;
-use crate::error::{MAX_ITEMS, Result, reserve};
-use crate::random::real::exponential;
+use crate::error::{Result, reserve};
+use crate::random::real::{exponential, uniform};
 use crate::random::{DefaultRng, Key};
 use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
-use crate::table::WeightTable;
 use crate::weight;
 use crate::wide::{Sum, Wide};
 
 /// Keeps `k` independent picks from a stream, each in proportion to weight.
 ///
 /// An item may fill several places, so it must be `Clone`; wrap a costly one in an `Rc`. It
-/// holds up to `k` recent items beside its picks. A push costs amortised O(1).
+/// holds up to `k` recent items beside its picks. A push costs amortised O(log k) at most.
 ///
 /// ```
 /// let mut reservoir = tombola::stream::ReplacementReservoir::seeded(3, 9);
@@ -75,14 +73,16 @@ impl<T: Clone, R: Rng> ReplacementReservoir<T, R> {
     /// # Errors
     /// The weight is negative, NaN or infinite, or the `k` places cannot be allocated. The
     /// reservoir is then as it was.
+    #[inline]
     pub fn push(&mut self, item: T, weight: f64) -> Result<()> {
         let weight = weight::checked(self.pushed, weight)?;
         if weight > 0.0 && self.capacity > 0 {
-            if self.buffer.len() >= self.capacity.min(MAX_ITEMS) {
-                self.settle()?;
+            if self.buffer.len() == self.capacity {
+                self.settle();
+            } else if self.picks.capacity() < self.capacity {
+                let empty_places = self.capacity - self.picks.len();
+                reserve(&mut self.picks, empty_places)?;
             }
-            let empty_places = self.capacity - self.picks.len();
-            reserve(&mut self.picks, empty_places)?;
             self.buffer.push((item, weight));
             self.total.add(Wide::new(weight));
         }
@@ -92,21 +92,28 @@ impl<T: Clone, R: Rng> ReplacementReservoir<T, R> {
 
     /// Gives the buffer its places, and empties it.
     #[inline]
-    fn settle(&mut self) -> Result<()> {
+    fn settle(&mut self) {
         let total = self.total.value();
         if self.next_change < total && !self.buffer.is_empty() {
-            self.give_places(total)?;
+            self.give_places(total);
         }
         self.settled = total;
         self.buffer.clear();
-        Ok(())
     }
 
     #[cold]
-    fn give_places(&mut self, total: Wide) -> Result<()> {
-        let table = WeightTable::from_vec(self.buffer.iter().map(|entry| entry.1).collect())?;
-        let (rng, places) = (&mut self.rng, self.capacity as f64);
-        let pick = |rng: &mut R| self.buffer[draw_one(&table, rng)].0.clone();
+    fn give_places(&mut self, total: Wide) {
+        // Running sums in place of the weights. A rounding moves one border, and none builds on it.
+        let (factors, mut end) = ((Wide::new(1.0) / total).factors(), 0.0);
+        for (_, weight) in &mut self.buffer {
+            end += *weight * factors.0 * factors.1;
+            *weight = end;
+        }
+        let (rng, places, buffer) = (&mut self.rng, self.capacity as f64, &self.buffer);
+        let pick = |rng: &mut R| {
+            let point = uniform(rng) * end;
+            buffer[buffer[..buffer.len() - 1].partition_point(|entry| entry.1 <= point)].0.clone()
+        };
         if self.picks.is_empty() {
             self.picks.resize_with(self.capacity, || pick(rng));
         } else {
@@ -121,12 +128,11 @@ impl<T: Clone, R: Rng> ReplacementReservoir<T, R> {
             }
         }
         self.next_change = total * Wide::new(libm::exp(exponential(rng) / places));
-        Ok(())
     }
 
     /// The `k` picks, or none if the stream had no positive item.
     pub fn into_vec(mut self) -> Vec<T> {
-        self.settle().expect("only a lack of memory can refuse the buffer's table");
+        self.settle();
         self.picks
     }
 }
@@ -159,7 +165,7 @@ impl<T> Save for ReplacementReservoir<T> {
         let (capacity, settled, next_change) =
             (fields.one("k")?, wide("settled")?, wide("next-change")?);
         let total = Sum::restore(fields.array("total")?).ok_or(Damage::Impossible("total"))?;
-        let weights = positive_weights(fields, MAX_ITEMS.min(capacity))?;
+        let weights = positive_weights(fields, capacity)?;
         let has_settled = settled > Wide::ZERO;
         let places = if has_settled { capacity } else { 0 };
         require(places.checked_add(weights.len()) == Some(picks.len()), "list of items")?;
