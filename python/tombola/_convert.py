@@ -23,7 +23,7 @@ T = TypeVar("T")
 _WORDS = 1 << 64
 
 
-def _integer(value: Any, name: str) -> int:
+def integer(value: Any, name: str) -> int:
     if not isinstance(value, bool | np.bool_):
         try:
             return operator.index(value)
@@ -33,7 +33,7 @@ def _integer(value: Any, name: str) -> int:
 
 
 def count(value: object, name: str) -> int:
-    number = value if type(value) is int else _integer(value, name)
+    number = value if type(value) is int else integer(value, name)
     if not 0 <= number < _WORDS:
         problem = "negative" if number < 0 else "too large"
         raise ValueError(f"{name} is {number}, which is {problem}")
@@ -41,7 +41,7 @@ def count(value: object, name: str) -> int:
 
 
 def index(value: SupportsIndex) -> int:
-    number = _integer(value, "an index")
+    number = integer(value, "an index")
     if not 0 <= number < _WORDS:
         raise IndexError(f"index {number} is out of range: indices count from 0")
     return number
@@ -60,7 +60,7 @@ def seed(value: Seed) -> int:
         return int(value.integers(_WORDS, dtype=np.uint64))
     if isinstance(value, np.random.SeedSequence):
         return int(value.generate_state(1, np.uint64)[0])
-    number = _integer(value, "a seed that is not None or NumPy's Generator or SeedSequence")
+    number = integer(value, "a seed that is not None or NumPy's Generator or SeedSequence")
     return seed(np.random.SeedSequence(number)) if number >= _WORDS else count(number, "the seed")
 
 
@@ -141,9 +141,9 @@ def weights(values: Weights, name: str = "the weights") -> Floats:
     return rounded
 
 
-def indices(values: Indices) -> NDArray[np.uintp]:
+def indices(values: Indices, name: str = "the indices") -> NDArray[np.uintp]:
     given = list(values) if isinstance(values, Set | Iterator | ValuesView) else values
-    array = _vector(given, "the indices")
+    array = _vector(given, name)
     if array.dtype.kind not in "iu":
         # One by one, to name the fault: NumPy turns a list with a huge integer into floats.
         each = given if isinstance(given, list | tuple) else array
@@ -173,9 +173,15 @@ def matrix(values: Any) -> Any:
     """An array or a tensor of two dimensions, in its own type and on its own device."""
     torch = sys.modules.get("torch")
     is_tensor = torch is not None and isinstance(values, torch.Tensor)
+    if hasattr(values, "tocsr") or (torch and is_tensor and values.layout != torch.strided):
+        raise TypeError("the matrix is sparse: give its CSR form to a GroupedSampler")
     if not is_tensor and not isinstance(values, np.ma.MaskedArray):
+        # np.asarray would drop the masks of a list of rows.
+        rows = values if isinstance(values, list | tuple) else ()
+        has_masks = any(isinstance(row, np.ma.MaskedArray) for row in rows)
         try:
-            values = np.asarray(_untensored(values, "the weights"))
+            values = _untensored(values, "the weights")
+            values = np.ma.asarray(values) if has_masks else np.asarray(values)
         except ValueError as error:
             raise ValueError(f"the matrix is ragged, or cannot be read: {error}") from None
     if values.ndim != 2:
@@ -186,7 +192,9 @@ def matrix(values: Any) -> Any:
 def block(rows: Any) -> NDArray[np.float32] | Floats:
     """Rows of a `matrix`, contiguous. A masked value becomes NaN, which the core refuses by row."""
     if isinstance(rows, np.ma.MaskedArray):
-        rows = np.where(np.ma.getmaskarray(rows), math.nan, rows.data)
+        mask, rows = np.ma.getmaskarray(rows), np.asarray(rows.data)
+        if rows.dtype.kind in "biufO":
+            rows = np.where(mask, math.nan, rows)
     rows = _untensored(rows, "the weights")
     if rows.dtype.kind == "f" and rows.itemsize <= 4:
         return np.require(rows, np.float32, ["C", "A"])

@@ -46,7 +46,7 @@ class GroupedSampler:
             k: One size, or one for each entry.
             replace: Make independent picks, which may repeat.
         """
-        entries = _convert.indices(_convert.ordered(groups, "the groups"))
+        entries = _convert.indices(_convert.ordered(groups, "the groups"), "the groups")
         if _convert.is_scalar(k):
             sizes = np.array([_convert.count(k, "k")], np.uintp)
         else:
