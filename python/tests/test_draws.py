@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from laws import fits
+from manual import examples
 
 import tombola
 
@@ -167,17 +168,16 @@ def test_a_cycle_through_a_reservoir_is_collected():
 
 
 def test_importing_needs_numpy_alone():
-    check = "import sys, tombola; assert not {'torch', 'dask', 'pandas'} & sys.modules.keys()"
+    optional = {"dask", "narwhals", "pandas", "polars", "pyarrow", "torch"}
+    check = f"import sys, tombola; assert not {optional} & sys.modules.keys()"
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
 def test_the_examples_in_the_docs_run(page):
-    blocks = (ROOT / page).read_text().split("```python\n")[1:]
-    examples = [block.split("```")[0] for block in blocks]
-    assert examples
+    assert examples(page)
     names = {}
-    for example in examples:
+    for example in examples(page):
         if "torch" not in example:
             exec(example, names)
 

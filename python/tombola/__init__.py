@@ -5,7 +5,8 @@
 >>> len(set(sampler.draw(3)))
 3
 
-``tombola.torch`` and ``tombola.dask`` need the extras of those names.
+``tombola.torch`` and ``tombola.dask`` need the extras of those names, and ``tombola.sample`` the
+extra ``frames``.
 """
 
 import importlib
@@ -13,6 +14,7 @@ from types import ModuleType
 
 from tombola import _native
 from tombola._designs import ProportionalSampler, SubsetSampler
+from tombola._frames import sample
 from tombola._grouped import GroupedSampler
 from tombola._reservoir import Reservoir
 from tombola._rows import draw_rows
@@ -26,6 +28,7 @@ __all__ = [
     "SubsetSampler",
     "draw_once",
     "draw_rows",
+    "sample",
 ]
 __version__: str = _native.VERSION
 
