@@ -6,6 +6,7 @@ import pickle
 import numpy as np
 import pytest
 from laws import fits
+from manual import examples
 
 import tombola
 
@@ -159,3 +160,50 @@ def test_workers_that_fork_by_their_seed_never_repeat_each_other():
         Draws(), batch_size=None, num_workers=2, multiprocessing_context="fork"
     )
     assert len({tuple(draw.tolist()) for _ in range(2) for draw in loader}) == 4
+
+
+@pytest.mark.parametrize("dtype", ["int32", "float16", "bfloat16", "float32", "float64"])
+@pytest.mark.parametrize("logs", [False, True])
+def test_tensors_are_matrices(dtype, logs):
+    whole = np.random.default_rng(1).integers(1, 100, (50, 3000))
+    expected = tombola.draw_rows(whole.T, 3, logs=logs, seed=1)
+    tensor = torch.tensor(whole).to(getattr(torch, dtype)).requires_grad_("float" in dtype).T
+    for matrix in [tensor, tensor.contiguous(), list(tensor), tensor.as_subclass(Remote)]:
+        assert np.array_equal(tombola.draw_rows(matrix, 3, logs=logs, seed=1), expected)
+
+
+def test_a_tensor_is_fetched_a_block_at_a_time(monkeypatch):
+    def cpu(self):
+        sizes.append(self.numel())
+        return self.as_subclass(torch.Tensor)
+
+    sizes = []
+    monkeypatch.setattr(Remote, "cpu", cpu)
+    tombola.draw_rows(torch.ones(1000, 1000, dtype=torch.bfloat16).as_subclass(Remote), 1)
+    assert sum(sizes) == 10**6
+    assert max(sizes) < 10**5
+
+
+def test_tensors_that_are_no_matrices_are_refused():
+    with pytest.raises(ValueError, match=r"not the shape \(3,\)"):
+        tombola.draw_rows(torch.ones(3), 1)
+    with pytest.raises(ValueError, match="meta device"):
+        tombola.draw_rows(torch.ones(2, 2, device="meta"), 1)
+    with pytest.raises(TypeError, match="sparse"):
+        tombola.draw_rows(torch.eye(2).to_sparse(), 1)
+
+
+def test_tensors_are_offsets_groups_sizes_and_logs():
+    sampler = tombola.GroupedSampler(torch.tensor([0.0, 1, 1]), torch.tensor([0, 2, 3]))
+    for k in [torch.tensor(1), torch.tensor([1, 5])]:
+        assert sampler.draw_each(torch.tensor([1, 0]), k)[0].tolist() == [2, 1]
+    logs = torch.tensor([-torch.inf, -900], requires_grad=True)
+    assert tombola.Sampler.from_logs(logs).draw(1).tolist() == [1]
+
+
+def test_the_examples_in_the_docs_run():
+    names = {}
+    first, *others = examples("docs/python.md")
+    for example in [first, *(example for example in others if "torch" in example)]:
+        exec(example, names)
+    assert {"order", "share"} <= names.keys()
