@@ -105,6 +105,12 @@ def test_keys_of_any_type(key):
     assert rows(frame, 2, weights=[1, 1, 1, 1e-300, 1e-300], by="key") == [0, 3, 1, 4, 2]
 
 
+@pytest.mark.parametrize("make", [pd.DataFrame, pa.table])
+def test_keys_that_the_library_cannot_compare_are_refused(make):
+    with pytest.raises(TypeError, match="cannot group by the column 'key'"):
+        tombola.sample(make({"key": [[1], [2]]}), 1, by="key")
+
+
 def test_a_key_that_is_all_null_is_one_group(make):
     assert rows(make({"row": [0, 1], "key": [None, None]}), 1, weights=[0, 1], by="key") == [1]
 
@@ -177,6 +183,7 @@ def test_a_missing_weight_in_the_types_of_pandas_names_its_row(dtype):
         ({"by": ["town", "age"]}, ValueError, "by names the column 'age'"),
         ({"by": []}, ValueError, "by names no column"),
         ({"by": [["town"]]}, TypeError, "list is no name"),
+        ({"by": pd.Series(DATA["town"])}, TypeError, "list of names, not Series"),
         ({"replace": "no"}, TypeError, "replace must be True or False"),
     ],
 )

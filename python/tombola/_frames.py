@@ -44,7 +44,7 @@ def _is_name(table: "DataFrame[Any]", value: object) -> bool:
 def _column(table: "DataFrame[Any]", name: Any, argument: str) -> "Series[Any]":
     if not isinstance(name, Hashable):
         raise TypeError(f"{argument} must name columns, and {type(name).__name__} is no name")
-    if name not in table.columns:
+    if name not in set(table.columns):
         raise ValueError(
             f"{argument} names the column {name!r}, which is not among {table.columns!r:.400}"
         )
@@ -76,10 +76,12 @@ def _weights(table: "DataFrame[Any]", weights: Any) -> Floats:
 def _key_columns(table: "DataFrame[Any]", by: Any) -> "list[Series[Any]]":
     if by is None:
         return []
-    keys = [_column(table, name, "by") for name in ([by] if _is_name(table, by) else by)]
-    if not keys:
+    names = [by] if _is_name(table, by) else by
+    if not isinstance(names, list | tuple):
+        raise TypeError(f"by must be a column's name or a list of names, not {type(by).__name__}")
+    if not names:
         raise ValueError("by names no column: pass None to draw from the whole frame")
-    return keys
+    return [_column(table, name, "by") for name in names]
 
 
 def sample(

@@ -54,7 +54,10 @@ def group_rows(keys: "Sequence[Series[Any]]") -> tuple[Picks, Picks]:
         raise ValueError(f"{count} rows are too many to group: the limit is {_LIMIT - 1}")
     joint = np.zeros(count, np.uint64)
     for key in keys:
-        codes = _codes(key).view(np.uint64)
+        try:
+            codes = _codes(key).view(np.uint64)
+        except (TypeError, NotImplementedError) as error:
+            raise TypeError(f"cannot group by the column {key.name!r}: {error}") from None
         joint = joint * (codes.max() + np.uint64(1)) + codes
         if joint.max() >= _LIMIT:
             joint = np.unique(joint, return_inverse=True)[1].astype(np.uint64)
