@@ -184,6 +184,7 @@ def test_a_missing_weight_in_the_types_of_pandas_names_its_row(dtype):
         ({"by": []}, ValueError, "by names no column"),
         ({"by": [["town"]]}, TypeError, "list is no name"),
         ({"by": pd.Series(DATA["town"])}, TypeError, "list of names, not Series"),
+        ({"weights": pl.col("w")}, TypeError, "Expr is no name"),
         ({"replace": "no"}, TypeError, "replace must be True or False"),
     ],
 )

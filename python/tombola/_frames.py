@@ -42,9 +42,12 @@ def _is_name(table: "DataFrame[Any]", value: object) -> bool:
 
 
 def _column(table: "DataFrame[Any]", name: Any, argument: str) -> "Series[Any]":
-    if not isinstance(name, Hashable):
-        raise TypeError(f"{argument} must name columns, and {type(name).__name__} is no name")
-    if name not in set(table.columns):
+    try:
+        is_known = name in dict.fromkeys(table.columns)
+    except TypeError:
+        kind = type(name).__name__
+        raise TypeError(f"{argument} must name columns, and {kind} is no name") from None
+    if not is_known:
         raise ValueError(
             f"{argument} names the column {name!r}, which is not among {table.columns!r:.400}"
         )
