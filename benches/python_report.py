@@ -15,6 +15,9 @@ from python_contests import OURS, Contest
 
 import tombola
 
+# A call of this many seconds needs no warm-up, so the call that is checked is also the one timed.
+LONG = 0.5
+
 # For each method, the microseconds per call in each turn.
 Times = dict[str, list[float]]
 
@@ -61,11 +64,16 @@ def measure(contest: Contest, turns: int, seconds: float) -> Times:
     numbers = dict.fromkeys(contest.methods, 1)
     for _ in range(turns):
         for name, call in contest.methods.items():
-            if not contest.is_valid(call()):
+            start = timeit.default_timer()
+            output = call()
+            time = timeit.default_timer() - start
+            if not contest.is_valid(output):
                 raise SystemExit(f"{name} gave an invalid draw for {contest.name}")
-            while (time := timeit.timeit(call, number=numbers[name])) < seconds:
-                numbers[name] *= 2
-            times[name].append(1e6 * time / numbers[name])
+            if time < LONG:
+                while (time := timeit.timeit(call, number=numbers[name])) < seconds:
+                    numbers[name] *= 2
+                time /= numbers[name]
+            times[name].append(1e6 * time)
     return times
 
 
