@@ -1,25 +1,31 @@
-# Sourced by the scripts that test on another Python, from the root of the checkout.
+# Sourced by the scripts that test with other tools, from the root of the checkout.
 
-# conda_python NAME PACKAGE...
-# Sets $home to a directory for NAME, and $python to an interpreter in it with these packages from
+# conda_tools NAME PACKAGE...
+# Sets $home to a directory for NAME, and $tools to the programs in it of these packages from
 # conda-forge. The environment is kept until the list changes.
-conda_python() {
+conda_tools() {
     home=$(realpath -m "${CARGO_TARGET_DIR:-target}/$1")
-    python="$home/python/bin/python"
+    tools="$home/env/bin"
     shift
-    local list="$home/python/packages.txt"
-    if [ -x "$python" ] && [ "$(cat "$list" 2>/dev/null)" = "$*" ]; then
+    local list="$home/env/packages.txt"
+    if [ "$(cat "$list" 2>/dev/null)" = "$*" ]; then
         return
     fi
     if ! command -v micromamba >/dev/null; then
         echo "$0 needs micromamba on PATH, to install: $*" >&2
-        echo "scripts/test runs the tests on your own Python, and needs no micromamba." >&2
+        echo "scripts/test runs the tests with your own tools, and needs no micromamba." >&2
         exit 1
     fi
-    rm -rf "$home/python"
-    micromamba create --yes --quiet --prefix "$home/python" \
+    rm -rf "$home/env"
+    micromamba create --yes --quiet --prefix "$home/env" \
         --override-channels --channel conda-forge "$@"
     echo "$*" >"$list"
+}
+
+# The same, for packages that include a Python. Sets $python too.
+conda_python() {
+    conda_tools "$@"
+    python="$tools/python"
 }
 
 # Lets $python import this checkout, with the abi3 extension that scripts/setup built.

@@ -42,24 +42,15 @@ pub(crate) fn scaled_exp(log: f64, exponent: u64) -> f64 {
     const ROUNDER: f64 = (3u64 << 51) as f64;
     // The first part has so few bits that its multiples are exact.
     const LN_2: (f64, f64) = (0.693_145_751_953_125, 1.428_606_820_309_417_3e-6);
-    const TERMS: [f64; 14] = {
-        let (mut terms, mut power) = ([1.0; 14], 1);
-        while power < terms.len() {
-            terms[power] = terms[power - 1] / power as f64;
-            power += 1;
-        }
-        terms
-    };
-    let rounded = log * LOG2_E + ROUNDER;
-    let doublings = rounded - ROUNDER;
+    let rounder = ROUNDER + exponent as f64;
+    let rounded = log * LOG2_E + rounder;
+    let doublings = rounded - rounder;
     let rest = log - doublings * LN_2.0 - doublings * LN_2.1;
-    // Taylor's series, in pairs so that the steps overlap.
+    // Padé's approximant of degree 6.
     let square = rest * rest;
-    let pair = |power: usize| TERMS[power] + TERMS[power + 1] * rest;
-    let four = |power: usize| pair(power) + pair(power + 2) * square;
-    let fourth = square * square;
-    let series = four(0) + fourth * (four(4) + fourth * (four(8) + fourth * pair(12)));
-    let bits = series.to_bits().wrapping_add(rounded.to_bits().wrapping_add(exponent) << 52);
+    let even = ((square + 840.0) * square + 75_600.0) * square + 665_280.0;
+    let odd = ((42.0 * square + 10_080.0) * square + 332_640.0) * rest;
+    let bits = ((even + odd) / (even - odd)).to_bits().wrapping_add(rounded.to_bits() << 52);
     if log >= -REACH { f64::from_bits(bits) } else { 0.0 }
 }
 

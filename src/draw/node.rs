@@ -14,7 +14,7 @@ use crate::weight::{self, EXPONENT_OF_ONE, Parts};
 use crate::wide::Wide;
 
 /// How far a draw may read past the sums of the last node in an array.
-pub(crate) const PADDING: usize = WIDTH;
+pub(crate) const PADDING: usize = 2 * WIDTH;
 
 /// At most `MAX_NODE` weights.
 #[derive(Clone, Copy)]
@@ -34,16 +34,15 @@ fn scale_of(len: usize, most: f64) -> i32 {
 /// Gives each weight the end of its units. `most` is the largest weight.
 #[inline(always)]
 pub(crate) fn sum_up(weights: &[f64], most: f64, ends: &mut [u32]) {
-    // Adding this leaves the nearest whole number in the low bits. A cast would not be vectorised.
+    // Adding this leaves a whole number in the low bits. A cast would not be vectorised.
     const ROUNDER: f64 = (1u64 << 52) as f64;
     let factors = Wide::scaled(1.0, scale_of(weights.len(), most)).factors();
     let ends = &mut ends[..weights.len()];
     for (units, &weight) in ends.iter_mut().zip(weights) {
         // Exact, unless it is far below 1.
         let scaled = weight * factors.0 * factors.1;
-        let nearest = scaled + ROUNDER;
-        let whole = nearest.to_bits() - u64::from(nearest - ROUNDER > scaled);
-        *units = (whole + u64::from(weight > 0.0)) as u32;
+        let last = if weight > 0.0 { 1.0 } else { 0.0 };
+        *units = (scaled.floor() + last + ROUNDER).to_bits() as u32;
     }
     let mut end = 0;
     for units in ends {
@@ -98,6 +97,7 @@ impl Node<'_> {
             (_, [pick]) => return *pick = self.pick(kernel, rng),
             (..=16, picks) => self.draw_in_registers::<16>(kernel, rng, picks),
             (..=WIDTH, picks) => self.draw_in_registers::<WIDTH>(kernel, rng, picks),
+            (..=PADDING, picks) => self.draw_in_registers::<PADDING>(kernel, rng, picks),
             _ => (0, rng.next_u32()),
         };
         if found < picks.len() {
@@ -113,7 +113,7 @@ impl Node<'_> {
         rng: &mut impl Rng,
         picks: &mut [usize],
     ) -> (usize, u32) {
-        let (mut root, mut units) = ((self.ends::<N>(0), [self.total(); 8]), [0; WIDTH]);
+        let (mut root, mut units) = ((self.ends::<N>(0), [self.total(); 8]), [0; N]);
         for (units, (end, start)) in units.iter_mut().zip(root.0.iter().zip(&self.sums[..N])) {
             *units = end.wrapping_sub(*start);
         }

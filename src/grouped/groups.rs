@@ -1,7 +1,7 @@
 //! The read-only weights of all groups: a node for each small one, and a table for each large one.
 
-use crate::draw::MAX_NODE;
 use crate::draw::node::{Node, PADDING, sum_up};
+use crate::draw::{MAX_NODE, PREFETCH_FROM};
 use crate::error::{Error, Result, check_len, reserve};
 use crate::machine::{Kernel, prefetch, zeroed};
 use crate::table::WeightTable;
@@ -120,6 +120,10 @@ impl Groups {
             return Shape::Table(&self.tables[place]);
         }
         Shape::Node(Node { weights: &self.weights[place + 1..][..len], sums: &self.sums[place..] })
+    }
+
+    pub fn outgrow_the_cache(&self) -> bool {
+        self.sums.len() >= PREFETCH_FROM
     }
 
     /// Asks for what a draw from a node reads first.

@@ -132,13 +132,14 @@ impl<R: Rng> GroupedSampler<R> {
     ) -> Result<()> {
         let Self { groups, rng, scratch, .. } = self;
         let (groups, all) = (&**groups, groups.all());
+        let ahead = entries.get(AHEAD..).filter(|_| groups.outgrow_the_cache()).unwrap_or_default();
         Kernel::best().run(
             #[inline(always)]
             |kernel| {
                 for (entry, (&(group, _), bounds)) in
                     entries.iter().zip(offsets.windows(2)).enumerate()
                 {
-                    if let Some(&(later, _)) = entries.get(entry + AHEAD) {
+                    if let Some(&(later, _)) = ahead.get(entry) {
                         groups.prefetch(all[later]);
                     }
                     let (group, picks) = (all[group], &mut picks[bounds[0]..bounds[1]]);

@@ -20,11 +20,11 @@ impl Kernel {
     /// are at most that point. Then takes the amount at that count from the other sums and from the
     /// total. Gives the point and the count, modulo `N`. All must be below 2^31.
     #[inline(always)]
-    pub fn count_and_subtract<const N: usize>(
+    pub fn count_and_subtract<const N: usize, const M: usize>(
         self,
         (sums, total): &mut ([u32; N], [u32; 8]),
         bits: u32,
-        amounts: &[u32; 32],
+        amounts: &[u32; M],
     ) -> (u32, usize) {
         #[cfg(target_arch = "x86_64")]
         if self.is_tuned() {

@@ -12,28 +12,31 @@ pub fn count_at_most<const N: usize>(values: &[u32; N], limit: u32) -> usize {
 #[inline]
 #[target_feature(enable = "avx2,popcnt")]
 fn count_not_above<const N: usize>(values: &[u32; N], limit: __m256i) -> usize {
-    const { assert!(N == 8 || N == 16 || N == 32) };
+    const { assert!(N == 8 || N == 16 || N == 32 || N == 64) };
     let eights = values.as_chunks().0;
     let above = |part: usize| _mm256_cmpgt_epi32(vector(eights[part % (N / 8)]), limit);
-    let bits = match N {
-        8 => _mm256_movemask_ps(_mm256_castsi256_ps(above(0))),
-        16 => _mm256_movemask_epi8(_mm256_packs_epi32(above(0), above(1))) & 0x5555_5555,
-        _ => _mm256_movemask_epi8(_mm256_packs_epi16(
-            _mm256_packs_epi32(above(0), above(1)),
-            _mm256_packs_epi32(above(2), above(3)),
-        )),
+    let of_32 = |first: usize| {
+        let pair = |part: usize| _mm256_packs_epi32(above(first + part), above(first + part + 1));
+        _mm256_movemask_epi8(_mm256_packs_epi16(pair(0), pair(2))).count_ones()
     };
-    N - bits.count_ones() as usize
+    let count = match N {
+        8 => _mm256_movemask_ps(_mm256_castsi256_ps(above(0))).count_ones(),
+        16 => (_mm256_movemask_epi8(_mm256_packs_epi32(above(0), above(1))) & 0x5555_5555)
+            .count_ones(),
+        32 => of_32(0),
+        _ => of_32(0) + of_32(4),
+    };
+    N - count as usize
 }
 
 /// The next point waits on this one's count, so all of that chain stays in vectors.
 #[inline]
 #[target_feature(enable = "avx2,popcnt")]
-pub fn count_and_subtract<const N: usize>(
+pub fn count_and_subtract<const N: usize, const M: usize>(
     sums: &mut [u32; N],
     total: &mut [u32; 8],
     bits: u32,
-    amounts: &[u32; 32],
+    amounts: &[u32; M],
 ) -> (u32, usize) {
     let product = _mm256_mul_epu32(vector(*total), _mm256_set1_epi32(bits as i32));
     let point = _mm256_shuffle_epi32(product, 0xf5);

@@ -69,7 +69,7 @@ impl Crowd {
         for sum in &mut self.power_sums {
             term *= distance;
             *sum += term;
-            if term.abs() < NEGLIGIBLE * 1e-3 {
+            if term.abs() < NEGLIGIBLE / 10.0 {
                 break;
             }
         }

@@ -5,7 +5,7 @@ use rand::Rng;
 use super::draw_once;
 use crate::draw::MAX_NODE;
 use crate::draw::node::{Node, PADDING, sum_up};
-use crate::error::{Error, Result, reserve};
+use crate::error::{Error, Result, check_len, reserve};
 use crate::logs::{self, REACH, TOP_EXPONENT, scaled_exp};
 use crate::machine::{Kernel, zeroed};
 use crate::random::real::exponential;
@@ -24,8 +24,8 @@ const LANES: usize = 8;
 /// It suits weights that are used once. It builds no table, and takes memory for one row.
 ///
 /// # Errors
-/// The matrix is not whole rows, a weight is negative, NaN or infinite, or a row has fewer than `k`
-/// that are positive. The error names the row, and the generator is untouched.
+/// The matrix is not whole rows of at most 2^32 − 1, a weight is negative, NaN or infinite, or a row
+/// has fewer than `k` that are positive. The error names the row. The generator is untouched.
 ///
 /// ```
 /// let matrix = [0.0, 2.0, 0.0, 5.0, 0.0, 0.0];
@@ -72,6 +72,7 @@ fn draw_all<const LOGS: bool>(
     } else if matrix.is_empty() {
         return Ok(Vec::new());
     }
+    check_len(columns)?;
     let rows = || matrix.chunks_exact(columns).enumerate();
     Kernel::best().run(
         #[inline(always)]
@@ -121,8 +122,9 @@ fn check_row<const LOGS: bool>(number: usize, row: &[impl Weight], k: usize) -> 
     let (zero, values) =
         (if LOGS { f64::NEG_INFINITY } else { 0.0 }, row.iter().map(|value| value.to_f64()));
     let (available, valid) = values.clone().fold((0, 0), |(available, valid), value| {
-        (available + usize::from(value > zero), valid + usize::from(is_valid(value)))
+        (available + u32::from(value > zero), valid + u32::from(is_valid(value)))
     });
+    let (available, valid) = (available as usize, valid as usize);
     if valid < row.len()
         && let Some((column, value)) = values.enumerate().find(|cell| !is_valid(cell.1))
     {

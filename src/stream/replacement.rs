@@ -7,7 +7,8 @@ use rand::Rng;
 
 use super::positive_weights;
 use crate::error::{Result, reserve};
-use crate::random::real::{exponential, uniform};
+use crate::random::exact::below;
+use crate::random::real::exponential;
 use crate::random::{DefaultRng, Key};
 use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
 use crate::weight;
@@ -16,7 +17,7 @@ use crate::wide::{Sum, Wide};
 /// Keeps `k` independent picks from a stream, each in proportion to weight.
 ///
 /// An item may fill several places, so it must be `Clone`; wrap a costly one in an `Rc`. It
-/// holds up to `k` recent items beside its picks. A push costs amortised O(log k) at most.
+/// holds up to `k` recent items beside its picks. A push costs amortised O(1).
 ///
 /// ```
 /// let mut reservoir = tombola::stream::ReplacementReservoir::seeded(3, 9);
@@ -28,11 +29,10 @@ use crate::wide::{Sum, Wide};
 #[derive(Clone, Debug)]
 pub struct ReplacementReservoir<T, R = DefaultRng> {
     capacity: usize,
-    /// From the items before the buffer. Empty until it first settles.
+    /// From the items before the buffer, in no random order. Empty until it first settles.
     picks: Vec<T>,
     buffer: Vec<(T, f64)>,
-    /// The weight before the buffer, and the weight with it.
-    settled: Wide,
+    /// The weight before the buffer.
     total: Sum,
     /// The total at which a place next changes hands. All `k` last from W to V with probability
     /// (W / V)^k.
@@ -60,7 +60,6 @@ impl<T: Clone, R: Rng> ReplacementReservoir<T, R> {
             capacity: k,
             picks: Vec::new(),
             buffer: Vec::new(),
-            settled: Wide::ZERO,
             total: Sum::ZERO,
             next_change: Wide::ZERO,
             pushed: 0,
@@ -84,55 +83,69 @@ impl<T: Clone, R: Rng> ReplacementReservoir<T, R> {
                 reserve(&mut self.picks, empty_places)?;
             }
             self.buffer.push((item, weight));
-            self.total.add(Wide::new(weight));
         }
         self.pushed = self.pushed.saturating_add(1);
         Ok(())
     }
 
     /// Gives the buffer its places, and empties it.
-    #[inline]
     fn settle(&mut self) {
+        let before = self.total.value();
+        // A few weights at once, which is quicker, and adds an error that does not grow.
+        for few in self.buffer.chunks(16) {
+            match few.iter().map(|entry| entry.1).sum() {
+                f64::INFINITY => few.iter().for_each(|entry| self.total.add(Wide::new(entry.1))),
+                sum => self.total.add(Wide::new(sum)),
+            }
+        }
         let total = self.total.value();
         if self.next_change < total && !self.buffer.is_empty() {
-            self.give_places(total);
+            self.vacate_places(before, total);
+            self.fill_places(total);
+            let wait = exponential(&mut self.rng) / self.capacity as f64;
+            self.next_change = total * Wide::new(libm::exp(wait));
         }
-        self.settled = total;
         self.buffer.clear();
     }
 
-    #[cold]
-    fn give_places(&mut self, total: Wide) {
+    /// A pick lasts with probability exp(−rate), so the gaps between the others are geometric. The
+    /// first gap is what is left of the wait for `next_change`.
+    fn vacate_places(&mut self, before: Wide, total: Wide) {
+        let Some(last) = self.picks.len().checked_sub(1) else { return };
+        let rate = (total / before).ln();
+        let wait = self.capacity as f64 * (self.next_change / before).ln();
+        let mut next = Some(last.saturating_sub((wait / rate) as usize));
+        while let Some(place) = next {
+            self.picks.swap_remove(place);
+            next =
+                place.checked_sub(((exponential(&mut self.rng) / rate) as usize).saturating_add(1));
+        }
+    }
+
+    /// Uniform points come in falling order, so one pass over the buffer finds all their items.
+    fn fill_places(&mut self, total: Wide) {
         // Running sums in place of the weights. A rounding moves one border, and none builds on it.
-        let (factors, mut end) = ((Wide::new(1.0) / total).factors(), 0.0);
+        let (factors, mut point) = ((Wide::new(1.0) / total).factors(), 0.0);
         for (_, weight) in &mut self.buffer {
-            end += *weight * factors.0 * factors.1;
-            *weight = end;
+            point += *weight * factors.0 * factors.1;
+            *weight = point;
         }
-        let (rng, places, buffer) = (&mut self.rng, self.capacity as f64, &self.buffer);
-        let pick = |rng: &mut R| {
-            let point = uniform(rng) * end;
-            buffer[buffer[..buffer.len() - 1].partition_point(|entry| entry.1 <= point)].0.clone()
-        };
-        if self.picks.is_empty() {
-            self.picks.resize_with(self.capacity, || pick(rng));
-        } else {
-            // A place lasts with probability exp(−rate), so the gaps between the others are
-            // geometric. The first gap is what is left of the wait for `next_change`.
-            let rate = (total / self.settled).ln();
-            let wait = places * (self.next_change / self.settled).ln();
-            let mut place = ((wait / rate) as usize).min(self.capacity - 1);
-            while let Some(held) = self.picks.get_mut(place) {
-                *held = pick(rng);
-                place = (place + 1).saturating_add((exponential(rng) / rate) as usize);
+        let mut entry = self.buffer.len() - 1;
+        for left in (1..=self.capacity - self.picks.len()).rev() {
+            point *= libm::exp(-exponential(&mut self.rng) / left as f64);
+            while entry > 0 && self.buffer[entry - 1].1 >= point {
+                entry -= 1;
             }
+            self.picks.push(self.buffer[entry].0.clone());
         }
-        self.next_change = total * Wide::new(libm::exp(exponential(rng) / places));
     }
 
     /// The `k` picks, or none if the stream had no positive item.
     pub fn into_vec(mut self) -> Vec<T> {
         self.settle();
+        for last in 1..self.picks.len() {
+            self.picks.swap(last, below(last as u64 + 1, &mut self.rng) as usize);
+        }
         self.picks
     }
 }
@@ -142,12 +155,11 @@ impl<T> Save for ReplacementReservoir<T> {
     type Item = T;
 
     fn fields(&self) -> Fields {
-        let Self { capacity, picks: _, buffer, settled, total, next_change, pushed, rng } = self;
+        let Self { capacity, picks: _, buffer, total, next_change, pushed, rng } = self;
         Fields::default()
             .with("k", [*capacity])
             .with("pushed", [*pushed])
             .with("weights", buffer.iter().map(|entry| entry.1))
-            .with("settled", settled.save())
             .with("total", total.save())
             .with("next-change", next_change.save())
             .with_part(rng)
@@ -158,29 +170,20 @@ impl<T> Save for ReplacementReservoir<T> {
     }
 
     fn restore(fields: &Fields, mut picks: Vec<T>) -> Result<Self, Damage> {
-        let wide = |name| {
-            let [fraction, exponent] = fields.array(name)?;
-            Wide::restore(fraction, exponent).ok_or(Damage::Impossible(name))
-        };
-        let (capacity, settled, next_change) =
-            (fields.one("k")?, wide("settled")?, wide("next-change")?);
+        let (capacity, [fraction, exponent]) = (fields.one("k")?, fields.array("next-change")?);
         let total = Sum::restore(fields.array("total")?).ok_or(Damage::Impossible("total"))?;
-        let weights = positive_weights(fields, capacity)?;
-        let has_settled = settled > Wide::ZERO;
-        let places = if has_settled { capacity } else { 0 };
+        let has_settled = total.value() > Wide::ZERO;
+        let next_change = Wide::restore(fraction, exponent)
+            .filter(|&next| next >= total.value() && (has_settled || next == Wide::ZERO))
+            .ok_or(Damage::Impossible("next-change"))?;
+        let (weights, places) =
+            (positive_weights(fields, capacity)?, if has_settled { capacity } else { 0 });
         require(places.checked_add(weights.len()) == Some(picks.len()), "list of items")?;
-        require(
-            next_change >= settled && (has_settled || next_change == Wide::ZERO),
-            "next-change",
-        )?;
-        let expected = weights.iter().copied().map(Wide::new).chain([settled]).collect::<Sum>();
-        let is_near = |a: Sum, b: Sum| a.value() <= b.value() * Wide::new(1.0 + 1e-9);
-        require(is_near(total, expected) && is_near(expected, total), "total")?;
 
         let buffer: Vec<_> = picks.drain(places..).zip(weights).collect();
         reserve(&mut picks, if buffer.is_empty() { 0 } else { capacity - places })?;
         let (pushed, rng) = (fields.one("pushed")?, fields.part()?);
-        Ok(Self { capacity, picks, buffer, settled, total, next_change, pushed, rng })
+        Ok(Self { capacity, picks, buffer, total, next_change, pushed, rng })
     }
 }
 

@@ -145,7 +145,8 @@ fn a_replacement_reservoir_as_long_as_its_stream_takes_a_few_words_for_each_plac
         let mut reservoir = ReplacementReservoir::with_rng(k, counting(&count, 1));
         (0..n).for_each(|item| reservoir.push(item, 1.0).unwrap());
         let picks = reservoir.into_vec();
-        assert!(picks.len() == k && count.get() <= 3 * k, "{} words", count.get());
+        // Two for each change of hands, and one for the shuffle.
+        assert!(picks.len() == k && count.get() <= 4 * k, "{} words", count.get());
         assert_mean(k, (n - 1) as f64 / 2.0, picks[..k / 2].iter().map(|&pick| pick as f64));
     }
 }
