@@ -3,8 +3,12 @@
 mod advice;
 mod drawing;
 mod formats;
+mod groups;
 mod guessed_weights;
+mod law;
+mod logs;
 mod missing;
+mod odds;
 mod output;
 mod program;
 mod reading;

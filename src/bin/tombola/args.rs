@@ -4,13 +4,14 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueHint};
 
-use crate::read::ReadOptions;
+use crate::read::{Keep, ReadOptions};
 
 const EXAMPLES: &str = "\
 Examples:
   tombola draw prizes.csv -k 3                   three distinct rows, by the only numeric column
   tombola shuffle songs.tsv --weight plays       every row, heavy ones tending to come first
   tombola subset clients.csv --weight chance     each row with its own probability
+  tombola odds prizes.csv -k 3                   each row's chance of being among the three
   tombola inspect sales.csv --weight total       how the file is read
   tombola compare sales.csv --weight total -k 100
 
@@ -21,6 +22,8 @@ Examples:
   tombola draw prizes.csv -k 3 --seed 1
   tombola draw words.txt -k 100 --weight 2 --label 1
   tombola draw prizes.csv -k 2 --rounds 1000 --label prize
+  tombola draw shops.csv -k 5 --by region --weight sales
+  tombola draw tokens.tsv -k 10 --weight logit --logs
   sort names.txt | uniq -c | tombola draw - -k 5 --replace
   tombola draw huge.csv.gz -k 1000 --weight amount --stream";
 
@@ -43,6 +46,9 @@ pub enum Command {
     /// Keep each row independently, with the probability in its weight column
     #[command(after_help = "Examples:\n  tombola subset clients.csv --weight chance --seed 1")]
     Subset(Selection),
+    /// Print each row with its chance of being in a draw of K
+    #[command(after_help = "Examples:\n  tombola odds teams.csv -k 4 --positions --label team")]
+    Odds(Odds),
     /// Say how the file is read, and draw a histogram of its weights
     #[command(after_help = "Examples:\n  tombola inspect sales.csv --weight total --json")]
     Inspect(Inspect),
@@ -66,15 +72,22 @@ pub struct Input {
     pub options: ReadOptions,
 }
 
-/// What the commands that print rows have in common.
+/// What is printed of a row.
 #[derive(Args)]
-pub struct Selection {
+pub struct Shown {
     /// Print only this column's cell: a name, or a position from 1
     #[arg(long, value_name = "COL", conflicts_with = "index")]
     pub label: Option<String>,
     /// Print only the data row's number, from 0
     #[arg(long)]
     pub index: bool,
+}
+
+/// What the commands that choose rows have in common.
+#[derive(Args)]
+pub struct Selection {
+    #[command(flatten)]
+    pub shown: Shown,
     /// Make the result repeatable
     #[arg(long, value_name = "S")]
     pub seed: Option<u64>,
@@ -90,17 +103,37 @@ pub struct Draw {
     /// The number of rows to draw
     #[arg(short, allow_negative_numbers = true)]
     pub k: usize,
+    /// Draw K from each group of rows that agree in this column; may be given several times
+    #[arg(long, value_name = "COL")]
+    pub by: Vec<String>,
     /// Let a row be drawn more than once
     #[arg(long, conflicts_with = "proportional")]
     pub replace: bool,
     /// Make each row's chance of being in the sample proportional to its weight, as in a survey
     #[arg(long)]
     pub proportional: bool,
-    /// Read in one pass, and keep only K rows in memory
+    /// Read in one pass, and keep only K rows in memory, or K for each group
     #[arg(long, conflicts_with = "rounds")]
     pub stream: bool,
     #[command(flatten)]
     pub selection: Selection,
+}
+
+#[derive(Args)]
+pub struct Odds {
+    /// The number of rows in the draw
+    #[arg(short, allow_negative_numbers = true)]
+    pub k: usize,
+    /// Give the chance of being each of the K picks, in K columns
+    #[arg(long, conflicts_with = "proportional")]
+    pub positions: bool,
+    /// Give the chances of draw --proportional
+    #[arg(long)]
+    pub proportional: bool,
+    #[command(flatten)]
+    pub shown: Shown,
+    #[command(flatten)]
+    pub input: Input,
 }
 
 #[derive(Args)]
@@ -122,6 +155,17 @@ pub struct Compare {
     pub seed: Option<u64>,
     #[command(flatten)]
     pub input: Input,
+}
+
+impl Shown {
+    /// What the reader must keep, given how it should keep a whole row.
+    pub fn keep<'a>(&'a self, whole: Keep<'a>) -> Keep<'a> {
+        match &self.label {
+            Some(column) => Keep::Label(column),
+            None if self.index => Keep::Nothing,
+            None => whole,
+        }
+    }
 }
 
 impl Input {

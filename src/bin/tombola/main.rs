@@ -3,9 +3,11 @@
 mod args;
 mod commands;
 mod failure;
+mod memory;
 mod output;
 mod progress;
 mod read;
+mod sampling;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -21,6 +23,7 @@ fn main() -> ExitCode {
         Command::Draw(args) => (commands::draw(args), args.selection.input.name()),
         Command::Shuffle(args) => (commands::shuffle(args), args.input.name()),
         Command::Subset(args) => (commands::subset(args), args.input.name()),
+        Command::Odds(args) => (commands::odds(args), args.input.name()),
         Command::Inspect(args) => (commands::inspect(args), args.input.name()),
         Command::Compare(args) => (commands::compare(args), args.input.name()),
         Command::Completions { shell } => (print_completions(*shell), String::new()),

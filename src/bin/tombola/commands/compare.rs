@@ -11,6 +11,7 @@ use super::{load_weights, require_positive, seed_or_random, warn};
 use crate::args::Compare;
 use crate::failure::{Failure, Result, count};
 use crate::progress::Progress;
+use crate::sampling::logs;
 
 /// Draws are repeated until they have taken this long.
 const ENOUGH_TIME: Duration = Duration::from_millis(50);
@@ -43,8 +44,11 @@ const METHODS: [(&str, usize, Build); 6] = [
 
 pub fn compare(args: &Compare) -> Result<()> {
     let (k, seed) = (args.k.get(), seed_or_random(args.seed));
-    let (weights, reading) = load_weights(&args.input)?;
+    let (mut weights, reading) = load_weights(&args.input)?;
     require_positive(k, k, &reading)?;
+    if args.input.options.logs {
+        logs::scale_to_kth(&mut weights, k)?;
+    }
 
     let mut progress = Progress::timing(METHODS.len() as u64);
     let mut lines = Vec::new();

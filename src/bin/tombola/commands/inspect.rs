@@ -8,30 +8,77 @@ use tombola::internal::table_from_vec;
 
 use super::{load_weights, warn};
 use crate::args::Inspect;
-use crate::failure::Result;
+use crate::failure::{Result, count};
+use crate::output::is_short_in_full;
 use crate::read::Reading;
+use crate::sampling::log_sum::LogSum;
 
 const LONGEST_BAR: usize = 40;
 
+/// As many as plain weights can fill. Logarithms could fill one for each row.
+const MOST_BUCKETS: usize = 2098;
+
+/// Beyond this, a logarithm's own rounding spans several buckets.
+const LARGEST_EXPONENT: f64 = 1e15;
+
 /// The number of positive weights in `[2^exponent, 2^(exponent + 1))`, by exponent.
-type Buckets = BTreeMap<i32, usize>;
+type Buckets = BTreeMap<i64, usize>;
+
+struct Summary {
+    buckets: Buckets,
+    /// `None` if a float cannot hold it.
+    total: Option<f64>,
+    /// Only under `--logs`.
+    log_total: Option<f64>,
+}
 
 pub fn inspect(args: &Inspect) -> Result<()> {
     let (weights, reading) = load_weights(&args.input)?;
-    let mut buckets = Buckets::new();
-    for &weight in weights.iter().filter(|&&weight| weight > 0.0) {
-        *buckets.entry(exponent(weight)).or_default() += 1;
-    }
-    let total = Some(table_from_vec(weights)?.total()).filter(|total| total.is_finite());
+    let summary = match args.input.options.logs {
+        true => Summary::of_logs(&weights),
+        false => Summary::of_weights(weights)?,
+    };
     warn(&args.input, &reading);
     let out = &mut io::stdout().lock();
     if args.json {
-        writeln!(out, "{:#}", as_json(&reading, total, &buckets))?;
+        writeln!(out, "{:#}", as_json(&reading, &summary))?;
     } else {
-        print_facts(out, &reading, total)?;
-        print_histogram(out, &buckets)?;
+        print_facts(out, &reading, &summary)?;
+        print_histogram(out, &summary.buckets)?;
+        let unlisted = reading.positive - summary.buckets.values().sum::<usize>();
+        if unlisted > 0 {
+            writeln!(out, "\nnot shown: {} far from these", count(unlisted, "positive row"))?;
+        }
     }
     Ok(())
+}
+
+impl Summary {
+    fn of_weights(weights: Vec<f64>) -> Result<Self> {
+        let mut buckets = Buckets::new();
+        for &weight in weights.iter().filter(|&&weight| weight > 0.0) {
+            *buckets.entry(exponent(weight).into()).or_default() += 1;
+        }
+        let total = Some(table_from_vec(weights)?.total()).filter(|total| total.is_finite());
+        Ok(Self { buckets, total, log_total: None })
+    }
+
+    fn of_logs(logs: &[f64]) -> Self {
+        let (mut buckets, mut sum) = (Buckets::new(), LogSum::default());
+        for &log in logs.iter().filter(|log| log.is_finite()) {
+            sum.add(log);
+            let exponent = (log / std::f64::consts::LN_2).floor();
+            if exponent.abs() <= LARGEST_EXPONENT {
+                *buckets.entry(exponent as i64).or_default() += 1;
+            }
+            if buckets.len() > MOST_BUCKETS {
+                buckets.pop_first();
+            }
+        }
+        let log = sum.log();
+        let total = Some(libm::exp(log)).filter(|total| total.is_normal() || log.is_infinite());
+        Self { buckets, total, log_total: Some(log) }
+    }
 }
 
 /// From the bits, since a logarithm rounds up just below a power of two.
@@ -42,15 +89,15 @@ fn exponent(weight: f64) -> i32 {
     }
 }
 
-fn as_json(reading: &Reading, total: Option<f64>, buckets: &Buckets) -> serde_json::Value {
+fn as_json(reading: &Reading, summary: &Summary) -> serde_json::Value {
     let layout = &reading.layout;
     let buckets =
-        buckets.iter().map(|(exponent, rows)| json!({"exponent": exponent, "rows": rows}));
-    json!({
+        summary.buckets.iter().map(|(exponent, rows)| json!({"exponent": exponent, "rows": rows}));
+    let mut facts = json!({
         "rows": reading.rows,
         "positive": reading.positive,
         "missing": reading.missing,
-        "total": total,
+        "total": summary.total,
         "gzip": reading.gzip,
         "encoding": reading.encoding,
         "delimiter": layout.dialect.delimiter.to_string(),
@@ -61,12 +108,17 @@ fn as_json(reading: &Reading, total: Option<f64>, buckets: &Buckets) -> serde_js
         "columns": layout.header.as_ref().map(|_| layout.names().collect::<Vec<_>>()),
         "weight_column": reading.weight_column + 1,
         "buckets": buckets.collect::<Vec<_>>(),
-    })
+    });
+    if let Some(log_total) = summary.log_total {
+        facts["log_total"] = log_total.into();
+    }
+    facts
 }
 
-fn print_facts(out: &mut impl Write, reading: &Reading, total: Option<f64>) -> io::Result<()> {
+fn print_facts(out: &mut impl Write, reading: &Reading, summary: &Summary) -> io::Result<()> {
     let layout = &reading.layout;
     let header = layout.header.as_ref();
+    let size = if summary.log_total.is_some_and(|log| log < 0.0) { "small" } else { "large" };
     let facts = [
         ("encoding", format!("{}{}", reading.encoding, if reading.gzip { ", gzip" } else { "" })),
         ("delimiter", layout.dialect.delimiter.to_string()),
@@ -79,9 +131,13 @@ fn print_facts(out: &mut impl Write, reading: &Reading, total: Option<f64>) -> i
         ("rows", reading.rows.to_string()),
         ("positive", reading.positive.to_string()),
         ("missing", reading.missing.to_string()),
-        ("total", total.map_or("too large for a 64-bit float".into(), full_number)),
+        ("total", summary.total.map_or(format!("too {size} for a 64-bit float"), full_number)),
     ];
-    facts.iter().try_for_each(|(name, fact)| writeln!(out, "{name:<11} {fact}"))
+    let log_total = summary.log_total.map(|log| ("log total", full_number(log)));
+    facts
+        .into_iter()
+        .chain(log_total)
+        .try_for_each(|(name, fact)| writeln!(out, "{name:<11} {fact}"))
 }
 
 fn print_histogram(out: &mut impl Write, buckets: &Buckets) -> io::Result<()> {
@@ -96,13 +152,12 @@ fn print_histogram(out: &mut impl Write, buckets: &Buckets) -> io::Result<()> {
 }
 
 fn full_number(value: f64) -> String {
-    let is_short = value == 0.0 || (1e-5..1e16).contains(&value);
-    if is_short { value.to_string() } else { format!("{value:e}") }
+    if is_short_in_full(value) { value.to_string() } else { format!("{value:e}") }
 }
 
-fn power_of_two(exponent: i32) -> String {
+fn power_of_two(exponent: i64) -> String {
     match exponent {
-        -10..40 => 2f64.powi(exponent).to_string(),
+        -10..40 => 2f64.powi(exponent as i32).to_string(),
         _ => format!("2^{exponent}"),
     }
 }

@@ -2,15 +2,21 @@
 
 mod compare;
 mod inspect;
+mod odds;
 mod sample;
 mod stream;
 
 pub use self::compare::compare;
 pub use self::inspect::inspect;
+pub use self::odds::odds;
 pub use self::sample::{draw, shuffle, subset};
 use crate::args::Input;
 use crate::failure::{Result, tell};
 use crate::read::{self, Reading, Request};
+
+/// The picks of a round and the chances of `odds` are held in memory, and a system may grant more
+/// of that than it can deliver.
+const MOST_HELD_RESULTS: usize = 100_000_000;
 
 /// Reads the weights alone.
 fn load_weights(input: &Input) -> Result<(Vec<f64>, Reading)> {

@@ -112,15 +112,19 @@ impl Dialect {
     pub const LINES: Self =
         Self { delimiter: Delimiter::None, quoting: Quoting::None, frame: Frame::None };
 
-    /// What to write between a new first column and a row.
-    pub fn separator(self) -> String {
+    /// What to write between a new column and a row.
+    pub fn separator(self) -> char {
         match self.delimiter {
             // Not a comma, which a bare number may hold.
-            Delimiter::None => '\t'.into(),
-            // The row starts with a bar of its own.
-            _ if self.frame == Frame::Closed => ' '.into(),
-            other => char::from(other.byte()).into(),
+            Delimiter::None => '\t',
+            // The row has a bar of its own there.
+            _ if self.is_closed() => ' ',
+            other => char::from(other.byte()),
         }
+    }
+
+    pub fn is_closed(self) -> bool {
+        self.frame == Frame::Closed
     }
 }
 

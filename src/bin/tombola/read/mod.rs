@@ -23,6 +23,7 @@ use std::path::Path;
 
 use self::bytes::decoder::Decoder;
 use self::bytes::source::Source;
+pub use self::dialect::Decimal;
 pub use self::options::{Keep, ReadOptions, Request};
 use self::records::window::Window;
 pub use self::weights::load::{Loaded, Texts};

@@ -15,6 +15,9 @@ pub struct ReadOptions {
     /// The column of weights: a name, or a position from 1 [default: the only numeric column]
     #[arg(long, value_name = "COL")]
     pub weight: Option<String>,
+    /// The weights are natural logarithms, such as logits; -inf is a weight of zero
+    #[arg(long)]
+    pub logs: bool,
     /// A cell that stands for a missing weight, besides the usual ones; may be given several times
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     pub missing: Vec<String>,
@@ -48,6 +51,13 @@ pub struct ReadOptions {
     pub skip_footer: Option<u16>,
 }
 
+impl ReadOptions {
+    /// What the weight column holds for a weight of zero.
+    pub fn zero(&self) -> f64 {
+        if self.logs { f64::NEG_INFINITY } else { 0.0 }
+    }
+}
+
 fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
     // Python's names, where the web's differ.
     let label = match label.to_ascii_lowercase().as_str() {
@@ -65,6 +75,8 @@ fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
 #[derive(Clone, Copy, Debug)]
 pub enum Keep<'a> {
     Row,
+    /// The row with exactly one cell for each column, so that more can follow.
+    EvenRow,
     Label(&'a str),
     Nothing,
 }
@@ -73,6 +85,8 @@ pub enum Keep<'a> {
 pub struct Request<'a> {
     pub options: &'a ReadOptions,
     pub keep: Keep<'a>,
+    /// The columns that divide the rows into groups.
+    pub by: &'a [String],
     /// No weight may pass 1.
     pub probabilities: bool,
     /// A weight cannot be corrected once it has been handed over.
@@ -81,7 +95,7 @@ pub struct Request<'a> {
 
 impl<'a> Request<'a> {
     pub fn new(options: &'a ReadOptions) -> Self {
-        Self { options, keep: Keep::Nothing, probabilities: false, one_pass: false }
+        Self { options, keep: Keep::Nothing, by: &[], probabilities: false, one_pass: false }
     }
 
     pub fn label(&self) -> Option<&'a str> {
@@ -90,7 +104,8 @@ impl<'a> Request<'a> {
 
     /// The columns that the user has asked for, as typed.
     pub fn columns(&self) -> impl Iterator<Item = &'a str> {
-        self.options.weight.as_deref().into_iter().chain(self.label())
+        let by = self.by.iter().map(String::as_str);
+        self.options.weight.as_deref().into_iter().chain(self.label()).chain(by)
     }
 }
 

@@ -103,7 +103,7 @@ fn nearly_plain_table() -> impl Strategy<Value = String> {
     );
     let weight = seldom_other(
         &["0", "1", "1", "\"1\"", "2", "1,250", "1.250"],
-        &["0.5", "0,5", "", "NA", "-1", "$1", "1%", " 1", "x", "1;"],
+        &["0.5", "0,5", "", "NA", "-1", "-0", "-1,250", "-inf", "$1", "1%", " 1", "x", "1;"],
     );
     let ending = seldom_other(&["\n", "\r\n", "\r"], &["\n\n", "\n;\n", ""]);
     (vec((label, weight, ending), 0..12), any::<bool>()).prop_map(|(rows, has_labels)| {
@@ -276,7 +276,7 @@ proptest! {
         one_pass: bool,
     ) {
         match read(bytes, &Request { keep: Keep::Row, one_pass, ..Request::new(&options) }) {
-            Ok(Loaded { weights, reading, texts }) => {
+            Ok(Loaded { weights, reading, texts, .. }) => {
                 prop_assert_eq!(weights.len(), reading.rows);
                 prop_assert!(weights.iter().all(|weight| weight.is_finite() && *weight >= 0.0));
                 prop_assert!((0..reading.rows).all(|row| !texts.get(row).trim().is_empty()));
@@ -322,22 +322,24 @@ proptest! {
     #[test]
     fn the_shortcut_changes_nothing(
         text in nearly_plain_table(),
-        keep in select(vec![Keep::Row, Keep::Label("1"), Keep::Nothing]),
+        keep in select(vec![Keep::Row, Keep::EvenRow, Keep::Label("1"), Keep::Nothing]),
+        by in vec(select(vec!["1".to_owned(), "w".to_owned()]), 0..3),
+        logs: bool,
         quoting in seldom(&[Quoting::Line, Quoting::None]),
         decimal in seldom(&[Decimal::Point, Decimal::Comma]),
-        missing in seldom(&["x", "2", "1,250"]),
+        missing in seldom(&["x", "2", "1,250", "-1"]),
         one_pass: bool,
         probabilities in proptest::bool::weighted(0.2),
     ) {
         let missing = Vec::from_iter(missing.map(String::from));
-        let options = ReadOptions { quoting, decimal, missing, ..ReadOptions::default() };
-        let request = Request { options: &options, keep, one_pass, probabilities };
+        let options = ReadOptions { quoting, decimal, missing, logs, ..ReadOptions::default() };
+        let request = Request { options: &options, keep, by: &by, one_pass, probabilities };
         let outcome = |has_shortcut: bool| -> Result<String> {
             let mut table = from_source(Source::new(Cursor::new(text.clone()))?, &request)?;
             table.shortcut = table.shortcut.take().filter(|_| has_shortcut);
-            let Loaded { weights, texts, reading } = table.load()?;
+            let Loaded { weights, texts, groups, reading } = table.load()?;
             let texts = Vec::from_iter((0..reading.rows).map(|row| texts.get(row)));
-            Ok(format!("{:?}", (weights, texts, reading.positive, reading.warnings)))
+            Ok(format!("{:?}", (weights, texts, groups, reading.positive, reading.warnings)))
         };
         prop_assert_eq!(format!("{:?}", outcome(true)), format!("{:?}", outcome(false)));
     }

@@ -77,7 +77,8 @@ impl Columns {
         if could_help { "; see --delimiter" } else { "" }
     }
 
-    pub fn weight(&self, wanted: Option<&str>) -> Result<WeightColumn> {
+    /// The columns of `keys` name groups, and so are the last to be taken for weights.
+    pub fn weight(&self, wanted: Option<&str>, keys: &[usize]) -> Result<WeightColumn> {
         if let Some(wanted) = wanted {
             return Ok(WeightColumn {
                 place: self.find(wanted)?,
@@ -85,15 +86,20 @@ impl Columns {
                 doubt: None,
             });
         }
-        let place = self.only_numeric()?;
-        let is_unknown = |&other: &usize| other != place && self.layout.columns[other].is_empty();
+        let place = self.only_numeric(keys)?;
+        let is_unknown = |&other: &usize| {
+            other != place && !keys.contains(&other) && self.layout.columns[other].is_empty()
+        };
         let unknown = (0..self.layout.width).filter(is_unknown).collect();
-        Ok(WeightColumn { place, unknown, doubt: self.doubt_about(place) })
+        Ok(WeightColumn { place, unknown, doubt: self.doubt_about(place, keys) })
     }
 
-    fn only_numeric(&self) -> Result<usize> {
+    fn only_numeric(&self, keys: &[usize]) -> Result<usize> {
         let layout = &self.layout;
-        let numeric: Vec<usize> = layout.numeric_columns().collect();
+        let mut numeric: Vec<usize> = layout.numeric_columns().collect();
+        if numeric.iter().any(|column| !keys.contains(column)) {
+            numeric.retain(|column| !keys.contains(column));
+        }
         // Failing that, the only one that could be meant, so that its bad cell is pointed out.
         let only = |test: &dyn Fn(usize, Tally) -> bool| {
             let mut passing = (0..layout.width).filter(|&at| test(at, layout.columns[at]));
@@ -114,10 +120,10 @@ impl Columns {
     }
 
     /// A warning if the only numeric column may not be the one that was meant.
-    fn doubt_about(&self, guessed: usize) -> Option<String> {
+    fn doubt_about(&self, guessed: usize, keys: &[usize]) -> Option<String> {
         let layout = &self.layout;
         let mut others = (0..layout.width).filter(|&column| column != guessed);
-        let rival = match self.rival(guessed) {
+        let rival = match self.rival(guessed, keys) {
             Some((column, cell)) => {
                 format!(
                     ", but column {} has figures such as {}",
@@ -127,6 +133,7 @@ impl Columns {
             }
             None => match others.find(|&column| self.is_named(column, &WEIGHT_NAMES)) {
                 Some(column) => format!(", and not column {}", layout.describe(column)),
+                None if keys.contains(&guessed) => ", though it names the groups".into(),
                 None if self.is_named(guessed, &KEY_NAMES) => String::new(),
                 None if self.is_named(guessed, &[""]) && self.counts_rows(guessed) => String::new(),
                 None => return None,
@@ -140,14 +147,15 @@ impl Columns {
     }
 
     /// A column whose cells may be the real weights, kept from being numbers by a unit or the like.
-    fn rival(&self, guessed: usize) -> Option<(usize, &str)> {
+    fn rival(&self, guessed: usize, keys: &[usize]) -> Option<(usize, &str)> {
         if self.is_named(guessed, &WEIGHT_NAMES) {
             return None;
         }
         let is_serial = self.is_named(guessed, &SERIAL_NAMES)
             || self.counts_rows(guessed)
             || self.holds_years(guessed);
-        let others = || (0..self.layout.width).filter(|&column| column != guessed);
+        let others =
+            || (0..self.layout.width).filter(|column| *column != guessed && !keys.contains(column));
         // The first column holds labels, and `500 ml` is a fine one.
         let mut measures = others().filter(|&column| is_serial || column > 0);
         // Beside a rank or a year any figure will do, such as `3:45` or `about 5`.

@@ -100,6 +100,14 @@ pub fn parse_plain(cell: &str) -> Option<Number> {
     })
 }
 
+/// The same with a minus sign, as most logarithms have.
+pub fn parse_plain_negative(cell: &str) -> Option<Number> {
+    let Number { if_point, if_comma, .. } = parse_plain(cell.strip_prefix('-')?)?;
+    // Not −0, which `parse` never gives.
+    let negate = |size: f64| 0.0 - size;
+    Some(Number::plain(if_point.map(negate), if_comma.map(negate)))
+}
+
 /// A positive number as programs write it, with many digits or an exponent. Its point, if it has
 /// one, cannot group thousands.
 fn parse_standard(cell: &str) -> Option<Number> {
@@ -117,7 +125,7 @@ pub fn parse_any(cell: &str) -> Cell {
     {
         return Cell::Missing;
     }
-    if text.starts_with(|first| matches!(first, '０'..='９')) {
+    if text.trim_start_matches(['－', '＋']).starts_with(|first| matches!(first, '０'..='９')) {
         return parse_any(&text.chars().map(narrow).collect::<String>());
     }
     let (negative, unit, body) = strip_signs(text);
@@ -140,7 +148,7 @@ pub fn parse_any(cell: &str) -> Cell {
 }
 
 /// The ASCII form of a full-width character, as East Asian keyboards type digits.
-fn narrow(character: char) -> char {
+pub fn narrow(character: char) -> char {
     match character {
         '！'..='～' => char::from((u32::from(character) - u32::from('！')) as u8 + b'!'),
         other => other,

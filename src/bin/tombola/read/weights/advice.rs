@@ -1,7 +1,11 @@
 //! What to tell the user about a row that gives no weight. An option is named only if it could help.
 
+use std::collections::VecDeque;
+
+use super::weigher::Weigher;
 use crate::read::guesses::layout::Layout;
 use crate::read::options::MOST_FOOTER_ROWS;
+use crate::read::records::decoration::is_decoration;
 use crate::read::records::number::{self, Cell, is_measure, is_number};
 use crate::read::records::record::Record;
 use crate::read::records::splitter::Splitter;
@@ -9,6 +13,9 @@ use crate::read::records::window::Window;
 
 /// The longest cell that is spelled out as an argument.
 const LONGEST_ARGUMENT: usize = 30;
+
+/// The rows that are read on for the sake of advice. A pipe may have no end.
+const MOST_ROWS_AHEAD: usize = 1_000_000;
 
 /// For a weight that is not a number. `is_at_top` says that no number has come before it.
 pub fn for_text(row: &Record, column: usize, layout: &Layout, is_at_top: bool) -> String {
@@ -43,6 +50,34 @@ pub fn for_placeholder(cell: &str) -> String {
         true => "if it stands for no value, name it with --missing".into(),
         false => format!("if it stands for no value, give --missing '{cell}'"),
     }
+}
+
+/// Whether the rows still to come have no positive weight and no fault but their sign. Those in
+/// `ahead` come first, and as many at the end are the footer.
+#[cold]
+pub fn stays_negative(
+    weigher: &Weigher,
+    layout: &Layout,
+    rest: &mut Window,
+    mut ahead: VecDeque<Record>,
+) -> bool {
+    let mut splitter = Splitter::new(layout.dialect);
+    let mut row = Record::default();
+    for _ in 0..MOST_ROWS_AHEAD {
+        match rest.next_filled(&mut splitter, &mut row) {
+            Ok(true) => ahead.push_back(row),
+            ending => return ending.is_ok(),
+        }
+        row = ahead.pop_front().unwrap_or_default();
+        let could_be_log = match weigher.parse(row.cell(weigher.column)) {
+            Cell::Number(number) => number.if_point.or(number.if_comma) <= Some(0.0),
+            other => other == Cell::Missing,
+        };
+        if !(could_be_log && layout.fits(&row) || is_decoration(row.raw(), layout.dialect.frame)) {
+            return false;
+        }
+    }
+    true
 }
 
 /// For a refused row, if it and all below it may be notes. `footer` is the number of rows that

@@ -6,6 +6,7 @@ use std::{mem, panic, thread};
 use super::table::{Reading, Table};
 use super::weigher::Weight;
 use crate::failure::{Failure, Result};
+use crate::memory;
 use crate::read::dialect::Decimal;
 
 /// A batch is sent once it has this much text or this many rows, and so stays in the cache.
@@ -16,6 +17,8 @@ const WAITING_BATCHES: usize = 4;
 pub struct Loaded {
     pub weights: Vec<f64>,
     pub texts: Texts,
+    /// Each row's group. It is empty without `--by`.
+    pub groups: Vec<u32>,
     pub reading: Reading,
 }
 
@@ -96,7 +99,11 @@ impl Table<'_> {
         // The storer hangs up only if memory runs out.
         let send = move |batch| sender.send(batch).map_err(|_| too_large());
         let mut batch = Batch::new();
-        let reading = self.for_each_row(|text, weight| {
+        let (has_groups, mut groups) = (self.has_groups(), Vec::new());
+        let reading = self.for_each_row(|text, weight, group| {
+            if has_groups {
+                push(&mut groups, group)?;
+            }
             batch.text.push_str(text);
             batch.rows.push((batch.text.len(), weight));
             if batch.text.len() >= BATCH_BYTES || batch.rows.len() == BATCH_ROWS {
@@ -112,18 +119,13 @@ impl Table<'_> {
         if reading.decimal == Decimal::Comma {
             corrections.into_iter().for_each(|(row, weight)| weights[row] = weight);
         }
-        Ok(Loaded { weights, texts, reading })
+        Ok(Loaded { weights, texts, groups, reading })
     }
 }
 
-/// `Vec::push`, with an error in place of an abort.
 #[inline]
 fn push<T>(values: &mut Vec<T>, value: T) -> Result<()> {
-    if values.len() == values.capacity() {
-        values.try_reserve(1).map_err(|_| too_large())?;
-    }
-    values.push(value);
-    Ok(())
+    memory::push(values, value).map_err(|_| too_large())
 }
 
 #[cold]

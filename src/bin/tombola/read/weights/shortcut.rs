@@ -3,6 +3,8 @@
 //! It copies nothing and decides nothing. At any row that could be an error, a warning or evidence
 //! for a guess, it hands back to the general reader.
 
+use std::ops::Range;
+
 use super::weigher::{Weigher, Weight};
 use crate::failure::Result;
 use crate::read::dialect::{Delimiter, Frame, Quoting};
@@ -47,14 +49,15 @@ impl PlainRows {
     }
 
     /// Visits the plain rows at the cursor but the last, which may be a total, or lack the end of
-    /// its line ending. It stops at a row that is heavier than `heaviest`.
+    /// its line ending. It stops at a row that is heavier than `heaviest`. `visit` also gets the
+    /// place at which the row starts in the cursor's text.
     #[inline(never)]
     pub fn pass(
         &self,
         cursor: &mut Cursor,
         weigher: &Weigher,
         heaviest: f64,
-        mut visit: impl FnMut(&str, Weight) -> Result<()>,
+        mut visit: impl FnMut(&str, Weight, usize) -> Result<()>,
     ) -> Result<()> {
         let (text, mut passed) = (cursor.text, 0);
         let mut waiting: Option<Row> = None;
@@ -62,7 +65,7 @@ impl PlainRows {
             && next.weight.if_point <= heaviest
         {
             if let Some(row) = waiting.replace(next) {
-                visit(row.kept, row.weight)?;
+                visit(row.kept, row.weight, passed)?;
                 passed = row.end;
                 cursor.line += 1;
             }
@@ -71,17 +74,31 @@ impl PlainRows {
         Ok(())
     }
 
+    /// A cell of the row at `start`, which `pass` has found to be plain.
+    pub fn cell<'t>(&self, text: &'t str, start: usize, column: usize) -> &'t str {
+        let mut cells = std::iter::successors(self.cut(text.as_bytes(), start), |(_, end)| {
+            self.cut(text.as_bytes(), end + 1)
+        });
+        cells.nth(column).and_then(|(cell, _)| text.get(cell)).unwrap_or("")
+    }
+
+    /// The contents of the cell at `start`, and the place after it.
+    #[inline(always)]
+    fn cut(&self, bytes: &[u8], start: usize) -> Option<(Range<usize>, usize)> {
+        let end = find_any(bytes, start, [self.separator, b'\n', b'\r', b'"']);
+        if self.has_quoting && end == start && bytes.get(end) == Some(&b'"') {
+            let closing = simple_closing(bytes, start, self.separator)?;
+            return Some((start + 1..closing, closing + 1));
+        }
+        Some((start..end, end))
+    }
+
     #[inline(always)]
     fn row<'t>(&self, text: &'t str, start: usize, weigher: &Weigher) -> Option<Row<'t>> {
         let bytes = text.as_bytes();
         let (mut next, mut weight, mut kept) = (start, 0..0, 0..0);
         for column in 0..self.width {
-            let mut end = find_any(bytes, next, [self.separator, b'\n', b'\r', b'"']);
-            let mut cell = next..end;
-            if self.has_quoting && end == next && bytes.get(end) == Some(&b'"') {
-                cell = next + 1..simple_closing(bytes, next, self.separator)?;
-                end = cell.end + 1;
-            }
+            let (cell, end) = self.cut(bytes, next)?;
             let is_last = column + 1 == self.width;
             match *bytes.get(end)? {
                 b'\n' | b'\r' if is_last => {}

@@ -1,18 +1,20 @@
 //! An open table, which hands over its rows one by one, each checked and weighed.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 
 use super::advice;
+use super::groups::Groups;
 use super::shortcut::{Kept, PlainRows};
 use super::totals::Seen;
 use super::weigher::{Weigher, Weight};
 use crate::failure::{Failure, Result, shown};
-use crate::read::dialect::Decimal;
+use crate::read::dialect::{Decimal, Delimiter};
 use crate::read::guesses::columns::{Columns, WeightColumn};
 use crate::read::guesses::layout::Layout;
 use crate::read::options::{Keep, Request};
 use crate::read::records::decoration::is_decoration;
-use crate::read::records::number::{Cell, is_number, parse_plain};
+use crate::read::records::number::{Cell, is_number, parse_plain, parse_plain_negative};
 use crate::read::records::record::Record;
 use crate::read::records::splitter::Splitter;
 use crate::read::records::window::Window;
@@ -37,6 +39,7 @@ pub struct Table<'a> {
     layout: Layout,
     weigher: Weigher,
     kept: Kept,
+    groups: Option<Groups>,
     pub(in crate::read) shortcut: Option<PlainRows>,
     weight: WeightColumn,
 }
@@ -45,19 +48,25 @@ impl<'a> Table<'a> {
     /// The window is at the first data row.
     pub fn new(window: Window, columns: Columns, request: &Request<'a>) -> Result<Self> {
         let options = request.options;
-        let weight = columns.weight(options.weight.as_deref())?;
+        let keys: Vec<_> = request.by.iter().map(|key| columns.find(key)).collect::<Result<_>>()?;
+        let weight = columns.weight(options.weight.as_deref(), &keys)?;
         let kept = match request.keep {
-            Keep::Row => Kept::Row,
+            Keep::Row | Keep::EvenRow => Kept::Row,
             Keep::Label(wanted) => Kept::Cell(columns.find(wanted)?),
             Keep::Nothing => Kept::Nothing,
         };
         let layout = columns.layout;
+        let is_plain = |text: &str| {
+            parse_plain(text).is_some() || (options.logs && parse_plain_negative(text).is_some())
+        };
         let watches_rows = options.skip_footer > Some(0)
             || !weight.unknown.is_empty()
-            || options.missing.iter().any(|text| parse_plain(text.trim()).is_some());
+            || options.missing.iter().any(|text| is_plain(text.trim()));
         let shortcut = PlainRows::new(&layout, kept).filter(|_| !watches_rows);
         let weigher = Weigher::new(weight.place, request);
-        let mut table = Self { request: *request, window, layout, weigher, kept, shortcut, weight };
+        let groups = Groups::by(keys);
+        let mut table =
+            Self { request: *request, window, layout, weigher, kept, groups, shortcut, weight };
         if request.one_pass {
             table.look_ahead()?;
         }
@@ -84,16 +93,21 @@ impl<'a> Table<'a> {
         Ok(())
     }
 
-    /// Calls `visit` with what the request keeps of each data row, and its weight.
+    pub fn has_groups(&self) -> bool {
+        self.groups.is_some()
+    }
+
+    /// Calls `visit` with what the request keeps of each data row, its weight and its group.
+    /// Groups are numbered from 0 as they appear, and without `--by` there is one.
     pub fn for_each_row(
         mut self,
-        mut visit: impl FnMut(&str, Weight) -> Result<()>,
+        mut visit: impl FnMut(&str, Weight, u32) -> Result<()>,
     ) -> Result<Reading> {
         let mut splitter = Splitter::new(self.layout.dialect);
         let footer_rows = self.request.options.skip_footer;
         let mut held_back = VecDeque::new();
         let (mut row, mut last_row) = (Record::default(), Record::default());
-        let (mut seen, mut first_line) = (Seen::default(), 0);
+        let (mut seen, mut first_line) = (Seen::new(self.request.options), 0);
         // The last data row, and the decoration below it.
         let mut rows_from_last = 0;
         while self.window.next_filled(&mut splitter, &mut row)? {
@@ -115,26 +129,36 @@ impl<'a> Table<'a> {
             let weight =
                 match self.check(&row).and_then(|()| self.weigher.weigh(&row, &self.layout)) {
                     Ok(weight) => weight,
+                    Err(Failure::Input(cause)) if self.weigher.met_negative => {
+                        return Err(self.with_sign_advice(&cause, &row, &seen, held_back));
+                    }
                     Err(refusal) if seen.rows == 0 => return Err(refusal),
                     Err(refusal) => {
                         return Err(self.with_footer_advice(refusal, &row, held_back.len()));
                     }
                 };
             rows_from_last = 1;
-            visit(self.kept(&row), seen.add(weight))?;
+            let group = self.groups.as_mut().map(|groups| groups.number(|key| row.cell(key)));
+            visit(&self.kept(&row), seen.add(weight), group.unwrap_or(Ok(0))?)?;
             seen.inspect_last(&row, &self.layout, self.weigher.column);
             std::mem::swap(&mut row, &mut last_row);
             if let Some(shortcut) = &self.shortcut {
                 self.window.advance(|cursor| {
-                    shortcut.pass(cursor, &self.weigher, seen.harmless_weight(), |kept, weight| {
-                        visit(kept, seen.add(weight))
+                    let (text, heaviest) = (cursor.text, seen.harmless_weight());
+                    shortcut.pass(cursor, &self.weigher, heaviest, |kept, weight, start| {
+                        let group = match &mut self.groups {
+                            Some(groups) => groups.number(|key| shortcut.cell(text, start, key))?,
+                            None => 0,
+                        };
+                        visit(kept, seen.add(weight), group)
                     })
                 })?;
             }
         }
 
+        seen.inspect_end(&last_row, &self.layout, self.weigher.column);
         let Seen { rows, positive, .. } = seen;
-        let Self { window, mut layout, weigher, request, weight, .. } = self;
+        let Self { window, mut layout, weigher, request, weight, groups, .. } = self;
         let (decimal, weight_column, missing) =
             (weigher.decimal(), weigher.column, weigher.missing);
         if footer_rows.is_none() && seen.ends_in_total(&last_row, weight_column, decimal) {
@@ -148,6 +172,7 @@ impl<'a> Table<'a> {
         warnings.extend(seen.warning().filter(|_| footer_rows != Some(0)));
         warnings.extend(weight.doubt);
         warnings.extend(weigher.finish(&layout)?);
+        warnings.extend(groups.map_or(Ok(None), Groups::finish)?);
         if let Some(warning) = warnings.first().filter(|_| request.options.strict) {
             return Err(Failure::Input(format!("{warning} (--strict)")));
         }
@@ -164,6 +189,23 @@ impl<'a> Table<'a> {
             missing,
             warnings,
         })
+    }
+
+    #[cold]
+    fn with_sign_advice(
+        &mut self,
+        cause: &str,
+        row: &Record,
+        seen: &Seen,
+        ahead: VecDeque<Record>,
+    ) -> Failure {
+        let are_logs = seen.positive == 0
+            && advice::stays_negative(&self.weigher, &self.layout, &mut self.window, ahead);
+        let advice = match are_logs {
+            true => "if the column holds logarithms, give --logs".into(),
+            false => advice::for_placeholder(row.cell(self.weigher.column)),
+        };
+        Failure::Input(format!("{cause}; {advice}"))
     }
 
     #[cold]
@@ -216,12 +258,30 @@ impl<'a> Table<'a> {
     }
 
     #[inline]
-    fn kept<'r>(&self, row: &'r Record) -> &'r str {
-        match self.kept {
+    fn kept<'r>(&self, row: &'r Record) -> Cow<'r, str> {
+        Cow::Borrowed(match self.kept {
+            Kept::Row if matches!(self.request.keep, Keep::EvenRow) => return self.evened(row),
             Kept::Row => row.raw(),
             Kept::Cell(column) if self.layout.is_padded => row.unpadded_cell(column),
             Kept::Cell(column) => row.cell(column),
             Kept::Nothing => "",
+        })
+    }
+
+    /// The row with the cells that it lacks at its end, or without its spare ones, which are empty.
+    fn evened<'r>(&self, row: &'r Record) -> Cow<'r, str> {
+        let (raw, width) = (row.raw(), self.layout.width);
+        let Delimiter::Byte(byte) = self.layout.dialect.delimiter else { return raw.into() };
+        let delimiter = char::from(byte);
+        match row.len().checked_sub(width) {
+            Some(0) => raw.into(),
+            Some(spare) => {
+                // A closed row's last bar ends no cell, and the printer puts it back.
+                let inner =
+                    raw.trim_end().strip_suffix('|').filter(|_| self.layout.dialect.is_closed());
+                inner.unwrap_or(raw).rsplitn(spare + 1, delimiter).last().unwrap_or(raw).into()
+            }
+            None => raw.chars().chain(std::iter::repeat_n(delimiter, width - row.len())).collect(),
         }
     }
 }

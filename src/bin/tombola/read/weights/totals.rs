@@ -4,6 +4,7 @@
 use super::weigher::Weight;
 use crate::read::dialect::Decimal;
 use crate::read::guesses::layout::Layout;
+use crate::read::options::ReadOptions;
 use crate::read::records::number::is_number;
 use crate::read::records::record::Record;
 
@@ -20,42 +21,73 @@ const BARE_TOLERANCE: f64 = 1e-9;
 /// A lighter row than this share of the rows above it is no total of them, even after subtotals.
 const LEAST_TOTAL_SHARE: f64 = 0.3;
 
+/// Weights are added up in blocks of this many. One running sum would drift by more than
+/// `BARE_TOLERANCE` within ten million rows.
+const BLOCK_ROWS: usize = 1 << 12;
+
 /// The rows so far.
 #[derive(Default)]
 pub struct Seen {
     pub rows: usize,
     pub positive: usize,
-    /// The sum of all the weights but the last.
-    sum_before: Weight,
+    zero: f64,
+    are_logs: bool,
+    /// Together, the sum of all the weights but the last.
+    full_blocks: Weight,
+    block: Weight,
     last: Weight,
     /// The first row that is heavy enough for a total, and labelled as one.
     suspect: Option<String>,
 }
 
 impl Seen {
+    pub fn new(options: &ReadOptions) -> Self {
+        Self { zero: options.zero(), are_logs: options.logs, ..Self::default() }
+    }
+
     #[inline]
     pub fn add(&mut self, weight: Weight) -> Weight {
         self.rows += 1;
-        self.positive += usize::from(weight.if_point > 0.0);
-        self.sum_before.if_point += self.last.if_point;
-        self.sum_before.if_comma += self.last.if_comma;
+        self.positive += usize::from(weight.if_point > self.zero);
+        self.block.if_point += self.last.if_point;
+        self.block.if_comma += self.last.if_comma;
+        if self.rows.is_multiple_of(BLOCK_ROWS) {
+            (self.full_blocks, self.block) = (self.sum_before(), Weight::default());
+        }
         self.last = weight;
         weight
     }
 
+    fn sum_before(&self) -> Weight {
+        Weight {
+            if_point: self.full_blocks.if_point + self.block.if_point,
+            if_comma: self.full_blocks.if_comma + self.block.if_comma,
+        }
+    }
+
     /// From now on, a row of this weight or less need not be shown to `inspect_last`.
     pub fn harmless_weight(&self) -> f64 {
-        LEAST_TOTAL_SHARE * self.sum_before.if_point
+        if self.are_logs { f64::INFINITY } else { LEAST_TOTAL_SHARE * self.sum_before().if_point }
     }
 
     /// Looks at the label of the row that was added last.
     pub fn inspect_last(&mut self, row: &Record, layout: &Layout, column: usize) {
+        if self.last.if_point > self.harmless_weight() {
+            self.inspect_label(row, layout, column);
+        }
+    }
+
+    /// The size of a logarithm does not show a total, so there the table's last row is the suspect.
+    pub fn inspect_end(&mut self, row: &Record, layout: &Layout, column: usize) {
+        if self.are_logs && self.last.if_point > self.zero {
+            self.inspect_label(row, layout, column);
+        }
+    }
+
+    fn inspect_label(&mut self, row: &Record, layout: &Layout, column: usize) {
         // Only the first text: a later column may say "Population, total" in every row.
         let label = || row.cells().find(|cell| !cell.trim().is_empty() && !is_number(cell));
-        if self.last.if_point > self.harmless_weight()
-            && self.suspect.is_none()
-            && label().is_some_and(says_total)
-        {
+        if self.suspect.is_none() && label().is_some_and(says_total) {
             self.suspect = Some(layout.place(row, column));
         }
     }
@@ -63,10 +95,10 @@ impl Seen {
     /// Whether the last row is surely the total of the others.
     pub fn ends_in_total(&self, row: &Record, column: usize, decimal: Decimal) -> bool {
         let (weight, sum) = match decimal {
-            Decimal::Point => (self.last.if_point, self.sum_before.if_point),
-            Decimal::Comma => (self.last.if_comma, self.sum_before.if_comma),
+            Decimal::Point => (self.last.if_point, self.sum_before().if_point),
+            Decimal::Comma => (self.last.if_comma, self.sum_before().if_comma),
         };
-        let is_near = |tolerance: f64| (weight - sum).abs() < tolerance * sum;
+        let is_near = |tolerance: f64| (weight - sum).abs() < tolerance * sum.abs();
         let is_bare = column > 0 && matches!(row.cell(0).trim(), "" | "All");
         self.rows > 2
             && ((is_near(LABELLED_TOLERANCE) && row.cells().any(says_total))
@@ -86,4 +118,21 @@ fn says_total(cell: &str) -> bool {
     let mut words = cell.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
     let mut ends = [words.next(), words.next_back()].into_iter().flatten();
     ends.any(|word| TOTAL_WORDS.iter().any(|total| total.eq_ignore_ascii_case(word)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_sum_of_ten_million_rows_is_far_within_the_tolerance() {
+        let mut seen = Seen::default();
+        // Each of the later ones is too small to change a plain sum.
+        for weight in std::iter::once(1.0).chain(std::iter::repeat_n(1.1e-16, 10_000_001)) {
+            seen.add(Weight { if_point: weight, if_comma: weight });
+        }
+        let Weight { if_point, if_comma } = seen.sum_before();
+        assert!((if_point - (1.0 + 1.1e-9)).abs() < BARE_TOLERANCE / 1000.0, "{if_point}");
+        assert_eq!(if_point, if_comma);
+    }
 }

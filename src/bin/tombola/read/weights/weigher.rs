@@ -12,6 +12,8 @@ use crate::read::records::record::Record;
 
 const SETTLE: &str = "give --decimal point or --decimal comma";
 
+/// Under `--logs`, it is a logarithm.
+///
 /// The two values differ only for a cell like `1,234`, and only until the mark is settled.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Weight {
@@ -40,8 +42,13 @@ pub struct Weigher {
     /// The first unit, with its cell.
     unit: Option<(&'static str, String)>,
     mixed_units: Option<String>,
+    /// The last cell was refused for its sign.
+    pub met_negative: bool,
+    are_logs: bool,
+    /// The values of the weight zero, and of the largest that is allowed.
+    zero: f64,
+    most: f64,
     strict: bool,
-    probabilities: bool,
     one_pass: bool,
 }
 
@@ -57,8 +64,15 @@ impl Weigher {
             has_whole_number: false,
             unit: None,
             mixed_units: None,
+            met_negative: false,
+            are_logs: request.options.logs,
+            zero: request.options.zero(),
+            most: match (request.probabilities, request.options.logs) {
+                (false, _) => f64::INFINITY,
+                (true, false) => 1.0,
+                (true, true) => 0.0,
+            },
             strict: request.options.strict,
-            probabilities: request.probabilities,
             one_pass: request.one_pass,
         }
     }
@@ -86,13 +100,17 @@ impl Weigher {
     /// The weight of a plain number, if `weigh` would neither refuse it nor learn from it.
     #[inline(always)]
     pub fn weigh_plain(&self, cell: &str) -> Option<Weight> {
-        let Number { if_point, if_comma, .. } = number::parse_plain(cell)?;
+        let Number { if_point, if_comma, .. } = match number::parse_plain(cell) {
+            Some(number) => number,
+            None if self.are_logs => number::parse_plain_negative(cell)?,
+            None => return None,
+        };
         let weight = match self.decimal {
             Some((Decimal::Point, _)) => Weight::sure(if_point?),
             Some((Decimal::Comma, _)) => Weight::sure(if_comma?),
             None => {
                 let (if_point, if_comma) = (if_point?, if_comma?);
-                let is_known_kind = match if_point.total_cmp(&if_comma) {
+                let is_known_kind = match if_point.abs().total_cmp(&if_comma.abs()) {
                     Ordering::Equal => self.has_whole_number,
                     Ordering::Greater => self.open_comma.is_some(),
                     Ordering::Less => self.open_point.is_some(),
@@ -101,7 +119,7 @@ impl Weigher {
             }
         };
         let is_unitless = self.unit.as_ref().is_some_and(|(unit, _)| unit.is_empty());
-        (is_unitless && !(self.probabilities && weight.if_point > 1.0)).then_some(weight)
+        (is_unitless && weight.if_point <= self.most).then_some(weight)
     }
 
     #[inline(always)]
@@ -110,10 +128,14 @@ impl Weigher {
         let refuse = |cause: &str| Failure::Input(format!("{} {cause}", layout.place(row, column)));
         let number = match self.parse(row.cell(column)) {
             Cell::Number(number) => number,
+            Cell::Missing if self.are_logs && self.is_unlisted_nan(row.cell(column)) => {
+                let advice = advice::for_placeholder(row.cell(column));
+                return Err(refuse(&format!("is not a logarithm; {advice}")));
+            }
             Cell::Missing if self.strict => return Err(refuse("is a missing weight (--strict)")),
             Cell::Missing => {
                 self.missing += 1;
-                return Ok(Weight::default());
+                return Ok(Weight::sure(self.zero));
             }
             Cell::Text => {
                 let advice = advice::for_text(row, column, layout, self.unit.is_none());
@@ -122,20 +144,29 @@ impl Weigher {
         };
         let weight = self.choose(number, row, layout).map_err(|cause| refuse(&cause))?;
         let least = weight.if_point.min(weight.if_comma);
-        if least < 0.0 {
-            let advice = advice::for_placeholder(row.cell(column));
-            return Err(refuse(&format!("is negative; a weight must be zero or more; {advice}")));
-        } else if least.is_infinite() {
+        if least < self.zero {
+            self.met_negative = true;
+            return Err(refuse("is negative; a weight must be zero or more"));
+        } else if least == f64::INFINITY {
             return Err(refuse("is infinite, or too large for a 64-bit float"));
-        } else if number.underflows {
+        } else if number.underflows && !self.are_logs {
             return Err(refuse("is too small for a 64-bit float"));
-        } else if self.probabilities && least > 1.0 {
-            return Err(refuse("is above 1, so it is not a probability"));
+        } else if least > self.most {
+            return Err(refuse(match self.are_logs {
+                true => "is above 0, so it is not the logarithm of a probability",
+                false => "is above 1, so it is not a probability",
+            }));
         }
-        if least > 0.0 {
+        if has_scale(least) {
             self.note_unit(number.unit, row, layout);
         }
         Ok(weight)
+    }
+
+    /// Among logarithms, NaN is the trace of a failed computation rather than of a missing value.
+    fn is_unlisted_nan(&self, cell: &str) -> bool {
+        let is_nan = |text: &str| text.trim().eq_ignore_ascii_case("nan");
+        is_nan(cell) && !self.placeholders.iter().any(|text| is_nan(text))
     }
 
     #[inline]
@@ -143,9 +174,9 @@ impl Weigher {
         if self.decimal.is_none() {
             if let (Some(if_point), Some(if_comma)) = (number.if_point, number.if_comma) {
                 if if_point == if_comma {
-                    self.has_whole_number |= if_point > 0.0;
+                    self.has_whole_number |= has_scale(if_point);
                 } else {
-                    let open = if if_point > if_comma {
+                    let open = if if_point.abs() > if_comma.abs() {
                         &mut self.open_comma
                     } else {
                         &mut self.open_point
@@ -227,4 +258,9 @@ impl Weigher {
         }
         Ok(warnings)
     }
+}
+
+/// Whether a unit or a decimal mark could change the value.
+fn has_scale(value: f64) -> bool {
+    value != 0.0 && value.is_finite()
 }

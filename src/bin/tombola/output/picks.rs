@@ -1,37 +1,25 @@
 //! Writes the chosen rows, labels or numbers.
 
-use std::io::{self, BufWriter, StdoutLock, Write};
+use std::io::{self, Write};
 
+use super::{Form, Out, buffered, write_label};
 use crate::args::Selection;
 use crate::read::Reading;
 
-const BUFFER_BYTES: usize = 1 << 16;
-
-#[derive(Clone, Copy, PartialEq)]
-enum Form {
-    Rows,
-    Labels,
-    Indices,
-}
-
 pub struct Printer {
-    out: BufWriter<StdoutLock<'static>>,
+    out: Out,
     form: Form,
     has_rounds: bool,
     /// What follows the column `round` in a row.
-    separator: String,
+    separator: char,
 }
 
 impl Printer {
     /// Starts the output, with the header if rows are to be printed.
     pub fn start(selection: &Selection, reading: &Reading) -> io::Result<Self> {
         let mut printer = Self {
-            out: BufWriter::with_capacity(BUFFER_BYTES, io::stdout().lock()),
-            form: match selection {
-                Selection { index: true, .. } => Form::Indices,
-                Selection { label: Some(_), .. } => Form::Labels,
-                _ => Form::Rows,
-            },
+            out: buffered(),
+            form: Form::of(&selection.shown),
             has_rounds: selection.rounds.is_some(),
             separator: reading.layout.dialect.separator(),
         };
@@ -73,7 +61,7 @@ impl Printer {
                     self.out.write_all(prefix.as_bytes())?;
                     self.out.write_all(text.as_bytes())?;
                 }
-                Form::Labels => self.label(text)?,
+                Form::Labels => write_label(&mut self.out, text, self.has_rounds)?,
                 Form::Indices => write!(self.out, "{index}")?,
             }
             if !on_one_line {
@@ -81,16 +69,6 @@ impl Printer {
             }
         }
         if on_one_line { self.out.write_all(b"\n") } else { Ok(()) }
-    }
-
-    /// A label is quoted only if it would otherwise look like two.
-    fn label(&mut self, label: &str) -> io::Result<()> {
-        let divides = |byte| matches!(byte, b'\n' | b'\r') || (self.has_rounds && byte == b'\t');
-        if label.bytes().any(divides) {
-            write!(self.out, "\"{}\"", label.replace('"', "\"\""))
-        } else {
-            self.out.write_all(label.as_bytes())
-        }
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
