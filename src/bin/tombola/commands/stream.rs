@@ -85,16 +85,19 @@ fn offer_rows(
 ) -> Result<Reading> {
     let mut candidate = Rc::new(Candidate::default());
     let mut index = 0;
-    table.for_each_row(|text, weight, _| {
-        // Nearly every row is turned away, and the next then reuses its allocation.
-        match Rc::get_mut(&mut candidate) {
-            Some(unused) if unused.text.capacity() <= 2 * text.len() + 64 => {
-                unused.index = index;
-                text.clone_into(&mut unused.text);
+    table.for_each_row(
+        #[inline(always)]
+        |text, weight, _| {
+            // Nearly every row is turned away, and the next then reuses its allocation.
+            match Rc::get_mut(&mut candidate) {
+                Some(unused) if unused.text.capacity() <= 2 * text.len() + 64 => {
+                    unused.index = index;
+                    text.clone_into(&mut unused.text);
+                }
+                _ => candidate = Rc::new(Candidate { index, text: text.to_owned() }),
             }
-            _ => candidate = Rc::new(Candidate { index, text: text.to_owned() }),
-        }
-        index += 1;
-        Ok(push(Rc::clone(&candidate), weight.if_point)?)
-    })
+            index += 1;
+            Ok(push(Rc::clone(&candidate), weight.if_point)?)
+        },
+    )
 }

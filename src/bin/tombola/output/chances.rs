@@ -80,6 +80,9 @@ impl<'a> ChancePrinter<'a> {
 /// Replaces `text` with the rounded chance, without zeros at its end.
 fn spell(chance: f64, decimal: Decimal, text: &mut String) {
     text.clear();
+    if chance == 0.0 {
+        return text.push('0');
+    }
     // Writing to a string cannot fail.
     let _ = write!(text, "{chance:.*e}", SIGNIFICANT_DIGITS - 1);
     let rounded = text.parse().unwrap_or(chance);

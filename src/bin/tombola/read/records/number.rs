@@ -100,14 +100,6 @@ pub fn parse_plain(cell: &str) -> Option<Number> {
     })
 }
 
-/// The same with a minus sign, as most logarithms have.
-pub fn parse_plain_negative(cell: &str) -> Option<Number> {
-    let Number { if_point, if_comma, .. } = parse_plain(cell.strip_prefix('-')?)?;
-    // Not −0, which `parse` never gives.
-    let negate = |size: f64| 0.0 - size;
-    Some(Number::plain(if_point.map(negate), if_comma.map(negate)))
-}
-
 /// A positive number as programs write it, with many digits or an exponent. Its point, if it has
 /// one, cannot group thousands.
 fn parse_standard(cell: &str) -> Option<Number> {

@@ -90,8 +90,13 @@ impl Store {
 }
 
 impl Table<'_> {
-    /// A second thread stores the rows, since touching fresh memory is a third of the work.
     pub fn load(self) -> Result<Loaded> {
+        // Two copies of the loop, so that rows without groups pay nothing for them.
+        if self.has_groups() { self.store::<true>() } else { self.store::<false>() }
+    }
+
+    /// A second thread stores the rows, since touching fresh memory is a third of the work.
+    fn store<const HAS_GROUPS: bool>(self) -> Result<Loaded> {
         let (sender, receiver) = mpsc::sync_channel(WAITING_BATCHES);
         let storer = thread::Builder::new().spawn(|| Store::of(receiver));
         let storer =
@@ -99,9 +104,9 @@ impl Table<'_> {
         // The storer hangs up only if memory runs out.
         let send = move |batch| sender.send(batch).map_err(|_| too_large());
         let mut batch = Batch::new();
-        let (has_groups, mut groups) = (self.has_groups(), Vec::new());
+        let mut groups = Vec::new();
         let reading = self.for_each_row(|text, weight, group| {
-            if has_groups {
+            if HAS_GROUPS {
                 push(&mut groups, group)?;
             }
             batch.text.push_str(text);

@@ -85,12 +85,13 @@ impl PlainRows {
     /// The contents of the cell at `start`, and the place after it.
     #[inline(always)]
     fn cut(&self, bytes: &[u8], start: usize) -> Option<(Range<usize>, usize)> {
-        let end = find_any(bytes, start, [self.separator, b'\n', b'\r', b'"']);
+        let mut end = find_any(bytes, start, [self.separator, b'\n', b'\r', b'"']);
+        let mut cell = start..end;
         if self.has_quoting && end == start && bytes.get(end) == Some(&b'"') {
-            let closing = simple_closing(bytes, start, self.separator)?;
-            return Some((start + 1..closing, closing + 1));
+            cell = start + 1..simple_closing(bytes, start, self.separator)?;
+            end = cell.end + 1;
         }
-        Some((start..end, end))
+        Some((cell, end))
     }
 
     #[inline(always)]

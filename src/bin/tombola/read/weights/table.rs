@@ -14,7 +14,7 @@ use crate::read::guesses::columns::{Columns, WeightColumn};
 use crate::read::guesses::layout::Layout;
 use crate::read::options::{Keep, Request};
 use crate::read::records::decoration::is_decoration;
-use crate::read::records::number::{Cell, is_number, parse_plain, parse_plain_negative};
+use crate::read::records::number::{Cell, is_number, parse_plain};
 use crate::read::records::record::Record;
 use crate::read::records::splitter::Splitter;
 use crate::read::records::window::Window;
@@ -57,7 +57,7 @@ impl<'a> Table<'a> {
         };
         let layout = columns.layout;
         let is_plain = |text: &str| {
-            parse_plain(text).is_some() || (options.logs && parse_plain_negative(text).is_some())
+            parse_plain(text.strip_prefix('-').filter(|_| options.logs).unwrap_or(text)).is_some()
         };
         let watches_rows = options.skip_footer > Some(0)
             || !weight.unknown.is_empty()
@@ -145,13 +145,20 @@ impl<'a> Table<'a> {
             if let Some(shortcut) = &self.shortcut {
                 self.window.advance(|cursor| {
                     let (text, heaviest) = (cursor.text, seen.harmless_weight());
-                    shortcut.pass(cursor, &self.weigher, heaviest, |kept, weight, start| {
-                        let group = match &mut self.groups {
-                            Some(groups) => groups.number(|key| shortcut.cell(text, start, key))?,
-                            None => 0,
-                        };
-                        visit(kept, seen.add(weight), group)
-                    })
+                    // Two loops, so that rows without groups pay nothing for them.
+                    match &mut self.groups {
+                        None => {
+                            shortcut.pass(cursor, &self.weigher, heaviest, |kept, weight, _| {
+                                visit(kept, seen.add(weight), 0)
+                            })
+                        }
+                        Some(groups) => {
+                            shortcut.pass(cursor, &self.weigher, heaviest, |kept, weight, start| {
+                                let group = groups.number(|key| shortcut.cell(text, start, key))?;
+                                visit(kept, seen.add(weight), group)
+                            })
+                        }
+                    }
                 })?;
             }
         }

@@ -52,10 +52,16 @@ impl Seen {
         self.block.if_point += self.last.if_point;
         self.block.if_comma += self.last.if_comma;
         if self.rows.is_multiple_of(BLOCK_ROWS) {
-            (self.full_blocks, self.block) = (self.sum_before(), Weight::default());
+            self.close_block();
         }
         self.last = weight;
         weight
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn close_block(&mut self) {
+        (self.full_blocks, self.block) = (self.sum_before(), Weight::default());
     }
 
     fn sum_before(&self) -> Weight {

@@ -100,23 +100,25 @@ impl Weigher {
     /// The weight of a plain number, if `weigh` would neither refuse it nor learn from it.
     #[inline(always)]
     pub fn weigh_plain(&self, cell: &str) -> Option<Weight> {
-        let Number { if_point, if_comma, .. } = match number::parse_plain(cell) {
-            Some(number) => number,
-            None if self.are_logs => number::parse_plain_negative(cell)?,
-            None => return None,
-        };
+        let size = if self.are_logs { cell.strip_prefix('-').unwrap_or(cell) } else { cell };
+        let Number { if_point, if_comma, .. } = number::parse_plain(size)?;
         let weight = match self.decimal {
             Some((Decimal::Point, _)) => Weight::sure(if_point?),
             Some((Decimal::Comma, _)) => Weight::sure(if_comma?),
             None => {
                 let (if_point, if_comma) = (if_point?, if_comma?);
-                let is_known_kind = match if_point.abs().total_cmp(&if_comma.abs()) {
+                let is_known_kind = match if_point.total_cmp(&if_comma) {
                     Ordering::Equal => self.has_whole_number,
                     Ordering::Greater => self.open_comma.is_some(),
                     Ordering::Less => self.open_point.is_some(),
                 };
                 is_known_kind.then_some(Weight { if_point, if_comma })?
             }
+        };
+        // Not −0, which `weigh` never gives.
+        let weight = match size.len() < cell.len() {
+            true => Weight { if_point: 0.0 - weight.if_point, if_comma: 0.0 - weight.if_comma },
+            false => weight,
         };
         let is_unitless = self.unit.as_ref().is_some_and(|(unit, _)| unit.is_empty());
         (is_unitless && weight.if_point <= self.most).then_some(weight)
