@@ -117,7 +117,7 @@ pub fn parse_any(cell: &str) -> Cell {
     {
         return Cell::Missing;
     }
-    if text.starts_with(|first| matches!(first, '０'..='９')) {
+    if text.trim_start_matches(['－', '＋']).starts_with(|first| matches!(first, '０'..='９')) {
         return parse_any(&text.chars().map(narrow).collect::<String>());
     }
     let (negative, unit, body) = strip_signs(text);
@@ -140,7 +140,7 @@ pub fn parse_any(cell: &str) -> Cell {
 }
 
 /// The ASCII form of a full-width character, as East Asian keyboards type digits.
-fn narrow(character: char) -> char {
+pub fn narrow(character: char) -> char {
     match character {
         '！'..='～' => char::from((u32::from(character) - u32::from('！')) as u8 + b'!'),
         other => other,
