@@ -25,7 +25,13 @@ impl Kernel {
                 return Self { tuned: true };
             }
         }
-        Self::PORTABLE
+        Self {
+            tuned: cfg!(all(
+                target_arch = "aarch64",
+                target_feature = "neon",
+                target_endian = "little"
+            )),
+        }
     }
 
     #[inline(always)]
@@ -37,7 +43,7 @@ impl Kernel {
     /// so the closure and what it calls in its loops need `#[inline(always)]`.
     #[inline(always)]
     pub fn run<T>(self, work: impl FnOnce(Self) -> T) -> T {
-        #[cfg(target_arch = "x86_64")]
+        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
         if self.tuned {
             // SAFETY: `best` saw these features on this CPU.
             return unsafe { run_with_features(work) };
@@ -51,16 +57,21 @@ fn run_portable<T>(work: impl FnOnce(Kernel) -> T) -> T {
     work(Kernel::PORTABLE)
 }
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 #[inline(never)]
-#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+#[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt"))]
+#[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
 fn run_with_features<T>(work: impl FnOnce(Kernel) -> T) -> T {
     work(Kernel { tuned: true })
 }
 
 /// The name of the kernel that this CPU runs.
 pub fn kernel_name() -> &'static str {
-    if Kernel::best().tuned { "AVX2 and BMI2" } else { "portable" }
+    match Kernel::best().tuned {
+        true if cfg!(target_arch = "aarch64") => "NEON",
+        true => "AVX2 and BMI2",
+        false => "portable",
+    }
 }
 
 /// Runs `work`, compiled for this CPU's kernel as far as it is inlined.

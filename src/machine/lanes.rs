@@ -1,17 +1,19 @@
 //! The operations on lanes that the compiler does not vectorise well by itself.
 
 use super::Kernel;
+#[cfg(target_arch = "aarch64")]
+use super::neon as vectors;
 #[cfg(target_arch = "x86_64")]
-use super::x86;
+use super::x86 as vectors;
 
 impl Kernel {
     /// How many of `values` are at most `limit`. All must be below 2^31.
     #[inline(always)]
     pub fn count_at_most<const N: usize>(self, values: &[u32; N], limit: u32) -> usize {
-        #[cfg(target_arch = "x86_64")]
+        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
         if self.is_tuned() {
             // SAFETY: a kernel is tuned only on a CPU that has these features.
-            return unsafe { x86::count_at_most(values, limit) };
+            return unsafe { vectors::count_at_most(values, limit) };
         }
         values.iter().map(|&value| u32::from(value as i32 <= limit as i32)).sum::<u32>() as usize
     }
@@ -29,7 +31,7 @@ impl Kernel {
         #[cfg(target_arch = "x86_64")]
         if self.is_tuned() {
             // SAFETY: a kernel is tuned only on a CPU that has these features.
-            return unsafe { x86::count_and_subtract(sums, total, bits, amounts) };
+            return unsafe { vectors::count_and_subtract(sums, total, bits, amounts) };
         }
         let point = ((u64::from(bits) * u64::from(total[0])) >> 32) as u32;
         let count = self.count_at_most(sums, point) % N;
@@ -46,7 +48,7 @@ impl Kernel {
         #[cfg(target_arch = "x86_64")]
         if self.is_tuned() {
             // SAFETY: a kernel is tuned only on a CPU that has these features.
-            return unsafe { x86::add_from(values, first, change) };
+            return unsafe { vectors::add_from(values, first, change) };
         }
         for (value, index) in values.iter_mut().zip(0..) {
             *value = value.wrapping_add_signed(if index >= first as i32 { change } else { 0 });
@@ -67,10 +69,10 @@ impl Kernel {
         factors: [u64; 8],
         otherwise: u32,
     ) -> Option<([u32; 8], u8)> {
-        #[cfg(target_arch = "x86_64")]
+        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
         if self.is_tuned() {
             // SAFETY: a kernel is tuned only on a CPU that has these features.
-            return Some(unsafe { x86::select_by_coins(words, pairs, factors, otherwise) });
+            return Some(unsafe { vectors::select_by_coins(words, pairs, factors, otherwise) });
         }
         let _ = (words, pairs, factors, otherwise);
         None
@@ -80,12 +82,11 @@ impl Kernel {
     /// compiler does not find them by itself.
     #[inline]
     pub fn try_xoshiro(self, state: &mut [[u64; 8]; 4], blocks: &mut [[u8; 64]]) -> bool {
-        #[cfg(target_arch = "x86_64")]
+        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
         if self.is_tuned() {
             // SAFETY: a kernel is tuned only on a CPU that has these features.
-            unsafe { x86::xoshiro(state, blocks) };
+            unsafe { vectors::xoshiro(state, blocks) };
         }
-        #[cfg(not(target_arch = "x86_64"))]
         let _ = (state, blocks);
         self.is_tuned()
     }

@@ -1,0 +1,76 @@
+//! The operations of `lanes` that the compiler leaves scalar or clumsy on aarch64, in NEON.
+
+use std::arch::aarch64::*;
+use std::mem::transmute;
+
+#[inline(always)]
+fn vector(lanes: [u32; 4]) -> uint32x4_t {
+    // SAFETY: both types are 16 bytes of plain integers.
+    unsafe { transmute(lanes) }
+}
+
+#[inline]
+#[target_feature(enable = "neon")]
+pub fn count_at_most<const N: usize>(values: &[u32; N], limit: u32) -> usize {
+    const { assert!(N.is_multiple_of(4)) };
+    let mut counts = vdupq_n_u32(0);
+    for &four in values.as_chunks().0 {
+        // A true lane is −1.
+        counts = vsubq_u32(counts, vcleq_u32(vector(four), vdupq_n_u32(limit)));
+    }
+    vaddvq_u32(counts) as usize
+}
+
+#[inline]
+#[target_feature(enable = "neon")]
+pub fn select_by_coins(
+    words: &[[u8; 8]; 8],
+    pairs: [u64; 8],
+    factors: [u64; 8],
+    otherwise: u32,
+) -> ([u32; 8], u8) {
+    // SAFETY: each is 64 bytes of plain integers.
+    let [words, pairs, factors]: [[[uint32x4_t; 2]; 2]; 3] =
+        unsafe { transmute([words.map(u64::from_le_bytes), pairs, factors]) };
+    let lows = |[a, b]: [uint32x4_t; 2]| vuzp1q_u32(a, b);
+    let highs = |[a, b]: [uint32x4_t; 2]| vuzp2q_u32(a, b);
+    let (mut selected, mut flags) = ([vdupq_n_u32(0); 2], 0);
+    for half in 0..2 {
+        let (first, second) = (lows(factors[half]), highs(factors[half]));
+        let bits = vmulq_u32(lows(words[half]), first);
+        let coins = highs([
+            vreinterpretq_u32_u64(vmull_u32(vget_low_u32(bits), vget_low_u32(second))),
+            vreinterpretq_u32_u64(vmull_high_u32(bits, second)),
+        ]);
+        let margins = vsubq_u32(highs(pairs[half]), coins);
+        let passed = vcgtzq_s32(vreinterpretq_s32_u32(margins));
+        selected[half] = vbslq_u32(passed, lows(pairs[half]), vdupq_n_u32(otherwise));
+        let flagged = vcleq_u32(vminq_u32(margins, vmvnq_u32(bits)), first);
+        flags |= vaddvq_u32(vandq_u32(flagged, vector([1, 2, 4, 8]))) << (4 * half);
+    }
+    // SAFETY: both types are 32 bytes of plain integers.
+    (unsafe { transmute::<[uint32x4_t; 2], [u32; 8]>(selected) }, flags as u8)
+}
+
+#[target_feature(enable = "neon")]
+pub fn xoshiro(state: &mut [[u64; 8]; 4], blocks: &mut [[u8; 64]]) {
+    // SAFETY: both types are 256 bytes of plain integers.
+    let [mut a, mut b, mut c, mut d]: [[uint64x2_t; 4]; 4] = unsafe { transmute(*state) };
+    for block in blocks {
+        let mut words = a;
+        for two in 0..4 {
+            let [a, b, c, d] = [&mut a[two], &mut b[two], &mut c[two], &mut d[two]];
+            let sum = vaddq_u64(*a, *d);
+            words[two] = vaddq_u64(vsriq_n_u64(vshlq_n_u64(sum, 23), sum, 41), *a);
+            let (ac, bd) = (veorq_u64(*a, *c), veorq_u64(*b, *d));
+            *a = veorq_u64(*a, bd);
+            *c = veorq_u64(ac, vshlq_n_u64(*b, 17));
+            *b = veorq_u64(*b, ac);
+            *d = vsriq_n_u64(vshlq_n_u64(bd, 45), bd, 19);
+        }
+        // SAFETY: both types are 64 bytes of plain integers.
+        *block = unsafe { transmute::<[uint64x2_t; 4], [u8; 64]>(words) };
+    }
+    // SAFETY: both types are 256 bytes of plain integers.
+    *state = unsafe { transmute::<[[uint64x2_t; 4]; 4], [[u64; 8]; 4]>([a, b, c, d]) };
+}
