@@ -191,7 +191,7 @@ impl Count {
             let (sin, cos) = libm::sincos(log.im);
             let value = libm::exp(log.re) * Complex::new(cos, sin);
             let value = alone.iter().fold(value, |value, arrived| value * (1.0 + arrived * step));
-            // The modulus only falls from here. It does so before any crowd's series fails.
+            // The modulus only falls from here. Until then, it damps a series' error to under 1e-11.
             if value.norm_sqr() < NEGLIGIBLE * NEGLIGIBLE {
                 break;
             }

@@ -76,11 +76,11 @@ impl<T: Clone, R: Rng> ReplacementReservoir<T, R> {
     pub fn push(&mut self, item: T, weight: f64) -> Result<()> {
         let weight = weight::checked(self.pushed, weight)?;
         if weight > 0.0 && self.capacity > 0 {
+            if self.buffer.capacity().min(self.picks.capacity()) < self.capacity {
+                self.make_room()?;
+            }
             if self.buffer.len() == self.capacity {
                 self.settle();
-            } else if self.picks.capacity() < self.capacity {
-                let empty_places = self.capacity - self.picks.len();
-                reserve(&mut self.picks, empty_places)?;
             }
             self.buffer.push((item, weight));
         }
@@ -150,6 +150,16 @@ impl<T: Clone, R: Rng> ReplacementReservoir<T, R> {
     }
 }
 
+impl<T, R> ReplacementReservoir<T, R> {
+    /// Allocates all that it will ever need.
+    #[cold]
+    fn make_room(&mut self) -> Result<()> {
+        let missing = [self.buffer.len(), self.picks.len()].map(|len| self.capacity - len);
+        reserve(&mut self.buffer, missing[0])?;
+        reserve(&mut self.picks, missing[1])
+    }
+}
+
 impl<T> Save for ReplacementReservoir<T> {
     const KIND: &str = "ReplacementReservoir";
     type Item = T;
@@ -181,9 +191,12 @@ impl<T> Save for ReplacementReservoir<T> {
         require(places.checked_add(weights.len()) == Some(picks.len()), "list of items")?;
 
         let buffer: Vec<_> = picks.drain(places..).zip(weights).collect();
-        reserve(&mut picks, if buffer.is_empty() { 0 } else { capacity - places })?;
         let (pushed, rng) = (fields.one("pushed")?, fields.part()?);
-        Ok(Self { capacity, picks, buffer, total, next_change, pushed, rng })
+        let mut reservoir = Self { capacity, picks, buffer, total, next_change, pushed, rng };
+        if !reservoir.buffer.is_empty() {
+            reservoir.make_room()?;
+        }
+        Ok(reservoir)
     }
 }
 

@@ -147,9 +147,9 @@ impl Packed {
         let occupied = || self.bands.iter().filter(|band| band.gauge.len() > 0);
         let leaves = (0..u8::MAX).zip(occupied().map(|band| band.end));
         guide.fill(bits, self.tree.total(), leaves);
-        let spans = occupied().map(|band| (band.start, band.gauge.len(), band.gauge));
-        self.guide =
-            Some(Directory::new(guide.into_cells(), &Vec::from_iter(spans), Gauge::DOUBTFUL));
+        let mut spans = Vec::with_capacity(self.bands.len());
+        spans.extend(occupied().map(|band| (band.start, band.gauge.len(), band.gauge)));
+        self.guide = Some(Directory::new(guide.into_cells(), &spans, Gauge::DOUBTFUL));
     }
 
     #[inline(always)]

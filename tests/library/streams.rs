@@ -234,6 +234,7 @@ fn a_short_stream_gives_what_it_has() {
 
     let mut replacing = ReplacementReservoir::new(usize::MAX);
     assert_eq!(replacing.push(0, 1.0), Err(Error::OutOfMemory { values: usize::MAX as u128 }));
+    assert!(ReplacementReservoir::new(usize::MAX).push((), 1.0).is_err());
 }
 
 #[test]
