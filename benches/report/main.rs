@@ -105,10 +105,10 @@ fn report(options: &Options) -> Result {
     speed::grid(&mut page, &outcomes)?;
     speed::small_grid(&mut page, &outcomes);
     speed::building(&mut page, &outcomes);
-    groups::write(&mut page, &outcomes);
-    odds::write(&mut page, &outcomes, rounds)?;
     step(&progress, "memory and random numbers".into());
     costs::memory(&mut page)?;
+    groups::write(&mut page, &outcomes);
+    odds::write(&mut page, &outcomes, rounds)?;
     costs::random_words(&mut page)?;
     costs::insertions(&mut page, rounds / 1000)?;
     step(&progress, "accuracy".into());

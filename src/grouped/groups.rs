@@ -3,7 +3,7 @@
 use crate::draw::node::{Node, PADDING, sum_up};
 use crate::draw::{MAX_NODE, PREFETCH_FROM};
 use crate::error::{Error, Result, check_len, reserve};
-use crate::machine::{Kernel, prefetch, zeroed};
+use crate::machine::{Kernel, advise_huge_pages, prefetch, zeroed};
 use crate::table::WeightTable;
 use crate::weight::{self, Weight};
 
@@ -56,6 +56,7 @@ impl Groups {
         check_len(cells)?;
         let (mut groups, mut tables) = (Vec::new(), Vec::new());
         reserve(&mut groups, offsets.len() - 1)?;
+        advise_huge_pages(&mut groups);
         reserve(&mut tables, lens().filter(|&len| len > MAX_NODE).count())?;
         let mut all = Self {
             groups,
@@ -120,6 +121,11 @@ impl Groups {
             return Shape::Table(&self.tables[place]);
         }
         Shape::Node(Node { weights: &self.weights[place + 1..][..len], sums: &self.sums[place..] })
+    }
+
+    #[inline(always)]
+    pub fn prefetch_record(&self, group: usize) {
+        prefetch(self.groups.as_ptr().wrapping_add(group));
     }
 
     pub fn outgrow_the_cache(&self) -> bool {

@@ -113,7 +113,9 @@ impl<R: Rng> GroupedSampler<R> {
         entries: &[(usize, usize)],
     ) -> Result<(Vec<usize>, Vec<usize>)> {
         let (mut offsets, mut total) = (zeroed(entries.len() + 1)?, 0u128);
+        let mut ahead = self.ahead(entries).iter().skip(AHEAD);
         for (end, &(group, k)) in offsets[1..].iter_mut().zip(entries) {
+            ahead.next().inspect(|later| self.groups.prefetch_record(later.0));
             let positive = self.groups.get(group)?.positive as usize;
             total += if REPLACE && positive > 0 { k } else { k.min(positive) } as u128;
             *end = total as usize;
@@ -123,6 +125,11 @@ impl<R: Rng> GroupedSampler<R> {
         self.fill::<REPLACE>(entries, &offsets, &mut picks).map(|()| (picks, offsets))
     }
 
+    /// For each entry, the one to prefetch.
+    fn ahead<'e>(&self, entries: &'e [(usize, usize)]) -> &'e [(usize, usize)] {
+        entries.get(AHEAD..).filter(|_| self.groups.outgrow_the_cache()).unwrap_or_default()
+    }
+
     /// The groups must exist, and have what the offsets ask of them.
     fn fill<const REPLACE: bool>(
         &mut self,
@@ -130,9 +137,9 @@ impl<R: Rng> GroupedSampler<R> {
         offsets: &[usize],
         picks: &mut [usize],
     ) -> Result<()> {
+        let ahead = self.ahead(entries);
         let Self { groups, rng, scratch, .. } = self;
         let (groups, all) = (&**groups, groups.all());
-        let ahead = entries.get(AHEAD..).filter(|_| groups.outgrow_the_cache()).unwrap_or_default();
         Kernel::best().run(
             #[inline(always)]
             |kernel| {

@@ -63,17 +63,19 @@ pub(crate) fn zeroed<T: Zeroable>(len: usize) -> Result<Vec<T>> {
     if start.is_null() {
         return Err(refused());
     }
-    advise_huge_pages(start, layout.size());
     // SAFETY: the global allocator gave this block for `len` values, and zero bytes are a `T`.
-    Ok(unsafe { Vec::from_raw_parts(start.cast(), len, len) })
+    let mut values = unsafe { Vec::from_raw_parts(start.cast(), len, len) };
+    advise_huge_pages(&mut values);
+    Ok(values)
 }
 
 const FRESH_PAGES_FROM: usize = 4096;
 
 /// Random reads over a large table otherwise miss the TLB as often as they miss the cache.
 #[cfg(target_os = "linux")]
-fn advise_huge_pages(start: *mut u8, bytes: usize) {
+pub(crate) fn advise_huge_pages<T>(values: &mut Vec<T>) {
     const HUGE_PAGE: usize = 2 << 20;
+    let (start, bytes) = (values.as_mut_ptr().cast::<u8>(), values.capacity() * size_of::<T>());
     let skipped = start.align_offset(HUGE_PAGE);
     let whole_pages = bytes.saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
     if whole_pages > 0 {
@@ -85,4 +87,4 @@ fn advise_huge_pages(start: *mut u8, bytes: usize) {
 }
 
 #[cfg(not(target_os = "linux"))]
-fn advise_huge_pages(_start: *mut u8, _bytes: usize) {}
+pub(crate) fn advise_huge_pages<T>(_values: &mut Vec<T>) {}

@@ -14,4 +14,4 @@ pub(crate) use self::directory::Directory;
 pub(crate) use self::kernel::Kernel;
 pub use self::kernel::{kernel_name, run_tuned};
 pub use self::memory::prefetch;
-pub(crate) use self::memory::zeroed;
+pub(crate) use self::memory::{advise_huge_pages, zeroed};

@@ -10,17 +10,17 @@ use crate::weight::{Parts, Range, normal_bits};
 /// A bucket splits into at most 2^3 bands, which lose about 4% of proposals.
 const MAX_BAND_BITS: u32 = 3;
 
-/// Bands start at 2^6 items, and double with the table: a tiny one must stay tiny.
-const BANDS_FROM_BITS: u32 = 5;
+/// Bands start at 2^4 items, and double with the table: a tiny one must stay tiny.
+const BANDS_FROM_BITS: u32 = 3;
 
-/// The guide has about ten cells per item, up to 2^13, which sit in the first-level cache. With
+/// The guide has about fifty cells per item, up to 2^13, which sit in the first-level cache. With
 /// under 2^9, many would lie on a border.
 const MIN_GUIDE_BITS: u32 = 9;
 const MAX_GUIDE_BITS: u32 = 13;
 
 /// A table that is one of many has the guide and the bands of one that is 2^this times smaller, and
 /// no guide if that is under the least. So they add under four bytes to an item.
-const LEAN_BITS: u32 = 6;
+const LEAN_BITS: u32 = 8;
 
 /// A range of `Packed::slots`, and a cap above their leads.
 #[derive(Clone, Copy, Debug, Default)]
@@ -104,7 +104,7 @@ impl Packed {
 
         let buckets = buckets_of(&tallies, band_bits, top);
         let common_lead = (least == most && positive == weights.len()).then(|| slots[0].lead);
-        let guide_bits = (size_bits + 4).min(MAX_GUIDE_BITS);
+        let guide_bits = (size_bits + 6).min(MAX_GUIDE_BITS);
         let guide_bits =
             (!is_lean || guide_bits >= MIN_GUIDE_BITS).then_some(guide_bits.max(MIN_GUIDE_BITS));
         let mut packed = Self { slots, buckets, band_bits, common_lead, ..Self::default() };
