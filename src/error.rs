@@ -212,6 +212,11 @@ pub(crate) fn check_index(index: usize, len: usize) -> Result<()> {
     Ok(())
 }
 
+#[inline]
+pub(crate) fn check_indices(indices: &[usize], len: usize) -> Result<()> {
+    indices.iter().try_for_each(|&index| check_index(index, len))
+}
+
 pub(crate) fn check_len(len: usize) -> Result<()> {
     if len > MAX_ITEMS {
         return Err(Error::TooManyItems { len });

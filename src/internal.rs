@@ -14,5 +14,5 @@ pub use crate::sampler::{draw_many_until, next_piece};
 pub use crate::saved::{Damage, FORMAT, Fields, Save};
 pub use crate::stream::reservoir::{pushed, sample};
 pub use crate::subset::mean_size;
-pub use crate::table::{table_from_logs, table_from_vec, weights};
+pub use crate::table::{table_from_logs, table_from_vec};
 pub use crate::weight::{check_weights, to_vec as copy_weights};

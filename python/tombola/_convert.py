@@ -6,7 +6,7 @@ import numbers
 import operator
 import secrets
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Set, ValuesView
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set, ValuesView
 from typing import Any, SupportsFloat, SupportsIndex, TypeAlias, TypeVar
 
 import numpy as np
@@ -141,16 +141,21 @@ def weights(values: Weights, name: str = "the weights") -> Floats:
     return rounded
 
 
-def indices(values: Indices, name: str = "the indices") -> NDArray[np.uintp]:
-    given = list(values) if isinstance(values, Set | Iterator | ValuesView) else values
+def _unsigned(given: Any, name: str, checked: Callable[[Any], int]) -> NDArray[np.uintp]:
+    """Contiguous whole numbers. ``checked`` converts one, or raises the error that suits it."""
     array = _vector(given, name)
     if array.dtype.kind not in "iu":
         # One by one, to name the fault: NumPy turns a list with a huge integer into floats.
         each = given if isinstance(given, list | tuple) else array
-        return np.fromiter(map(index, each), np.uintp, len(array))
+        return np.fromiter(map(checked, each), np.uintp, len(array))
     if len(array):
-        index(array.min())
+        checked(array.min())
     return np.require(array, np.uintp, ["C", "A"])
+
+
+def indices(values: Indices, name: str = "the indices") -> NDArray[np.uintp]:
+    given = list(values) if isinstance(values, Set | Iterator | ValuesView) else values
+    return _unsigned(given, name, index)
 
 
 def is_scalar(value: object) -> bool:
@@ -160,13 +165,7 @@ def is_scalar(value: object) -> bool:
 def counts(values: Any, name: str) -> NDArray[np.uintp]:
     """Whole numbers that are not negative, in an order that means something."""
     given = list(values) if isinstance(values, Iterator) else ordered(values, name)
-    array = _vector(given, name)
-    if array.dtype.kind not in "iu":
-        each = given if isinstance(given, list | tuple) else array
-        return np.fromiter((count(value, f"one of {name}") for value in each), np.uintp, len(array))
-    if len(array):
-        count(array.min(), f"one of {name}")
-    return np.require(array, np.uintp, ["C", "A"])
+    return _unsigned(given, name, lambda value: count(value, f"one of {name}"))
 
 
 def matrix(values: Any) -> Any:

@@ -29,7 +29,7 @@ pub(crate) use self::stock::Stocks;
 use self::supply::{Supply, max_batch};
 use self::tuning::{FEW_PICKS, READY_AFTER, STAMPS_BELOW, STOCK_AFTER};
 pub(crate) use self::tuning::{MAX_NODE, PREFETCH_FROM};
-use crate::error::{Result, check_enough, check_index};
+use crate::error::{Result, check_enough, check_indices};
 use crate::machine::{Kernel, zeroed};
 use crate::table::envelope::Envelope;
 use crate::table::{Layout, WeightTable};
@@ -172,7 +172,7 @@ impl Scratch {
         excluded: &[usize],
         picks: &mut [usize],
     ) -> Result<()> {
-        excluded.iter().try_for_each(|&index| check_index(index, table.len()))?;
+        check_indices(excluded, table.len())?;
         check_enough(picks.len(), table.positive_count())?;
         let marked = picks.len() + excluded.len();
         let needs = [marked, table.positive_count(), table.len()];
@@ -246,7 +246,7 @@ impl Scratch {
         excluded: &[usize],
         picks: &mut [usize],
     ) -> Result<()> {
-        excluded.iter().try_for_each(|&index| check_index(index, table.len()))?;
+        check_indices(excluded, table.len())?;
         let mut bytes = zeroed(Hashed::bytes_for(excluded.len().min(table.len())))?;
         let mut marks = Hashed::new(&mut bytes);
         if exclude(table, excluded, &mut marks) == 0 || picks.is_empty() {
@@ -329,7 +329,7 @@ fn grow(marks: &mut Vec<u8>, needed: usize) -> Result<()> {
 /// The positive items outside `excluded`, for the message of a draw that is refused at sight.
 #[cold]
 pub(crate) fn count_available(table: &WeightTable, excluded: &[usize]) -> Result<usize> {
-    excluded.iter().try_for_each(|&index| check_index(index, table.len()))?;
+    check_indices(excluded, table.len())?;
     let positive = excluded.iter().filter(|&&index| table.weights()[index] > 0.0);
     Ok(table.positive_count() - positive.collect::<std::collections::HashSet<_>>().len())
 }

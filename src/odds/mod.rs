@@ -11,7 +11,7 @@ mod sets;
 use self::field::Field;
 use self::race::Race;
 pub(crate) use self::sets::weights_left;
-use crate::error::{Error, Result, check_enough, check_index};
+use crate::error::{Error, Result, check_enough, check_indices};
 use crate::machine::zeroed;
 use crate::table::WeightTable;
 use crate::wide::{Sum, Wide};
@@ -89,7 +89,7 @@ impl WeightTable {
     }
 
     fn could_draw(&self, picks: &[usize]) -> Result<bool> {
-        picks.iter().try_for_each(|&pick| check_index(pick, self.len()))?;
+        check_indices(picks, self.len())?;
         let mut sorted = picks.to_vec();
         sorted.sort_unstable();
         Ok(sorted.is_sorted_by(|a, b| a < b)

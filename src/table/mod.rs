@@ -249,11 +249,6 @@ pub fn table_from_logs(mut logs: Vec<f64>) -> Result<WeightTable> {
     WeightTable::from_vec(logs)
 }
 
-/// All of a table's weights.
-pub fn weights(table: &WeightTable) -> &[f64] {
-    table.weights()
-}
-
 /// The weight that a sum of significands of one exponent stands for.
 pub(crate) fn weight_of(significands: u128, exponent: i32) -> Wide {
     Wide::scaled(significands as f64, exponent - EXPONENT_OF_ONE - 52)
