@@ -5,11 +5,10 @@
 pub use crate::baselines::a_res::insertions;
 pub use crate::error::check_enough;
 pub use crate::machine::{kernel_name, prefetch, run_tuned};
+pub use crate::once::hooks::*;
 pub use crate::proportional::sample_size;
 pub use crate::sampler::arrivals::{draw_with_log_times, take_stream};
-pub use crate::sampler::hooks::{
-    draw_with_replacement_excluding, next_update_is_linear, use_portable_kernel,
-};
+pub use crate::sampler::hooks::*;
 pub use crate::sampler::{draw_many_until, next_piece};
 pub use crate::saved::{Damage, FORMAT, Fields, Save};
 pub use crate::stream::reservoir::{pushed, sample};

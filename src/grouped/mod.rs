@@ -85,6 +85,16 @@ impl<R: Rng> GroupedSampler<R> {
         self.fill::<false>(&[(group, k)], &[0, k], &mut picks).map(|()| picks)
     }
 
+    /// One item of a group, in proportion to its weight. It allocates nothing.
+    ///
+    /// # Errors
+    /// The group is out of range, or has no positive item.
+    pub fn draw_one(&mut self, group: usize) -> Result<usize> {
+        check_enough(1, self.groups.get(group)?.positive as usize)?;
+        let mut pick = [0];
+        self.fill::<false>(&[(group, 1)], &[0, 1], &mut pick).map(|()| pick[0])
+    }
+
     /// An independent draw for each `(group, k)`. A group with fewer than `k` positive items gives
     /// them all.
     ///

@@ -3,6 +3,7 @@
 //! Each item arrives at an exponential time of rate equal to its weight, and the first `k` win. A
 //! scan jumps over the items that miss a deadline, which tightens as entrants gather (A-ExpJ).
 
+pub mod hooks;
 mod rows;
 
 use rand::Rng;

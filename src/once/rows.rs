@@ -61,6 +61,36 @@ pub fn draw_rows_from_logs<W: Weight, R: Rng + ?Sized>(
     draw_all::<true>(matrix, columns, k, &mut rng)
 }
 
+/// `k` independent picks from each row, of weights or of their logarithms.
+pub fn draw_rows_with_replacement<W: Weight, R: Rng>(
+    matrix: &[W],
+    columns: usize,
+    k: usize,
+    logs: bool,
+    rng: &mut R,
+) -> Result<Vec<usize>> {
+    if !matrix.len().is_multiple_of(columns) {
+        return Err(Error::RaggedMatrix { len: matrix.len(), columns });
+    } else if matrix.is_empty() {
+        return Ok(Vec::new());
+    }
+    let rows = || matrix.chunks_exact(columns).enumerate();
+    let check = if logs { check_row::<true> } else { check_row::<false> };
+    rows().try_for_each(|(number, row)| check(number, row, k.min(1)))?;
+    let values = rows().len() as u128 * k as u128;
+    let mut picks = zeroed(values.try_into().map_err(|_| Error::OutOfMemory { values })?)?;
+    for ((_, row), picks) in rows().zip(picks.chunks_exact_mut(k.max(1))) {
+        let mut weights = weight::to_vec(row)?;
+        if logs {
+            logs::to_weights(&mut weights)?;
+        }
+        let table = crate::table::table_from_vec(weights)?;
+        crate::error::check_enough(1, table.positive_count())?;
+        picks.fill_with(|| crate::draw::draw_one(&table, rng));
+    }
+    Ok(picks)
+}
+
 fn draw_all<const LOGS: bool>(
     matrix: &[impl Weight],
     columns: usize,
