@@ -1,6 +1,7 @@
 //! What can go wrong.
 
 use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// The most items that a table holds: indices are stored in 32 bits.
 pub(crate) const MAX_ITEMS: usize = u32::MAX as usize;
@@ -124,6 +125,16 @@ pub enum Error {
         /// The number of its positive items.
         available: usize,
     },
+    /// A lottery's seed is empty, holds a control character, or starts or ends with white space.
+    InvalidSeed {
+        /// The number of characters before the first wrong one.
+        position: usize,
+        /// That character, or `None` if the seed is empty.
+        character: Option<char>,
+    },
+    /// A call of `internal` found its flag set. No public call returns this.
+    #[doc(hidden)]
+    Stopped,
 }
 
 impl fmt::Display for Error {
@@ -191,6 +202,17 @@ impl fmt::Display for Error {
             &Self::NotEnoughInRow { row, requested, available } => {
                 write!(f, "row {row} has {}", Self::NotEnoughItems { requested, available })
             }
+            Self::InvalidSeed { character: None, .. } => f.write_str("the seed is empty"),
+            &Self::InvalidSeed { position, character: Some(character) } => {
+                let code = format!("U+{:04X}", u32::from(character));
+                if character.is_control() {
+                    write!(f, "the seed has the control character {code} at position {position}")
+                } else {
+                    let verb = if position == 0 { "starts" } else { "ends" };
+                    write!(f, "the seed {verb} with white space ({code})")
+                }
+            }
+            Self::Stopped => f.write_str("the call was stopped"),
         }
     }
 }
@@ -220,6 +242,15 @@ pub(crate) fn check_indices(indices: &[usize], len: usize) -> Result<()> {
 pub(crate) fn check_len(len: usize) -> Result<()> {
     if len > MAX_ITEMS {
         return Err(Error::TooManyItems { len });
+    }
+    Ok(())
+}
+
+/// Ends a long call once another thread has set its flag.
+#[inline(always)]
+pub(crate) fn check_stop(stop: &AtomicBool) -> Result<()> {
+    if stop.load(Ordering::Relaxed) {
+        return Err(Error::Stopped);
     }
     Ok(())
 }

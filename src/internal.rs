@@ -4,7 +4,13 @@
 
 pub use crate::baselines::a_res::insertions;
 pub use crate::error::check_enough;
+#[cfg(feature = "lottery")]
+pub use crate::lottery::{LOTTERY_METHOD, check_lottery_seed, lottery_until, lottery_with_total};
 pub use crate::machine::{kernel_name, prefetch, run_tuned};
+pub use crate::odds::{
+    inclusion_probabilities_until, log_probability_until, log_set_probability_until,
+    position_probabilities_until,
+};
 pub use crate::once::hooks::*;
 pub use crate::proportional::sample_size;
 pub use crate::sampler::arrivals::{draw_with_log_times, take_stream};

@@ -22,6 +22,7 @@
 //! | *inclusion* in proportion to weight, as in a survey | [`ProportionalSampler`] |
 //! | each item independently, with its own probability | [`SubsetSampler`] |
 //! | a sample from a stream | [`stream`] |
+//! | winners that anyone can check, with the feature `lottery` | `lottery` |
 //! | the traditional methods, to compare | [`baselines`] |
 //!
 //! Within one version, the same seed, weights and calls give the same results on any CPU and at any
@@ -38,6 +39,8 @@ mod grouped;
 #[doc(hidden)]
 pub mod internal;
 mod logs;
+#[cfg(feature = "lottery")]
+mod lottery;
 mod machine;
 mod odds;
 mod once;
@@ -56,6 +59,8 @@ pub use rand;
 pub use crate::distribution::TableDistribution;
 pub use crate::error::{Error, Result};
 pub use crate::grouped::GroupedSampler;
+#[cfg(feature = "lottery")]
+pub use crate::lottery::lottery;
 pub use crate::once::{draw_once, draw_rows, draw_rows_from_logs};
 pub use crate::proportional::ProportionalSampler;
 pub use crate::random::DefaultRng;

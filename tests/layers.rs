@@ -21,6 +21,7 @@ const LAYERS: &[&str] = &[
     "stream",
     "once",
     "baselines",
+    "lottery",
 ];
 
 fn sources(path: PathBuf) -> Vec<PathBuf> {

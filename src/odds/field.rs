@@ -3,7 +3,10 @@
 
 use std::f64::consts::PI;
 use std::ops::Range;
+use std::sync::atomic::AtomicBool;
 
+use super::STRETCH;
+use crate::error::{Result, check_stop};
 use crate::machine::{prefetch, run_tuned};
 use crate::table::WeightTable;
 use crate::table::envelope::Slot;
@@ -59,33 +62,42 @@ pub(super) struct Field<'a> {
     pub teams: Vec<Team<'a>>,
     pub runners: Vec<Runner>,
     pub table: &'a WeightTable,
+    /// Once it is set, all work on this field ends with an error.
+    pub stop: &'a AtomicBool,
     basis: Basis,
 }
 
 impl<'a> Field<'a> {
-    pub fn new(table: &'a WeightTable) -> Self {
+    pub fn new(table: &'a WeightTable, stop: &'a AtomicBool) -> Result<Self> {
         let (mut teams, mut runners, basis, mut heavier) =
             (Vec::new(), Vec::new(), Basis::new(), 0);
+        let weight = |slot: &Slot| table.weights()[slot.item as usize];
+        let fraction = |weight: f64| Wide::new(weight).split().0;
         for bucket in table.buckets() {
             let (slots, first) = (bucket.run.slots, runners.len());
-            // Gathered by a loop of its own, so that the cache misses overlap.
-            let mut logs =
-                Vec::from_iter(slots.iter().map(|slot| table.weights()[slot.item as usize]));
-            logs.iter_mut().for_each(|weight| *weight = Wide::new(*weight).split().0);
+            let mut logs = Vec::new();
             if slots.len() > CROWDED {
-                logs.iter_mut().for_each(|fraction| *fraction = libm::log2(*fraction));
+                logs.reserve_exact(slots.len());
+                for slots in slots.chunks(STRETCH) {
+                    check_stop(stop)?;
+                    // Gathered by a loop of its own, so that the cache misses overlap.
+                    let done = logs.len();
+                    logs.extend(slots.iter().map(weight));
+                    logs[done..].iter_mut().for_each(|log| *log = libm::log2(fraction(*log)));
+                }
                 runners.extend(run_tuned(
                     #[inline(always)]
-                    || basis.stand_ins(&logs),
-                ));
+                    || basis.stand_ins(&logs, stop),
+                )?);
             } else {
-                runners.extend(logs.drain(..).map(|fraction| Runner { fraction, items: 1.0 }));
+                let alone = |slot| Runner { fraction: fraction(weight(slot)), items: 1.0 };
+                runners.extend(slots.iter().map(alone));
             }
             let exponent = bucket.exponent - EXPONENT_OF_ONE;
             teams.push(Team { exponent, runners: first..runners.len(), slots, heavier, logs });
             heavier += slots.len();
         }
-        Self { teams, runners, table, basis }
+        Ok(Self { teams, runners, table, stop, basis })
     }
 
     /// The teams that are neither sure to have arrived by this time, nor too light to count.
@@ -102,24 +114,32 @@ impl<'a> Field<'a> {
     }
 
     /// Fills each positive item's `width` chances from those of the runners.
-    pub fn give_to_items(&self, results: &[f64], chances: &mut [f64], width: usize) {
+    pub fn give_to_items(&self, results: &[f64], chances: &mut [f64], width: usize) -> Result<()> {
         for team in &self.teams {
             let results = &results[team.runners.start * width..team.runners.end * width];
             run_tuned(
                 #[inline(always)]
                 || self.give_to_team(team, results, chances, width),
-            );
+            )?;
         }
+        Ok(())
     }
 
     #[inline(always)]
-    fn give_to_team(&self, team: &Team<'_>, results: &[f64], chances: &mut [f64], width: usize) {
+    fn give_to_team(
+        &self,
+        team: &Team<'_>,
+        results: &[f64],
+        chances: &mut [f64],
+        width: usize,
+    ) -> Result<()> {
         const AHEAD: usize = 8;
         // The stand-ins' results, with those for one place side by side.
         let by_place = |place| std::array::from_fn(|runner| results[runner * width + place]);
         let places: Vec<[f64; STAND_INS]> =
             (0..width).filter(|_| team.is_crowded()).map(by_place).collect();
         for (position, slot) in team.slots.iter().enumerate() {
+            check_stop(self.stop)?;
             if let Some(later) = team.slots.get(position + AHEAD) {
                 prefetch(&chances[later.item as usize * width]);
             }
@@ -134,6 +154,7 @@ impl<'a> Field<'a> {
             }
             chances.iter_mut().for_each(|chance| *chance = chance.clamp(0.0, 1.0));
         }
+        Ok(())
     }
 }
 
@@ -173,20 +194,23 @@ impl Basis {
     }
 
     #[inline(always)]
-    fn stand_ins(&self, logs: &[f64]) -> [Runner; STAND_INS] {
+    fn stand_ins(&self, logs: &[f64], stop: &AtomicBool) -> Result<[Runner; STAND_INS]> {
         // Kahan's sums, since there may be billions of terms.
         let (mut items, mut excess) = ([0.0; STAND_INS], [0.0; STAND_INS]);
-        for &log in logs {
-            let shares = self.shares(log);
-            for point in 0..STAND_INS {
-                let share = shares[point] - excess[point];
-                let sum = items[point] + share;
-                (items[point], excess[point]) = (sum, (sum - items[point]) - share);
+        for logs in logs.chunks(STRETCH) {
+            check_stop(stop)?;
+            for &log in logs {
+                let shares = self.shares(log);
+                for point in 0..STAND_INS {
+                    let share = shares[point] - excess[point];
+                    let sum = items[point] + share;
+                    (items[point], excess[point]) = (sum, (sum - items[point]) - share);
+                }
             }
         }
-        std::array::from_fn(|point| Runner {
+        Ok(std::array::from_fn(|point| Runner {
             fraction: libm::exp2(self.points[point]),
             items: items[point],
-        })
+        }))
     }
 }

@@ -8,13 +8,17 @@ mod field;
 mod race;
 mod sets;
 
+use std::sync::atomic::AtomicBool;
+
 use self::field::Field;
 use self::race::Race;
 pub(crate) use self::sets::weights_left;
-use crate::error::{Error, Result, check_enough, check_indices};
+use crate::error::{Error, Result, check_enough, check_indices, check_stop};
 use crate::machine::zeroed;
 use crate::table::WeightTable;
-use crate::wide::{Sum, Wide};
+
+/// A tight loop looks at its flag once for this many items.
+const STRETCH: usize = 1 << 12;
 
 impl WeightTable {
     /// Each item's chance of being in a [`draw`](crate::Sampler::draw) of `k`. They sum to `k`.
@@ -31,18 +35,7 @@ impl WeightTable {
     /// # Ok::<(), tombola::Error>(())
     /// ```
     pub fn inclusion_probabilities(&self, k: usize) -> Result<Vec<f64>> {
-        check_enough(k, self.positive_count())?;
-        let mut chances = zeroed(self.len())?;
-        if k == self.positive_count() {
-            chances
-                .iter_mut()
-                .zip(self.weights())
-                .for_each(|(chance, &w)| *chance = f64::from(w > 0.0));
-        } else if k > 0 {
-            let field = Field::new(self);
-            field.give_to_items(&Race::new(&field, k).inclusion(), &mut chances, 1);
-        }
-        Ok(chances)
+        inclusion_probabilities_until(self, k, &AtomicBool::new(false))
     }
 
     /// At `i * k + j`, the chance that item `i` is pick `j` of a draw, with an error under 1e-9.
@@ -50,14 +43,7 @@ impl WeightTable {
     /// # Errors
     /// Fewer than `k` items are positive, or the output cannot be allocated.
     pub fn position_probabilities(&self, k: usize) -> Result<Vec<f64>> {
-        check_enough(k, self.positive_count())?;
-        let too_large = Error::OutOfMemory { values: self.len() as u128 * k as u128 };
-        let mut chances = zeroed(self.len().checked_mul(k).ok_or(too_large)?)?;
-        if k > 0 {
-            let field = Field::new(self);
-            field.give_to_items(&Race::new(&field, k).positions()?, &mut chances, k);
-        }
-        Ok(chances)
+        position_probabilities_until(self, k, &AtomicBool::new(false))
     }
 
     /// The natural logarithm of the chance that a draw gives these picks, in this order. A repeat
@@ -66,14 +52,7 @@ impl WeightTable {
     /// # Errors
     /// An index is out of range.
     pub fn log_probability(&self, picks: &[usize]) -> Result<f64> {
-        if !self.could_draw(picks)? {
-            return Ok(f64::NEG_INFINITY);
-        }
-        let surprises = weights_left(self, picks)
-            .into_iter()
-            .zip(picks)
-            .map(|(left, &pick)| Wide::new((left / Wide::new(self.weights()[pick])).ln().max(0.0)));
-        Ok(0.0 - surprises.collect::<Sum>().value().to_f64())
+        log_probability_until(self, picks, &AtomicBool::new(false))
     }
 
     /// As [`log_probability`](Self::log_probability), for these picks in any order. Its error is
@@ -82,17 +61,89 @@ impl WeightTable {
     /// # Errors
     /// An index is out of range.
     pub fn log_set_probability(&self, picks: &[usize]) -> Result<f64> {
-        if !self.could_draw(picks)? {
-            return Ok(f64::NEG_INFINITY);
-        }
-        sets::log_chance_of_set(self, picks)
+        log_set_probability_until(self, picks, &AtomicBool::new(false))
     }
+}
 
-    fn could_draw(&self, picks: &[usize]) -> Result<bool> {
-        check_indices(picks, self.len())?;
+/// As `inclusion_probabilities`. Soon after `stop` is set, it returns an error.
+pub fn inclusion_probabilities_until(
+    table: &WeightTable,
+    k: usize,
+    stop: &AtomicBool,
+) -> Result<Vec<f64>> {
+    check_enough(k, table.positive_count())?;
+    let mut chances = zeroed(table.len())?;
+    if k == table.positive_count() {
+        chances
+            .iter_mut()
+            .zip(table.weights())
+            .for_each(|(chance, &w)| *chance = f64::from(w > 0.0));
+    } else if k > 0 {
+        let field = Field::new(table, stop)?;
+        field.give_to_items(&Race::new(&field, k).inclusion()?, &mut chances, 1)?;
+    }
+    Ok(chances)
+}
+
+/// As `position_probabilities`. Soon after `stop` is set, it returns an error.
+pub fn position_probabilities_until(
+    table: &WeightTable,
+    k: usize,
+    stop: &AtomicBool,
+) -> Result<Vec<f64>> {
+    check_enough(k, table.positive_count())?;
+    let too_large = Error::OutOfMemory { values: table.len() as u128 * k as u128 };
+    let mut chances = zeroed(table.len().checked_mul(k).ok_or(too_large)?)?;
+    if k > 0 {
+        let field = Field::new(table, stop)?;
+        field.give_to_items(&Race::new(&field, k).positions()?, &mut chances, k)?;
+    }
+    Ok(chances)
+}
+
+/// As `log_probability`. Soon after `stop` is set, it returns an error.
+pub fn log_probability_until(
+    table: &WeightTable,
+    picks: &[usize],
+    stop: &AtomicBool,
+) -> Result<f64> {
+    if !could_draw(table, picks, stop)? {
+        return Ok(f64::NEG_INFINITY);
+    }
+    sets::log_chance_of_order(table, picks, stop)
+}
+
+/// As `log_set_probability`. Soon after `stop` is set, it returns an error.
+pub fn log_set_probability_until(
+    table: &WeightTable,
+    picks: &[usize],
+    stop: &AtomicBool,
+) -> Result<f64> {
+    if !could_draw(table, picks, stop)? {
+        return Ok(f64::NEG_INFINITY);
+    }
+    sets::log_chance_of_set(table, picks, stop)
+}
+
+/// Whether the picks are distinct and positive.
+fn could_draw(table: &WeightTable, picks: &[usize], stop: &AtomicBool) -> Result<bool> {
+    check_indices(picks, table.len())?;
+    let is_positive = |pick: usize| table.weights()[pick] > 0.0;
+    // A sort cannot be stopped, so it serves only where a bit for each item would cost more.
+    let words = table.len().div_ceil(64);
+    if picks.len() < words {
         let mut sorted = picks.to_vec();
         sorted.sort_unstable();
-        Ok(sorted.is_sorted_by(|a, b| a < b)
-            && picks.iter().all(|&pick| self.weights()[pick] > 0.0))
+        return Ok(sorted.is_sorted_by(|a, b| a < b) && sorted.into_iter().all(is_positive));
     }
+    let mut seen = zeroed::<u64>(words)?;
+    for &pick in picks {
+        check_stop(stop)?;
+        let (word, bit) = (&mut seen[pick / 64], 1 << (pick % 64));
+        if *word & bit != 0 || !is_positive(pick) {
+            return Ok(false);
+        }
+        *word |= bit;
+    }
+    Ok(true)
 }

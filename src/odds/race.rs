@@ -4,7 +4,7 @@ use std::f64::consts::{LN_2, PI};
 
 use super::count::{Count, State};
 use super::field::Field;
-use crate::error::Result;
+use crate::error::{Result, check_stop};
 use crate::machine::zeroed;
 use crate::wide::Wide;
 
@@ -54,7 +54,7 @@ impl<'a> Race<'a> {
     }
 
     /// Each runner's chance of being among the first `k`.
-    pub fn inclusion(mut self) -> Vec<f64> {
+    pub fn inclusion(mut self) -> Result<Vec<f64>> {
         let (field, k) = (self.field, self.k);
         // Whoever arrives before the start is all but sure to win.
         let (start, mut results) = (self.last_time_short_of(k), Vec::new());
@@ -75,14 +75,14 @@ impl<'a> Race<'a> {
             if let Some(team) = field.teams.get(count.teams.end) {
                 faint[count.teams.end] += width * team.rate(time) * at_most.last().unwrap_or(&0.0);
             }
-        });
+        })?;
         let (mut earned, mut exponent) = (0.0, 0);
         for (team, own) in field.teams.iter().zip(faint) {
             (earned, exponent) =
                 (libm::scalbn(earned, team.exponent - exponent) + own, team.exponent);
             team.runners.clone().for_each(|at| results[at] += earned * field.runners[at].fraction);
         }
-        results
+        Ok(results)
     }
 
     /// For each runner, its chance of each of the first `k` places.
@@ -115,7 +115,7 @@ impl<'a> Race<'a> {
                         .for_each(|(&chance, count)| add(chance, count.wrapping_sub(1), factors));
                 }
             }
-        });
+        })?;
         Ok(results)
     }
 
@@ -159,18 +159,19 @@ impl<'a> Race<'a> {
     }
 
     /// Gives `visit` each point's count, time and width, until `k` items have all but surely arrived.
-    fn integrate(&mut self, mut log: f64, mut visit: impl FnMut(&Count, Wide, f64)) {
+    fn integrate(&mut self, mut log: f64, mut visit: impl FnMut(&Count, Wide, f64)) -> Result<()> {
         let rule = gauss_legendre();
         loop {
             let length = self.panel(log, 1.0);
             for (point, share) in rule {
+                check_stop(self.field.stop)?;
                 let time = time_at(log + point * length);
                 self.count.look(self.field, time);
                 self.count.distribute(self.field);
                 visit(&self.count, time, share * length);
             }
             if self.count.split_at(self.k).0.iter().sum::<f64>() < IGNORED {
-                return;
+                return Ok(());
             }
             log += length;
         }

@@ -1,11 +1,13 @@
 //! The chance of given picks.
 
 use std::f64::consts::LN_2;
+use std::sync::atomic::AtomicBool;
 
+use super::STRETCH;
 use super::count::State;
 use super::field::Field;
 use super::race::time_at;
-use crate::error::Result;
+use crate::error::{Result, check_stop};
 use crate::table::{WeightTable, weight_of};
 use crate::weight::Parts;
 use crate::wide::{Sum, Wide};
@@ -13,18 +15,41 @@ use crate::wide::{Sum, Wide};
 /// The weight that is left before each of these distinct picks, and after the last. It takes
 /// O(picks), and each has a small relative error.
 pub(crate) fn weights_left(table: &WeightTable, picks: &[usize]) -> Vec<Wide> {
-    let mut sum = weight_outside(table, picks);
+    weights_left_until(table, picks, &AtomicBool::new(false)).expect("nothing sets the flag")
+}
+
+fn weights_left_until(
+    table: &WeightTable,
+    picks: &[usize],
+    stop: &AtomicBool,
+) -> Result<Vec<Wide>> {
+    let mut sum = weight_outside(table, picks, stop)?;
     let mut left = vec![sum.value(); picks.len() + 1];
     // Upwards, since subtracting the picks from a total would lose the light items.
     for (left, &pick) in left.iter_mut().zip(picks).rev() {
+        check_stop(stop)?;
         sum.add(Wide::new(table.weights()[pick]));
         *left = sum.value();
     }
-    left
+    Ok(left)
+}
+
+/// The logarithm of the chance of these distinct picks, in this order.
+pub(super) fn log_chance_of_order(
+    table: &WeightTable,
+    picks: &[usize],
+    stop: &AtomicBool,
+) -> Result<f64> {
+    let mut surprise = Sum::ZERO;
+    for (left, &pick) in weights_left_until(table, picks, stop)?.into_iter().zip(picks) {
+        check_stop(stop)?;
+        surprise.add(Wide::new((left / Wide::new(table.weights()[pick])).ln().max(0.0)));
+    }
+    Ok(0.0 - surprise.value().to_f64())
 }
 
 /// The sum of all the other weights, which is exact by bucket.
-fn weight_outside(table: &WeightTable, picks: &[usize]) -> Sum {
+fn weight_outside(table: &WeightTable, picks: &[usize], stop: &AtomicBool) -> Result<Sum> {
     let (mut sums, mut items, mut lightest) = (Vec::new(), 0, 0);
     for (bucket, sum) in table.summed_buckets() {
         if bucket.exponent < lightest {
@@ -38,22 +63,32 @@ fn weight_outside(table: &WeightTable, picks: &[usize]) -> Sum {
         }
     }
     for parts in picks.iter().map(|&pick| Parts::of(table.weights()[pick])) {
+        check_stop(stop)?;
         let place = sums.partition_point(|&(exponent, _)| exponent > parts.exponent);
         if let Some((_, sum)) = sums.get_mut(place) {
             *sum -= u128::from(parts.significand);
         }
     }
-    sums.into_iter().map(|(exponent, sum)| weight_of(sum, exponent)).collect()
+    Ok(sums.into_iter().map(|(exponent, sum)| weight_of(sum, exponent)).collect())
 }
 
 /// The logarithm of the chance that all these distinct picks arrive before any other item.
-pub(super) fn log_chance_of_set(table: &WeightTable, picks: &[usize]) -> Result<f64> {
-    let outside = weight_outside(table, picks).value();
+pub(super) fn log_chance_of_set(
+    table: &WeightTable,
+    picks: &[usize],
+    stop: &AtomicBool,
+) -> Result<f64> {
+    let outside = weight_outside(table, picks, stop)?.value();
     if outside == Wide::ZERO || picks.is_empty() {
         return Ok(0.0);
     }
-    let set = WeightTable::from_vec(picks.iter().map(|&pick| table.weights()[pick]).collect())?;
-    let integrand = Integrand::new(Field::new(&set), outside);
+    let mut weights = Vec::with_capacity(picks.len());
+    for picks in picks.chunks(STRETCH) {
+        check_stop(stop)?;
+        weights.extend(picks.iter().map(|&pick| table.weights()[pick]));
+    }
+    let set = WeightTable::from_vec(weights)?;
+    let integrand = Integrand::new(Field::new(&set, stop)?, outside);
 
     // It is concave, with its peak where the others' rate is between 1 and k + 1.
     let log_k = libm::log(picks.len() as f64 + 1.0);

@@ -1,9 +1,11 @@
 //! The computed odds, against answers that share no code with them.
 
+use std::sync::atomic::AtomicBool;
+
 use num_bigint::BigUint;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use tombola::{Error, Sampler, WeightTable};
+use tombola::{Error, Sampler, WeightTable, internal};
 
 use crate::law::hard_cases;
 use crate::oracle::{SCALES, scaled, whole};
@@ -288,4 +290,30 @@ fn impossible_picks_and_sizes_are_told_apart() {
     let n = 10_000_000;
     let refusal = Error::OutOfMemory { values: n as u128 * n as u128 };
     assert_eq!(WeightTable::new(&vec![1u8; n]).unwrap().position_probabilities(n), Err(refusal));
+}
+
+#[test]
+fn a_repeat_or_a_zero_is_found_among_few_picks_and_among_many() {
+    let table = WeightTable::new(&Vec::from_iter(0..1000u32)).unwrap();
+    for k in [2, 14, 15, 16, 900] {
+        for (last, is_possible) in [(999, true), (k, false), (0, false)] {
+            let picks = Vec::from_iter((1..=k).chain([last]));
+            assert_eq!(table.log_probability(&picks).unwrap().is_finite(), is_possible);
+        }
+    }
+}
+
+#[test]
+fn the_odds_end_once_their_flag_is_set() {
+    let stop = &AtomicBool::new(true);
+    for n in [3, 1000] {
+        let table = &WeightTable::new(&vec![1.0; n]).unwrap();
+        let errors = [
+            internal::inclusion_probabilities_until(table, 2, stop).err(),
+            internal::position_probabilities_until(table, 2, stop).err(),
+            internal::log_probability_until(table, &[0, 1], stop).err(),
+            internal::log_set_probability_until(table, &[0, 1], stop).err(),
+        ];
+        assert_eq!(errors, [const { Some(Error::Stopped) }; 4]);
+    }
 }
