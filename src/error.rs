@@ -256,7 +256,26 @@ pub(crate) fn check_stop(stop: &AtomicBool) -> Result<()> {
 }
 
 /// `Vec::reserve_exact`, with an error in place of an abort.
+#[inline]
 pub(crate) fn reserve<T>(values: &mut Vec<T>, more: usize) -> Result<()> {
     let wanted = values.len() as u128 + more as u128;
     values.try_reserve_exact(more).map_err(|_| Error::OutOfMemory { values: wanted })
+}
+
+/// `Vec::push`, with an error in place of an abort.
+#[inline]
+pub(crate) fn push<T>(values: &mut Vec<T>, value: T) -> Result<()> {
+    if values.len() == values.capacity() {
+        reserve(values, values.len().max(4))?;
+    }
+    values.push(value);
+    Ok(())
+}
+
+/// `Iterator::collect`, with an error in place of an abort.
+pub(crate) fn collect<T>(source: impl Iterator<Item = T>) -> Result<Vec<T>> {
+    let mut values = Vec::new();
+    reserve(&mut values, source.size_hint().0)?;
+    source.into_iter().try_for_each(|value| push(&mut values, value))?;
+    Ok(values)
 }

@@ -3,7 +3,10 @@
 //! This module is no part of that interface, and may change in any release.
 
 pub use crate::baselines::a_res::insertions;
+pub use crate::each_group::EachGroup;
 pub use crate::error::check_enough;
+pub use crate::far_logs::{FarApart, positions_from_logs, scale_to_kth};
+pub use crate::logs::LogSum;
 #[cfg(feature = "lottery")]
 pub use crate::lottery::{LOTTERY_METHOD, check_lottery_seed, lottery_until, lottery_with_total};
 pub use crate::machine::{kernel_name, prefetch, run_tuned};
@@ -17,7 +20,11 @@ pub use crate::sampler::arrivals::{draw_with_log_times, take_stream};
 pub use crate::sampler::hooks::*;
 pub use crate::sampler::{draw_many_until, next_piece};
 pub use crate::saved::{Damage, FORMAT, Fields, Save};
+pub use crate::stream::chao::Chao;
+pub use crate::stream::groups::{Group, GroupReservoirs, Repeats};
+pub use crate::stream::jumps::Leaders;
 pub use crate::stream::reservoir::{pushed, sample};
+pub use crate::stream::scale::{Linear, Logarithmic, Scale};
 pub use crate::subset::mean_size;
 pub use crate::table::{table_from_logs, table_from_vec};
 pub use crate::weight::{check_weights, to_vec as copy_weights};

@@ -34,7 +34,9 @@
 pub mod baselines;
 mod distribution;
 mod draw;
+mod each_group;
 mod error;
+mod far_logs;
 mod grouped;
 #[doc(hidden)]
 pub mod internal;

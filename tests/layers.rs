@@ -20,6 +20,8 @@ const LAYERS: &[&str] = &[
     "proportional",
     "stream",
     "once",
+    "far_logs",
+    "each_group",
     "baselines",
     "lottery",
 ];

@@ -1,4 +1,5 @@
-//! A-ExpJ, after Efraimidis and Spirakis: keep the k earliest arrivals, and jump over the others.
+//! The core of distinct picks: keep the k earliest arrivals, and jump over the others. This is
+//! A-ExpJ, after Efraimidis and Spirakis.
 //!
 //! An item arrives at an exponential time of rate equal to its weight. It beats the latest time
 //! held, t, with probability `1 − exp(−weight × t)`. So one exponential number, spent at
@@ -8,20 +9,59 @@ use std::collections::BinaryHeap;
 
 use rand::Rng;
 
-use super::Keyed;
+use super::scale::Scale;
+use super::{Keyed, grow_heap};
+use crate::error::Result;
 use crate::random::real::exponential;
-use crate::wide::Wide;
+use crate::wide::{Exponent, Float, Wide};
 
 /// Past any jump for any positive weight, and still zero for a weight of zero.
 const NO_DEADLINE: (f64, f64) = (f64::MAX, f64::MAX);
 
-/// Finds the items that arrive before a deadline.
-#[derive(Clone, Debug)]
-pub(crate) struct Clock {
-    /// What is left of the current jump is the sum of these two.
-    pub jump: f64,
+/// What is left of an exponential number: the sum of these two.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Jump {
+    pub rounded: f64,
     /// What the subtractions have rounded away, which would else grow with the items passed.
     pub residue: f64,
+}
+
+impl Jump {
+    #[inline]
+    pub fn new(rng: &mut (impl Rng + ?Sized)) -> Self {
+        Self { rounded: exponential(rng), residue: 0.0 }
+    }
+
+    /// Passes an item of this cost, unless the jump ends in it.
+    #[inline(always)]
+    pub fn spend(&mut self, cost: f64) -> bool {
+        let passes = cost < self.left();
+        if passes {
+            let rounded = self.rounded - cost;
+            self.residue += (self.rounded - rounded) - cost;
+            self.rounded = rounded;
+        }
+        passes
+    }
+
+    /// It is always positive, so a weight of zero is always passed.
+    #[inline(always)]
+    fn left(&self) -> f64 {
+        let left = self.rounded + self.residue;
+        if left > f64::MIN_POSITIVE { left } else { f64::MIN_POSITIVE }
+    }
+
+    /// The arrival time of the item that the jump ended in. It starts the next jump.
+    #[inline]
+    fn arrive<E: Exponent>(&mut self, weight: Float<E>, rng: &mut (impl Rng + ?Sized)) -> Float<E> {
+        Float::new(std::mem::replace(self, Self::new(rng)).left()) / weight
+    }
+}
+
+/// A jump with one deadline, which lets it pass plain weights quickly.
+#[derive(Clone, Debug)]
+pub(crate) struct Clock {
+    pub jump: Jump,
     /// Two factors of the time to beat.
     deadline: (f64, f64),
 }
@@ -29,108 +69,80 @@ pub(crate) struct Clock {
 impl Clock {
     /// A clock with no deadline: every positive item is an entrant.
     pub fn new(jump: f64) -> Self {
-        Self { jump, residue: 0.0, deadline: NO_DEADLINE }
+        Self { jump: Jump { rounded: jump, residue: 0.0 }, deadline: NO_DEADLINE }
     }
 
     #[inline]
-    pub fn set_deadline(&mut self, time: Wide) {
-        self.deadline = time.factors();
+    pub fn set_deadline(&mut self, time: impl Into<Option<Wide>>) {
+        self.deadline = time.into().map_or(NO_DEADLINE, Wide::factors);
     }
 
     /// Jumps over amounts of weight until the jump ends in one. Returns how many it passed.
     #[inline(always)]
     pub fn skip(&mut self, weights: impl IntoIterator<Item = f64>) -> usize {
-        let (mut clock, mut passed) = (self.clone(), 0);
+        let (mut jump, mut passed) = (self.jump, 0);
         for weight in weights {
-            let cost = weight * self.deadline.0 * self.deadline.1;
-            if cost < clock.left() {
-                let jump = clock.jump - cost;
-                clock.residue += (clock.jump - jump) - cost;
-                (clock.jump, passed) = (jump, passed + 1);
-            } else {
+            if !jump.spend(weight * self.deadline.0 * self.deadline.1) {
                 break;
             }
+            passed += 1;
         }
-        (self.jump, self.residue) = (clock.jump, clock.residue);
+        self.jump = jump;
         passed
-    }
-
-    /// It is always positive, so a weight of zero is always passed.
-    #[inline(always)]
-    fn left(&self) -> f64 {
-        let left = self.jump + self.residue;
-        if left > f64::MIN_POSITIVE { left } else { f64::MIN_POSITIVE }
     }
 
     /// The arrival time of the item that the jump ended in. It starts the next jump.
     #[inline]
     pub fn arrive(&mut self, weight: f64, rng: &mut (impl Rng + ?Sized)) -> Wide {
-        let time = Wide::new(self.left()) / Wide::new(weight);
-        (self.jump, self.residue) = (exponential(rng), 0.0);
-        time
+        self.jump.arrive(Wide::new(weight), rng)
     }
 }
 
+/// The earliest arrivals so far.
 #[derive(Clone, Debug)]
-pub(crate) struct Jumps<T> {
-    pub capacity: usize,
+pub struct Leaders<T, S: Scale> {
     /// By arrival time, with the latest on top.
-    pub held: BinaryHeap<Keyed<Wide, T>>,
-    pub clock: Clock,
+    pub(super) held: BinaryHeap<Keyed<Float<S::Exponent>, T>>,
 }
 
-impl<T> Jumps<T> {
-    pub fn new(capacity: usize, rng: &mut (impl Rng + ?Sized)) -> Self {
-        Self::resume(capacity, BinaryHeap::new(), Clock::new(exponential(rng)))
+impl<T, S: Scale> Default for Leaders<T, S> {
+    fn default() -> Self {
+        Self { held: BinaryHeap::new() }
+    }
+}
+
+impl<T, S: Scale> Leaders<T, S> {
+    /// The time to beat, once all `k` places are taken.
+    #[inline]
+    pub(super) fn deadline(&self, k: usize) -> Option<Float<S::Exponent>> {
+        (self.held.len() >= k).then(|| self.held.peek().map_or(Float::ZERO, |latest| latest.key))
     }
 
-    pub fn resume(capacity: usize, held: BinaryHeap<Keyed<Wide, T>>, clock: Clock) -> Self {
-        let mut jumps = Self { capacity, held, clock };
-        jumps.set_deadline();
-        jumps
-    }
-
-    fn set_deadline(&mut self) {
-        if self.held.len() < self.capacity {
-            self.clock.deadline = NO_DEADLINE;
-        } else {
-            self.clock.set_deadline(self.held.peek().map_or(Wide::ZERO, |latest| latest.key));
-        }
-    }
-
-    /// The weight must have been checked.
-    #[inline(always)]
-    pub fn offer(&mut self, item: T, weight: f64, rng: &mut (impl Rng + ?Sized)) {
-        if self.clock.skip([weight]) == 0 {
-            self.admit(item, weight, rng);
-        }
-    }
-
-    #[inline(never)]
-    fn admit(&mut self, item: T, weight: f64, rng: &mut (impl Rng + ?Sized)) {
-        let entrant = Keyed { key: self.clock.arrive(weight, rng), item };
-        if self.held.len() < self.capacity {
-            self.held.push(entrant);
+    /// Takes the item that the jump ended in. An error changes nothing.
+    #[inline]
+    pub(super) fn admit(
+        &mut self,
+        item: T,
+        weight: Float<S::Exponent>,
+        k: usize,
+        jump: &mut Jump,
+        rng: &mut (impl Rng + ?Sized),
+    ) -> Result<()> {
+        if self.held.len() < k {
+            grow_heap(&mut self.held, k)?;
+            self.held.push(Keyed { key: jump.arrive(weight, rng), item });
         } else if let Some(mut latest) = self.held.peek_mut() {
-            *latest = entrant;
+            *latest = Keyed { key: jump.arrive(weight, rng), item };
         }
-        self.set_deadline();
+        Ok(())
     }
 
-    /// Moves `other`'s items here, and keeps the earliest. A jump has no memory, so this goes on.
-    pub fn absorb(&mut self, other: &mut Self) {
+    /// Moves `other`'s items here, and keeps the earliest. A jump has no memory, so it goes on.
+    pub(super) fn absorb(&mut self, other: &mut Self, k: usize) {
         self.held.append(&mut other.held);
-        while self.held.len() > self.capacity {
+        while self.held.len() > k {
             self.held.pop();
         }
-        self.set_deadline();
-    }
-
-    /// The items in order of arrival, which is draw order.
-    pub fn into_vec(self) -> Vec<T> {
-        let mut held = self.held.into_vec();
-        held.sort();
-        held.into_iter().map(|held| held.item).collect()
     }
 }
 

@@ -9,16 +9,24 @@
 //! Keys and sums carry a wide exponent, so each law is right up to rounding at every scale of
 //! weight. An item of weight zero is never chosen.
 
+// Each law has one core: `jumps`, `turnover` or `chao`. A core holds neither `k` nor a generator, so
+// that it serves a public reservoir and `groups` alike.
+pub(crate) mod chao;
+pub(crate) mod groups;
 pub(crate) mod jumps;
 mod proportional;
 mod replacement;
 pub(crate) mod reservoir;
+pub(crate) mod scale;
+mod turnover;
 
 use std::cmp::Ordering;
+use std::collections::BinaryHeap;
 
 pub use self::proportional::ProportionalReservoir;
 pub use self::replacement::ReplacementReservoir;
 pub use self::reservoir::Reservoir;
+use crate::error::{Error, Result};
 use crate::saved::{Damage, Fields, require};
 
 /// The saved weights of at most `most` items that a reservoir holds.
@@ -26,6 +34,20 @@ fn positive_weights(fields: &Fields, most: usize) -> Result<Vec<f64>, Damage> {
     let weights: Vec<f64> = fields.list("weights")?;
     let are_positive = weights.iter().all(|&weight| weight > 0.0 && weight.is_finite());
     require(weights.len() <= most && are_positive, "list of weights").map(|()| weights)
+}
+
+/// The room to add to a list that is to take one more item, and never more than `most`. A `Vec`
+/// would start with four places, and double past the limit.
+#[inline]
+fn growth(len: usize, capacity: usize, most: usize) -> usize {
+    if len < capacity { 0 } else { len.min(most.saturating_sub(len)).max(1) }
+}
+
+#[inline]
+fn grow_heap<T: Ord>(heap: &mut BinaryHeap<T>, most: usize) -> Result<()> {
+    let (len, more) = (heap.len(), growth(heap.len(), heap.capacity(), most));
+    heap.try_reserve_exact(more)
+        .map_err(|_| Error::OutOfMemory { values: len as u128 + more as u128 })
 }
 
 /// An item that is ordered by its key alone.

@@ -1,14 +1,12 @@
 //! Independent picks from a stream.
-//!
-//! Items wait in a buffer of `k`. Then each place passes to the buffer with the probability of its
-//! share of the total. So a place changes hands about ln(n / k) times, and not ln n times.
 
 use rand::Rng;
 
 use super::positive_weights;
+use super::scale::Linear;
+use super::turnover::{Change, Turnover};
 use crate::error::{Result, reserve};
 use crate::random::exact::below;
-use crate::random::real::exponential;
 use crate::random::{DefaultRng, Key};
 use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
 use crate::weight;
@@ -32,11 +30,7 @@ pub struct ReplacementReservoir<T, R = DefaultRng> {
     /// From the items before the buffer, in no random order. Empty until it first settles.
     picks: Vec<T>,
     buffer: Vec<(T, f64)>,
-    /// The weight before the buffer.
-    total: Sum,
-    /// The total at which a place next changes hands. All `k` last from W to V with probability
-    /// (W / V)^k.
-    next_change: Wide,
+    turnover: Turnover<Linear>,
     pushed: usize,
     rng: R,
 }
@@ -60,8 +54,7 @@ impl<T: Clone, R: Rng> ReplacementReservoir<T, R> {
             capacity: k,
             picks: Vec::new(),
             buffer: Vec::new(),
-            total: Sum::ZERO,
-            next_change: Wide::ZERO,
+            turnover: Turnover::default(),
             pushed: 0,
             rng,
         }
@@ -90,54 +83,12 @@ impl<T: Clone, R: Rng> ReplacementReservoir<T, R> {
 
     /// Gives the buffer its places, and empties it.
     fn settle(&mut self) {
-        let before = self.total.value();
-        // A few weights at once, which is quicker, and adds an error that does not grow.
-        for few in self.buffer.chunks(16) {
-            match few.iter().map(|entry| entry.1).sum() {
-                f64::INFINITY => few.iter().for_each(|entry| self.total.add(Wide::new(entry.1))),
-                sum => self.total.add(Wide::new(sum)),
-            }
-        }
-        let total = self.total.value();
-        if self.next_change < total && !self.buffer.is_empty() {
-            self.vacate_places(before, total);
-            self.fill_places(total);
-            let wait = exponential(&mut self.rng) / self.capacity as f64;
-            self.next_change = total * Wide::new(libm::exp(wait));
-        }
-        self.buffer.clear();
-    }
-
-    /// A pick lasts with probability exp(−rate), so the gaps between the others are geometric. The
-    /// first gap is what is left of the wait for `next_change`.
-    fn vacate_places(&mut self, before: Wide, total: Wide) {
-        let Some(last) = self.picks.len().checked_sub(1) else { return };
-        let rate = (total / before).ln();
-        let wait = self.capacity as f64 * (self.next_change / before).ln();
-        let mut next = Some(last.saturating_sub((wait / rate) as usize));
-        while let Some(place) = next {
-            self.picks.swap_remove(place);
-            next =
-                place.checked_sub(((exponential(&mut self.rng) / rate) as usize).saturating_add(1));
-        }
-    }
-
-    /// Uniform points come in falling order, so one pass over the buffer finds all their items.
-    fn fill_places(&mut self, total: Wide) {
-        // Running sums in place of the weights. A rounding moves one border, and none builds on it.
-        let (factors, mut point) = ((Wide::new(1.0) / total).factors(), 0.0);
-        for (_, weight) in &mut self.buffer {
-            point += *weight * factors.0 * factors.1;
-            *weight = point;
-        }
-        let mut entry = self.buffer.len() - 1;
-        for left in (1..=self.capacity - self.picks.len()).rev() {
-            point *= libm::exp(-exponential(&mut self.rng) / left as f64);
-            while entry > 0 && self.buffer[entry - 1].1 >= point {
-                entry -= 1;
-            }
-            self.picks.push(self.buffer[entry].0.clone());
-        }
+        let Self { capacity, picks, buffer, turnover, rng, .. } = self;
+        turnover.settle(buffer, *capacity, rng, |change| match change {
+            Change::Vacate(place) => drop(picks.swap_remove(place)),
+            Change::Fill(item) => picks.push(item.clone()),
+        });
+        buffer.clear();
     }
 
     /// The `k` picks, or none if the stream had no positive item.
@@ -165,13 +116,14 @@ impl<T> Save for ReplacementReservoir<T> {
     type Item = T;
 
     fn fields(&self) -> Fields {
-        let Self { capacity, picks: _, buffer, total, next_change, pushed, rng } = self;
+        let Self { capacity, picks: _, buffer, turnover, pushed, rng } = self;
+        let Turnover { total, next_change } = *turnover;
         Fields::default()
             .with("k", [*capacity])
             .with("pushed", [*pushed])
             .with("weights", buffer.iter().map(|entry| entry.1))
             .with("total", total.save())
-            .with("next-change", next_change.save())
+            .with("next-change", total.times_unit(next_change).save())
             .with_part(rng)
     }
 
@@ -185,14 +137,16 @@ impl<T> Save for ReplacementReservoir<T> {
         let has_settled = total.value() > Wide::ZERO;
         let next_change = Wide::restore(fraction, exponent)
             .filter(|&next| next >= total.value() && (has_settled || next == Wide::ZERO))
+            .filter(|&next| total.times_unit(total.in_units(next)) == next)
             .ok_or(Damage::Impossible("next-change"))?;
+        let turnover = Turnover { total, next_change: total.in_units(next_change) };
         let (weights, places) =
             (positive_weights(fields, capacity)?, if has_settled { capacity } else { 0 });
         require(places.checked_add(weights.len()) == Some(picks.len()), "list of items")?;
 
         let buffer: Vec<_> = picks.drain(places..).zip(weights).collect();
         let (pushed, rng) = (fields.one("pushed")?, fields.part()?);
-        let mut reservoir = Self { capacity, picks, buffer, total, next_change, pushed, rng };
+        let mut reservoir = Self { capacity, picks, buffer, turnover, pushed, rng };
         if !reservoir.buffer.is_empty() {
             reservoir.make_room()?;
         }

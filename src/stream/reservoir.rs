@@ -5,8 +5,10 @@ use std::collections::BTreeSet;
 use rand::Rng;
 
 use super::Keyed;
-use super::jumps::{Clock, Jumps};
+use super::jumps::{Clock, Jump, Leaders};
+use super::scale::Linear;
 use crate::error::{Error, Result};
+use crate::random::real::exponential;
 use crate::random::{DefaultRng, Key, Salted};
 use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
 use crate::weight;
@@ -30,7 +32,10 @@ use crate::wide::Wide;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Reservoir<T, R = DefaultRng> {
-    jumps: Jumps<T>,
+    capacity: usize,
+    leaders: Leaders<T, Linear>,
+    /// Its deadline is that of the leaders.
+    clock: Clock,
     pushed: usize,
     rng: Salted<R>,
     /// The parent of the forks' keys.
@@ -62,25 +67,39 @@ impl<T, R: Rng> Reservoir<T, R> {
     }
 
     fn start(k: usize, key: Key, mut rng: R) -> Self {
-        let jumps = Jumps::new(k, &mut rng);
-        Self { jumps, pushed: 0, rng: Salted { rng, salt: 0 }, key, sources: BTreeSet::from([key]) }
+        let (leaders, mut clock) = (Leaders::default(), Clock::new(exponential(&mut rng)));
+        clock.set_deadline(leaders.deadline(k));
+        let (rng, sources) = (Salted { rng, salt: 0 }, BTreeSet::from([key]));
+        Self { capacity: k, leaders, clock, pushed: 0, rng, key, sources }
     }
 
     /// Offers an item.
     ///
     /// # Errors
-    /// The weight is negative, NaN or infinite. The reservoir is then as it was.
+    /// The weight is negative, NaN or infinite, or the item's place cannot be allocated. The
+    /// reservoir is then as it was.
     #[inline]
     pub fn push(&mut self, item: T, weight: f64) -> Result<()> {
-        self.jumps.offer(item, weight::checked(self.pushed, weight)?, &mut self.rng);
+        let weight = weight::checked(self.pushed, weight)?;
+        if self.clock.skip([weight]) == 0 {
+            self.admit(item, weight)?;
+        }
         self.pushed = self.pushed.saturating_add(1);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn admit(&mut self, item: T, weight: f64) -> Result<()> {
+        let Self { capacity, leaders, clock, rng, .. } = self;
+        leaders.admit(item, Wide::new(weight), *capacity, &mut clock.jump, rng)?;
+        clock.set_deadline(leaders.deadline(*capacity));
         Ok(())
     }
 
     /// An empty reservoir of the same capacity, for another part of the stream. Its random numbers
     /// are independent, and are fixed by this one's seed and `stream`.
     pub fn fork(&self, stream: u64) -> Reservoir<T> {
-        Reservoir::from_key(self.jumps.capacity, self.key.child(stream))
+        Reservoir::from_key(self.capacity, self.key.child(stream))
     }
 
     /// Makes this the reservoir of both parts, and empties `other`. Both can go on taking items.
@@ -90,14 +109,15 @@ impl<T, R: Rng> Reservoir<T, R> {
     /// The capacities differ, or the parts used the same random numbers, as two with one seed or
     /// one stream number do. Both are then as they were.
     pub fn merge<S: Rng>(&mut self, other: &mut Reservoir<T, S>) -> Result<()> {
-        let (ours, theirs) = (self.jumps.capacity, other.jumps.capacity);
+        let (ours, theirs) = (self.capacity, other.capacity);
         if ours != theirs {
             return Err(Error::CapacityMismatch { ours, theirs });
         }
         if !self.sources.is_disjoint(&other.sources) {
             return Err(Error::SharedRandomness);
         }
-        self.jumps.absorb(&mut other.jumps);
+        self.leaders.absorb(&mut other.leaders, ours);
+        self.clock.set_deadline(self.leaders.deadline(ours));
         self.pushed = self.pushed.saturating_add(std::mem::take(&mut other.pushed));
         // The smaller set joins the larger, so that a fold is near-linear in either direction.
         if self.sources.len() < other.sources.len() {
@@ -113,19 +133,22 @@ impl<T, R: Rng> Reservoir<T, R> {
     fn renew(&mut self) {
         let source = Key::from_rng(&mut self.rng);
         self.rng.salt = source.salt();
-        self.jumps = Jumps::new(self.jumps.capacity, &mut self.rng);
+        (self.leaders, self.clock.jump) = (Leaders::default(), Jump::new(&mut self.rng));
+        self.clock.set_deadline(self.leaders.deadline(self.capacity));
         self.sources.insert(source);
     }
 
     /// The sample, in draw order. It is short if the stream had fewer than `k` positive items.
     pub fn into_vec(self) -> Vec<T> {
-        self.jumps.into_vec()
+        let mut held = self.leaders.held.into_vec();
+        held.sort();
+        held.into_iter().map(|held| held.item).collect()
     }
 }
 
 /// The items that a reservoir holds, in the order of `into_vec`.
 pub fn sample<T, R>(reservoir: &Reservoir<T, R>) -> Vec<&T> {
-    let mut held: Vec<_> = reservoir.jumps.held.iter().collect();
+    let mut held: Vec<_> = reservoir.leaders.held.iter().collect();
     held.sort();
     held.into_iter().map(|held| &held.item).collect()
 }
@@ -140,14 +163,14 @@ impl<T> Save for Reservoir<T> {
     type Item = T;
 
     fn fields(&self) -> Fields {
-        let Self { jumps: Jumps { capacity, held, clock }, pushed, rng, key, sources } = self;
+        let Self { capacity, leaders: Leaders { held }, clock, pushed, rng, key, sources } = self;
         Fields::default()
             .with("k", [*capacity])
             .with("pushed", [*pushed])
             .with("time-fractions", held.iter().map(|held| held.key.split().0))
             .with("time-exponents", held.iter().map(|held| held.key.split().1))
-            .with("jump", [clock.jump])
-            .with("jump-residue", [clock.residue])
+            .with("jump", [clock.jump.rounded])
+            .with("jump-residue", [clock.jump.residue])
             .with("sources", sources.iter().flat_map(|source| source.0))
             .with("salt", [rng.salt])
             .with_part(key)
@@ -155,7 +178,7 @@ impl<T> Save for Reservoir<T> {
     }
 
     fn items(&self) -> impl Iterator<Item = &T> {
-        self.jumps.held.iter().map(|held| &held.item)
+        self.leaders.held.iter().map(|held| &held.item)
     }
 
     fn restore(fields: &Fields, items: Vec<T>) -> Result<Self, Damage> {
@@ -170,19 +193,21 @@ impl<T> Save for Reservoir<T> {
             Ok(Keyed { key: key.ok_or(Damage::Impossible("arrival time"))?, item })
         };
         let held = fractions.into_iter().zip(exponents).zip(items).map(keyed);
+        let leaders = Leaders { held: held.collect::<Result<_, Damage>>()? };
 
-        let mut clock = Clock::new(fields.one("jump")?);
-        clock.residue = fields.one_or("jump-residue", 0.0)?;
-        require(
-            (0.0..1000.0).contains(&(clock.jump + clock.residue)) && clock.residue.abs() < 1.0,
-            "jump",
-        )?;
+        let (rounded, residue) = (fields.one("jump")?, fields.one_or("jump-residue", 0f64)?);
+        require((0.0..1000.0).contains(&(rounded + residue)) && residue.abs() < 1.0, "jump")?;
+        let mut clock = Clock::new(rounded);
+        clock.jump.residue = residue;
+        clock.set_deadline(leaders.deadline(capacity));
         let sources = fields.list::<u8>("sources")?;
         let (sources @ [_, ..], []) = sources.as_chunks() else {
             return Err(Damage::Impossible("sources"));
         };
         Ok(Self {
-            jumps: Jumps::resume(capacity, held.collect::<Result<_, Damage>>()?, clock),
+            capacity,
+            leaders,
+            clock,
             pushed,
             rng: Salted { rng: fields.part()?, salt: fields.one_or("salt", 0)? },
             key: fields.part()?,

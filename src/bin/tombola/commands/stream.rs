@@ -2,17 +2,17 @@
 
 use std::rc::Rc;
 
-use tombola::DefaultRng;
-use tombola::rand::SeedableRng;
+use tombola::Error;
+use tombola::internal::{
+    Chao, Group, GroupReservoirs, Leaders, Linear, Logarithmic, Repeats, Scale,
+};
 use tombola::stream::{ProportionalReservoir, ReplacementReservoir, Reservoir};
 
 use super::{require_positive, warn};
 use crate::args::Draw;
 use crate::failure::Result;
-use crate::memory;
 use crate::output::picks::Printer;
 use crate::read::{Reading, Table};
-use crate::sampling::reservoirs::{self, Distinct, Offer, Proportional, Repeating};
 
 #[derive(Clone, Default)]
 struct Candidate {
@@ -20,16 +20,15 @@ struct Candidate {
     text: String,
 }
 
+/// A row that a group holds: its index and its text.
+type Held = (usize, Box<str>);
+
 /// The file must have `needed` positive rows.
 pub fn draw(args: &Draw, table: Table, seed: u64, needed: usize) -> Result<()> {
-    if table.has_groups() || args.selection.input.options.logs {
-        return match args {
-            Draw { replace: true, .. } => draw_by_group::<Repeating>(args, table, seed, needed),
-            Draw { proportional: true, .. } => {
-                draw_by_group::<Proportional>(args, table, seed, needed)
-            }
-            _ => draw_by_group::<Distinct>(args, table, seed, needed),
-        };
+    if args.selection.input.options.logs {
+        return draw_on_scale::<Logarithmic>(args, table, seed, needed);
+    } else if table.has_groups() {
+        return draw_on_scale::<Linear>(args, table, seed, needed);
     }
     let (reading, picks) = if args.replace {
         let mut reservoir = ReplacementReservoir::seeded(args.k, seed);
@@ -46,31 +45,45 @@ pub fn draw(args: &Draw, table: Table, seed: u64, needed: usize) -> Result<()> {
     Ok(printer.flush()?)
 }
 
-fn draw_by_group<R: reservoirs::Reservoir>(
+fn draw_on_scale<S: Scale>(args: &Draw, table: Table, seed: u64, needed: usize) -> Result<()> {
+    if args.replace {
+        draw_by_group::<Repeats<Held, S>>(args, table, seed, needed)
+    } else if args.proportional {
+        draw_by_group::<Chao<Held, S>>(args, table, seed, needed)
+    } else {
+        draw_by_group::<Leaders<Held, S>>(args, table, seed, needed)
+    }
+}
+
+/// Without `--by`, all the rows are one group.
+fn draw_by_group<G: Group<Item = Held>>(
     args: &Draw,
     table: Table,
     seed: u64,
     needed: usize,
 ) -> Result<()> {
-    let (k, options) = (args.k, &args.selection.input.options);
-    let (mut groups, mut rng, mut index) = (Vec::new(), DefaultRng::seed_from_u64(seed), 0);
+    let (mut groups, mut index) = (GroupReservoirs::<G>::seeded(args.k, seed), 0);
     let reading = table.for_each_row(|text, weight, group| {
-        if group as usize == groups.len() {
-            memory::push(&mut groups, R::default())?;
-        }
-        if k > 0 && weight.if_point > options.zero() {
-            let log = if options.logs { weight.if_point } else { libm::log(weight.if_point) };
-            groups[group as usize].offer(Offer { index, text, log }, k, &mut rng)?;
-        }
+        groups.push(group as usize, weight.if_point, || Ok((index, copy_of(text)?)))?;
         index += 1;
         Ok(())
     })?;
     let mut printer = start_output(args, &reading, needed)?;
-    for group in groups {
-        let (rows, picks) = group.finish(k, &mut rng);
-        printer.round(1, picks.map(|pick| (rows[pick].index, &*rows[pick].text)))?;
-    }
+    groups.finish(|mut rows, picks| -> Result<()> {
+        if args.proportional {
+            // Each row is picked once, so this puts the picks in the file's order.
+            rows.sort_unstable_by_key(|row| row.0);
+        }
+        Ok(printer.round(1, picks.map(|pick| (rows[pick].0, &*rows[pick].1)))?)
+    })?;
     Ok(printer.flush()?)
+}
+
+fn copy_of(text: &str) -> tombola::Result<Box<str>> {
+    let (mut copy, values) = (String::new(), text.len() as u128);
+    copy.try_reserve_exact(text.len()).map_err(|_| Error::OutOfMemory { values })?;
+    copy.push_str(text);
+    Ok(copy.into())
 }
 
 fn start_output(args: &Draw, reading: &Reading, needed: usize) -> Result<Printer> {

@@ -1,45 +1,47 @@
-//! Draws from each group of a table that is held in memory.
+//! Rounds of draws from every group of a table whose rows name their groups, in any order.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use tombola::rand::{RngExt, SeedableRng};
-use tombola::{DefaultRng, GroupedSampler, ProportionalSampler};
+use rand::{RngExt, SeedableRng};
 
-use super::logs::{self, FarApart};
-use crate::failure::Result;
-use crate::memory;
+use crate::error::{Result, collect, push};
+use crate::far_logs::{self, FarApart};
+use crate::grouped::GroupedSampler;
+use crate::machine::zeroed;
+use crate::proportional::ProportionalSampler;
+use crate::random::DefaultRng;
 
 /// A smaller group's proportional sampler is built anew in each round, since it would take more
 /// memory than the rows do.
 const LEAST_ROWS_TO_KEEP_SAMPLER: usize = 64;
 
 /// The rows of positive weight, group by group, and within a group in the file's order.
-pub struct Grouped {
+pub struct EachGroup {
     rows: Vec<usize>,
     weights: Vec<f64>,
     offsets: Vec<usize>,
     are_logs: bool,
 }
 
-impl Grouped {
+impl EachGroup {
     /// `groups` has each row's group.
     pub fn new(weights: Vec<f64>, groups: Vec<u32>, are_logs: bool) -> Result<Self> {
         let zero = if are_logs { f64::NEG_INFINITY } else { 0.0 };
         let positive = || (0..weights.len()).filter(|&row| weights[row] > zero);
         let count = groups.iter().max().map_or(0, |&last| last as usize + 1);
-        let mut offsets = memory::filled(0, count + 1)?;
+        let mut offsets = zeroed::<usize>(count + 1)?;
         positive().for_each(|row| offsets[groups[row] as usize] += 1);
         (0..count).for_each(|group| offsets[group + 1] += offsets[group]);
         // Filling each group from its end leaves its offset at its start.
-        let mut rows = memory::filled(0, offsets[count])?;
+        let mut rows = zeroed(offsets[count])?;
         for row in positive().rev() {
             let offset = &mut offsets[groups[row] as usize];
             *offset -= 1;
             rows[*offset] = row;
         }
         offsets.dedup();
-        let weights = memory::collect(rows.iter().map(|&row| weights[row]))?;
+        let weights = collect(rows.iter().map(|&row| weights[row]))?;
         Ok(Self { rows, weights, offsets, are_logs })
     }
 
@@ -56,16 +58,16 @@ impl Grouped {
         seed: u64,
     ) -> Result<impl FnMut() -> Result<Vec<usize>>> {
         let Self { rows, mut weights, offsets, are_logs } = self;
-        let entries = memory::collect((0..offsets.len() - 1).map(|group| (group, k)))?;
+        let entries = collect((0..offsets.len() - 1).map(|group| (group, k)))?;
         let mut far_apart = Vec::new();
         for (group, span) in spans(&offsets).enumerate().filter(|_| are_logs) {
             let logs = &mut weights[span.clone()];
             match if replace { None } else { FarApart::of(logs, k)? } {
-                None => logs::scale_to_largest(logs),
+                None => far_logs::scale_to_largest(logs),
                 Some(draw) => {
                     // Equal weights hold the places of its picks.
                     logs.fill(1.0);
-                    memory::push(&mut far_apart, (group, span.start, draw))?;
+                    push(&mut far_apart, (group, span.start, draw))?;
                 }
             }
         }
@@ -93,7 +95,7 @@ impl Grouped {
         for span in spans(&offsets).filter(|span| span.len() > k) {
             let weights = &mut weights[span.clone()];
             if are_logs {
-                logs::scale_to_kth(weights, k)?;
+                far_logs::scale_to_kth(weights, k)?;
             }
             if span.len() >= LEAST_ROWS_TO_KEEP_SAMPLER {
                 kept.insert(span.start, ProportionalSampler::seeded(weights, k, rng.random())?);
@@ -104,13 +106,12 @@ impl Grouped {
             for span in spans(&offsets) {
                 let drawn = match kept.get_mut(&span.start) {
                     Some(sampler) => sampler.draw(),
-                    None if span.len() <= k => memory::collect(0..span.len())?,
+                    None if span.len() <= k => collect(0..span.len())?,
                     None => {
                         ProportionalSampler::with_rng(&weights[span.clone()], k, &mut rng)?.draw()
                     }
                 };
-                picks.try_reserve(drawn.len()).map_err(memory::exhausted)?;
-                picks.extend(drawn.into_iter().map(|pick| rows[span.start + pick]));
+                drawn.into_iter().try_for_each(|pick| push(&mut picks, rows[span.start + pick]))?;
             }
             Ok(picks)
         })

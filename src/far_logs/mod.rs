@@ -2,13 +2,15 @@
 //!
 //! No one scale holds them all, so each kind of draw takes the scale at which it is decided.
 
-use tombola::{DefaultRng, draw_rows_from_logs};
+mod positions;
 
-use crate::failure::Result;
-use crate::memory;
+pub use self::positions::positions_from_logs;
+use crate::error::{Result, collect};
+use crate::once::draw_rows_from_logs;
+use crate::random::DefaultRng;
 
 /// A row this far below another comes after it, but for a chance of exp(−this).
-pub const DECISIVE_GAP: f64 = 100.0;
+const DECISIVE_GAP: f64 = 100.0;
 
 /// Relative to the largest, a logarithm this far down has a weight with full precision, and so have
 /// all that could overtake it.
@@ -24,7 +26,7 @@ fn finite(logs: &[f64]) -> impl Iterator<Item = f64> {
 
 /// The k-th largest, or the least finite one if there are fewer.
 fn kth_largest(logs: &[f64], k: usize) -> Result<f64> {
-    let mut ranked = memory::collect(finite(logs))?;
+    let mut ranked = collect(finite(logs))?;
     Ok(match k.min(ranked.len()).checked_sub(1) {
         Some(place) => *ranked.select_nth_unstable_by(place, |a, b| b.total_cmp(a)).1,
         None => largest(logs),
@@ -32,7 +34,7 @@ fn kth_largest(logs: &[f64], k: usize) -> Result<f64> {
 }
 
 /// Weights for independent picks, and for draws that are not [`FarApart`].
-pub fn scale_to_largest(logs: &mut [f64]) {
+pub(crate) fn scale_to_largest(logs: &mut [f64]) {
     let largest = largest(logs);
     logs.iter_mut().for_each(|log| *log = libm::exp(*log - largest));
 }
@@ -61,10 +63,11 @@ impl FarApart {
             return Ok(None);
         }
         let kth = kth_largest(logs, k)?;
-        let rows = memory::collect((0..logs.len()).filter(|&row| kth - logs[row] <= DECISIVE_GAP))?;
-        Ok(Some(Self { logs: memory::collect(rows.iter().map(|&row| logs[row]))?, rows, k }))
+        let rows = collect((0..logs.len()).filter(|&row| kth - logs[row] <= DECISIVE_GAP))?;
+        Ok(Some(Self { logs: collect(rows.iter().map(|&row| logs[row]))?, rows, k }))
     }
 
+    /// One draw, as positions in the logarithms that it was made from.
     pub fn draw(&self, rng: &mut DefaultRng) -> Result<Vec<usize>> {
         let mut picks = draw_rows_from_logs(&self.logs, self.logs.len(), self.k, rng)?;
         picks.iter_mut().for_each(|pick| *pick = self.rows[*pick]);
