@@ -2,19 +2,21 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::marker::PhantomData;
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use serde::de::{Error, Visitor};
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{DeserializeSeed, Error, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{FORMAT, Fields, Save};
+use super::{FORMAT, Fields, Save, require};
+use crate::error::push;
 
 #[derive(Serialize, Deserialize)]
 struct Checkpoint<T> {
     /// It comes first, and is checked at once, since what follows may differ in a later format.
-    #[serde(deserialize_with = "known_format")]
-    format: u32,
+    format: Format,
     kind: String,
     fields: BTreeMap<String, Bytes>,
     checksum: u32,
@@ -29,24 +31,107 @@ where
     let checksum = checksum(&fields);
     let fields = fields.0.into_iter().map(|(name, bytes)| (name, Bytes(bytes))).collect();
     let items = value.items().collect();
-    Checkpoint { format: FORMAT, kind: T::KIND.into(), fields, checksum, items }.serialize(to)
+    Checkpoint { format: Format(FORMAT), kind: T::KIND.into(), fields, checksum, items }
+        .serialize(to)
 }
 
 pub(crate) fn read<'de, T: Save, D: Deserializer<'de>>(from: D) -> Result<T, D::Error>
 where
     T::Item: Deserialize<'de>,
 {
-    let saved = Checkpoint::deserialize(from)?;
-    let refused = |why: &dyn fmt::Display| D::Error::custom(format!("the saved {} {why}", T::KIND));
-    if saved.kind != T::KIND {
-        return Err(refused(&format_args!("is of another kind: {:?}", saved.kind)));
-    }
-    let fields = Fields(saved.fields.into_iter().map(|(name, bytes)| (name, bytes.0)).collect());
-    if checksum(&fields) != saved.checksum {
-        return Err(refused(&"is damaged: its checksum does not match"));
-    }
-    T::restore(&fields, saved.items).map_err(|damage| refused(&damage))
+    const MEMBERS: &[&str] = &["format", "kind", "fields", "checksum", "items"];
+    let (fields, items) =
+        from.deserialize_struct("Checkpoint", MEMBERS, Reader::<T>(PhantomData))?;
+    T::restore(&fields, items).map_err(refused::<T, _>)
 }
+
+fn refused<T: Save, E: Error>(why: impl fmt::Display) -> E {
+    E::custom(format!("the saved {} {why}", T::KIND))
+}
+
+/// Reads a [`Checkpoint`] of this kind, and checks its fields.
+struct Reader<T>(PhantomData<T>);
+
+impl<T: Save> Reader<T> {
+    fn check<E: Error>(
+        kind: String,
+        fields: BTreeMap<String, Bytes>,
+        sum: u32,
+    ) -> Result<Fields, E> {
+        if kind != T::KIND {
+            return Err(refused::<T, E>(format_args!("is of another kind: {kind:?}")));
+        }
+        let fields = Fields(fields.into_iter().map(|(name, bytes)| (name, bytes.0)).collect());
+        if checksum(&fields) != sum {
+            return Err(refused::<T, E>("is damaged: its checksum does not match"));
+        }
+        Ok(fields)
+    }
+}
+
+impl<'de, T: Save<Item: Deserialize<'de>>> Visitor<'de> for Reader<T> {
+    type Value = (Fields, Vec<T::Item>);
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "a saved {}", T::KIND)
+    }
+
+    /// A format that names the members spends some input on each item, so their list must end.
+    fn visit_map<A: MapAccess<'de>>(self, members: A) -> Result<Self::Value, A::Error> {
+        let saved = Checkpoint::deserialize(MapAccessDeserializer::new(members))?;
+        Ok((Self::check(saved.kind, saved.fields, saved.checksum)?, saved.items))
+    }
+
+    /// In the others an item may take no bytes, and a damaged count could ask for them for ever. So
+    /// the fields, which have a checksum, say how many to expect.
+    fn visit_seq<A: SeqAccess<'de>>(self, mut members: A) -> Result<Self::Value, A::Error> {
+        let short = || refused::<T, A::Error>("is damaged: it ends too soon");
+        let Format(_) = members.next_element()?.ok_or_else(short)?;
+        let kind = members.next_element()?.ok_or_else(short)?;
+        let fields = members.next_element()?.ok_or_else(short)?;
+        let fields = Self::check(kind, fields, members.next_element()?.ok_or_else(short)?)?;
+        let count = T::item_count(&fields).map_err(refused::<T, _>)?;
+        let items = members.next_element_seed(Items::<T> { count, kind: PhantomData })?;
+        Ok((fields, items.ok_or_else(short)?))
+    }
+}
+
+/// Reads a list that should have this many items.
+struct Items<T> {
+    count: usize,
+    kind: PhantomData<T>,
+}
+
+impl<'de, T: Save<Item: Deserialize<'de>>> DeserializeSeed<'de> for Items<T> {
+    type Value = Vec<T::Item>;
+
+    fn deserialize<D: Deserializer<'de>>(self, from: D) -> Result<Self::Value, D::Error> {
+        from.deserialize_seq(self)
+    }
+}
+
+impl<'de, T: Save<Item: Deserialize<'de>>> Visitor<'de> for Items<T> {
+    type Value = Vec<T::Item>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "a list of {} items", self.count)
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Self::Value, A::Error> {
+        let mut items = Vec::new();
+        while let Some(item) = list.next_element()? {
+            require(items.len() < self.count, "list of items")
+                .and_then(|()| Ok(push(&mut items, item)?))
+                .map_err(refused::<T, _>)?;
+        }
+        Ok(items)
+    }
+}
+
+/// A number of a format. Only a known one can be read.
+#[derive(Serialize, Deserialize)]
+#[serde(transparent)]
+struct Format(#[serde(deserialize_with = "known_format")] u32);
 
 fn known_format<'de, D: Deserializer<'de>>(from: D) -> Result<u32, D::Error> {
     match u32::deserialize(from)? {

@@ -30,6 +30,11 @@ pub trait Save: Sized {
         std::iter::empty()
     }
 
+    /// How many items these fields refer to.
+    fn item_count(_fields: &Fields) -> Result<usize, Damage> {
+        Ok(0)
+    }
+
     /// The inverse. It trusts nothing, since tables feed unsafe code.
     fn restore(fields: &Fields, items: Vec<Self::Item>) -> Result<Self, Damage>;
 }
@@ -120,6 +125,10 @@ impl Fields {
 
     pub(crate) fn has(&self, name: &str) -> bool {
         self.0.contains_key(name)
+    }
+
+    pub(crate) fn count<P: Plain>(&self, name: &'static str) -> Result<usize, Damage> {
+        Ok(self.0.get(name).ok_or(Damage::Impossible(name))?.len() / P::BYTES)
     }
 
     pub(crate) fn list<P: Plain>(&self, name: &'static str) -> Result<Vec<P>, Damage> {

@@ -28,12 +28,17 @@ pub use self::replacement::ReplacementReservoir;
 pub use self::reservoir::Reservoir;
 use crate::error::{Error, Result};
 use crate::saved::{Damage, Fields, require};
+use crate::wide::Sum;
 
 /// The saved weights of at most `most` items that a reservoir holds.
 fn positive_weights(fields: &Fields, most: usize) -> Result<Vec<f64>, Damage> {
     let weights: Vec<f64> = fields.list("weights")?;
     let are_positive = weights.iter().all(|&weight| weight > 0.0 && weight.is_finite());
     require(weights.len() <= most && are_positive, "list of weights").map(|()| weights)
+}
+
+fn saved_total(fields: &Fields) -> Result<Sum, Damage> {
+    Sum::restore(fields.array("total")?).ok_or(Damage::Impossible("total"))
 }
 
 /// The room to add to a list that is to take one more item, and never more than `most`. A `Vec`

@@ -3,13 +3,13 @@
 use rand::Rng;
 
 use super::chao::{Chao, Weighed};
-use super::positive_weights;
 use super::scale::Linear;
+use super::{positive_weights, saved_total};
 use crate::error::Result;
 use crate::random::{DefaultRng, Key};
 use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
 use crate::weight;
-use crate::wide::{Sum, Wide};
+use crate::wide::Wide;
 
 /// Keeps `k` items of a stream, each included with the probability that
 /// [`ProportionalSampler`](crate::ProportionalSampler) gives it, in any order of arrival (A-Chao).
@@ -94,17 +94,18 @@ impl<T> Save for ProportionalReservoir<T> {
         self.chao.certain.iter().map(|certain| &certain.item).chain(&self.chao.others)
     }
 
+    fn item_count(fields: &Fields) -> Result<usize, Damage> {
+        // Items become uncertain only once it is full.
+        let is_full = saved_total(fields)?.value() > Wide::ZERO;
+        if is_full { fields.one("k") } else { fields.count::<f64>("weights") }
+    }
+
     fn restore(fields: &Fields, mut items: Vec<T>) -> Result<Self, Damage> {
         let (capacity, pushed): (usize, usize) = (fields.one("k")?, fields.one("pushed")?);
-        let others_weight =
-            Sum::restore(fields.array("total")?).ok_or(Damage::Impossible("total"))?;
-        let weights = positive_weights(fields, items.len())?;
-        // Items become uncertain only once it is full.
-        let fits = match others_weight.value() {
-            Wide::ZERO => weights.len() == items.len(),
-            _ => items.len() == capacity,
-        };
-        require(fits && items.len() <= capacity.min(pushed), "list of items")?;
+        let (others_weight, weights) =
+            (saved_total(fields)?, positive_weights(fields, items.len())?);
+        let fits = items.len() == Self::item_count(fields)? && items.len() <= capacity.min(pushed);
+        require(fits, "list of items")?;
         let others = items.split_off(weights.len());
         let certain =
             items.into_iter().zip(weights).map(|(item, weight)| Weighed::new(item, weight));

@@ -2,15 +2,15 @@
 
 use rand::Rng;
 
-use super::positive_weights;
 use super::scale::Linear;
 use super::turnover::{Change, Turnover};
+use super::{positive_weights, saved_total};
 use crate::error::{Result, reserve};
 use crate::random::exact::below;
 use crate::random::{DefaultRng, Key};
 use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
 use crate::weight;
-use crate::wide::{Sum, Wide};
+use crate::wide::Wide;
 
 /// Keeps `k` independent picks from a stream, each in proportion to weight.
 ///
@@ -131,20 +131,25 @@ impl<T> Save for ReplacementReservoir<T> {
         self.picks.iter().chain(self.buffer.iter().map(|entry| &entry.0))
     }
 
+    fn item_count(fields: &Fields) -> Result<usize, Damage> {
+        let has_settled = saved_total(fields)?.value() > Wide::ZERO;
+        let picks: usize = if has_settled { fields.one("k")? } else { 0 };
+        picks.checked_add(fields.count::<f64>("weights")?).ok_or(Damage::Impossible("k"))
+    }
+
     fn restore(fields: &Fields, mut picks: Vec<T>) -> Result<Self, Damage> {
         let (capacity, [fraction, exponent]) = (fields.one("k")?, fields.array("next-change")?);
-        let total = Sum::restore(fields.array("total")?).ok_or(Damage::Impossible("total"))?;
+        let total = saved_total(fields)?;
         let has_settled = total.value() > Wide::ZERO;
         let next_change = Wide::restore(fraction, exponent)
             .filter(|&next| next >= total.value() && (has_settled || next == Wide::ZERO))
             .filter(|&next| total.times_unit(total.in_units(next)) == next)
             .ok_or(Damage::Impossible("next-change"))?;
         let turnover = Turnover { total, next_change: total.in_units(next_change) };
-        let (weights, places) =
-            (positive_weights(fields, capacity)?, if has_settled { capacity } else { 0 });
-        require(places.checked_add(weights.len()) == Some(picks.len()), "list of items")?;
+        let weights = positive_weights(fields, capacity)?;
+        require(picks.len() == Self::item_count(fields)?, "list of items")?;
 
-        let buffer: Vec<_> = picks.drain(places..).zip(weights).collect();
+        let buffer: Vec<_> = picks.drain(picks.len() - weights.len()..).zip(weights).collect();
         let (pushed, rng) = (fields.one("pushed")?, fields.part()?);
         let mut reservoir = Self { capacity, picks, buffer, turnover, pushed, rng };
         if !reservoir.buffer.is_empty() {

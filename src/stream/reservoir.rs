@@ -181,6 +181,10 @@ impl<T> Save for Reservoir<T> {
         self.leaders.held.iter().map(|held| &held.item)
     }
 
+    fn item_count(fields: &Fields) -> Result<usize, Damage> {
+        fields.count::<f64>("time-fractions")
+    }
+
     fn restore(fields: &Fields, items: Vec<T>) -> Result<Self, Damage> {
         let (capacity, pushed): (usize, usize) = (fields.one("k")?, fields.one("pushed")?);
         let (fractions, exponents) =

@@ -1,9 +1,11 @@
 //! States that are damaged, inconsistent or newer.
 
+use bincode::Options;
 use rand::rngs::ChaCha8Rng;
 use rand::seq::IteratorRandom;
 use rand::{RngExt, SeedableRng};
-use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 use tombola::internal::{Damage, Fields, Save};
 use tombola::{Sampler, SubsetSampler};
@@ -30,17 +32,71 @@ fn a_newer_a_foreign_or_a_changed_state_is_refused_with_its_cause() {
     assert!(SubsetSampler::deserialize(saved).is_err());
 }
 
-#[test]
-fn every_flipped_bit_and_every_cut_of_a_stored_sampler_is_refused() {
-    let bytes = postcard::to_stdvec(&Sampler::used()).unwrap();
+fn assert_any_flip_or_cut_is_refused<E>(bytes: Vec<u8>, read: impl Fn(&[u8]) -> Result<(), E>) {
+    assert!(read(&bytes).is_ok());
     for at in 0..bytes.len() {
-        assert!(postcard::from_bytes::<Sampler>(&bytes[..at]).is_err());
+        assert!(read(&bytes[..at]).is_err(), "{at} bytes");
         for bit in 0..8 {
             let mut flipped = bytes.clone();
             flipped[at] ^= 1 << bit;
-            assert!(postcard::from_bytes::<Sampler>(&flipped).is_err(), "bit {bit} of byte {at}");
+            assert!(read(&flipped).is_err(), "bit {bit} of byte {at}");
         }
     }
+}
+
+/// For a value whose items, if any, take no bytes.
+fn assert_compact_formats_refuse_damage<S: Serialize + DeserializeOwned>(value: S) {
+    let bytes = postcard::to_stdvec(&value).unwrap();
+    assert_any_flip_or_cut_is_refused(bytes, |bytes| postcard::from_bytes::<S>(bytes).map(drop));
+    let bytes = bincode::serialize(&value).unwrap();
+    assert_any_flip_or_cut_is_refused(bytes.clone(), |bytes| {
+        bincode::deserialize::<S>(bytes).map(drop)
+    });
+    let limited = bincode::options().with_fixint_encoding().with_limit(bytes.len() as u64);
+    assert_any_flip_or_cut_is_refused(bytes, |bytes| {
+        limited.deserialize_from::<_, S>(bytes).map(drop)
+    });
+}
+
+#[test]
+fn every_flipped_bit_and_every_cut_of_a_stored_sampler_is_refused() {
+    assert_compact_formats_refuse_damage(Sampler::used());
+    assert_compact_formats_refuse_damage(SubsetSampler::seeded(&[0.5, 0.1], 1).unwrap());
+}
+
+#[test]
+fn a_damaged_count_of_items_that_take_no_bytes_is_refused_at_once() {
+    macro_rules! check {
+        ($($kind:ident with $k:expr),*) => {$(
+            let mut reservoir = tombola::stream::$kind::seeded($k, 1);
+            (0..5).for_each(|_| reservoir.push(Box::new(()), 1.0).unwrap());
+            assert_compact_formats_refuse_damage(reservoir);
+        )*};
+    }
+    check!(Reservoir with usize::MAX, ReplacementReservoir with 3);
+    check!(ProportionalReservoir with 3, ProportionalReservoir with usize::MAX);
+
+    let mut bytes = bincode::serialize(&Sampler::used()).unwrap();
+    *bytes.last_mut().unwrap() ^= 1 << 6;
+    assert_eq!(
+        bincode::deserialize::<Sampler>(&bytes).unwrap_err().to_string(),
+        "the saved Sampler is damaged: its list of items is impossible"
+    );
+}
+
+#[test]
+fn postcard_drops_the_cause_and_the_other_binary_formats_keep_it() {
+    let (sampler, mut cbor) = (Sampler::used(), Vec::new());
+    ciborium::into_writer(&sampler, &mut cbor).unwrap();
+    let causes = [
+        ciborium::from_reader::<SubsetSampler, _>(&cbor[..]).unwrap_err().to_string(),
+        bincode::deserialize::<SubsetSampler>(&bincode::serialize(&sampler).unwrap())
+            .unwrap_err()
+            .to_string(),
+    ];
+    assert!(causes.iter().all(|cause| cause.contains("is of another kind")), "{causes:?}");
+    let refused = postcard::from_bytes::<SubsetSampler>(&postcard::to_stdvec(&sampler).unwrap());
+    assert_eq!(refused.err(), Some(postcard::Error::SerdeDeCustom));
 }
 
 #[test]

@@ -16,10 +16,11 @@ fn a_copy_goes_on_with_the_very_same_draws() {
         for step in 0..30 {
             let mut cbor = Vec::new();
             ciborium::into_writer(&original, &mut cbor).unwrap();
-            let copies: [S; 3] = [
+            let copies: [S; 4] = [
                 serde_json::from_str(&serde_json::to_string(&original).unwrap()).unwrap(),
                 postcard::from_bytes(&postcard::to_stdvec(&original).unwrap()).unwrap(),
                 ciborium::from_reader(&cbor[..]).unwrap(),
+                bincode::deserialize(&bincode::serialize(&original).unwrap()).unwrap(),
             ];
             let future = original.go_on(step);
             for mut copy in copies {
