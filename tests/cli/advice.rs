@@ -20,7 +20,7 @@ fn for_a_bad_weight() {
     assert_advice("n,w\na,9 kg\nb,5 kg\n", "", &[]);
     assert_advice(",n,size\n0,a,9 kg\n1,b,5 kg\n", "--weight size", &[]);
     assert_advice("n,w\na,1\nb,2\n", "--weight n", &["--weight"]);
-    assert_advice("n,w\ntext,kg\nb,2\n", "", &["--missing", "--skip"]);
+    assert_advice("n,w\ntext,kg\nb,2\n", "", &["--skip"]);
     assert_advice("n,2015r\na,1\nb,2\n", "", &["--header"]);
     assert_advice("name:w\nann:1\nbo:2\n", "", &["--delimiter"]);
 }
@@ -52,4 +52,32 @@ fn for_a_column_that_is_not_there() {
 fn for_bad_text() {
     assert_advice(b"\xef\xbb\xbfn,w\n\xff,1\n", "", &[]);
     assert_advice(b"n,w\n\xff,1\n", "--encoding utf-8", &["--encoding"]);
+}
+
+#[test]
+fn missing_is_offered_only_for_a_cell_that_may_stand_for_no_value() {
+    assert_advice("n,x,w\na,1,1\nb,?,?\nc,1,1\n", "--weight w", &["--missing"]);
+    assert_advice("a,?\nb,1\nc,1\n", "--no-header", &["--missing"]);
+    assert_advice("n,w\na,secret\nb,1\nc,secret\nd,1\n", "", &["--missing"]);
+    assert_advice("n,w\na,1\nb,?\nc,1\n", "--strict", &[]);
+    assert_advice("n,w\na,1\nb,1.2.3\nc,1\n", "", &[]);
+    assert_advice("n,2015-16\na,1\nb,2\n", "", &["--header"]);
+    assert_advice("n,x,w\na,1,1\ntown,area,people\nc,1,1\n", "--weight w", &[]);
+    assert_advice("n,w\na,1\n\"N\",\"W\"\nc,1\n", "", &[]);
+    assert_advice("n,w\na,1\nnote,the rows below are from the year before\nc,1\n", "", &[]);
+}
+
+#[test]
+fn for_lines_above_the_data() {
+    let arcs = "a 1 2 50\na 2 3 70\n";
+    for (above, option) in [
+        ("c a road graph\nc made by hand\np sp 3 2\n", "--skip 3"),
+        ("c a road graph\nc\np sp 3 2\nc it has 3 nodes and 2 arcs\nc\n", "--skip 5"),
+        ("kind from to length\n- node node km\n", "--skip 2"),
+    ] {
+        let file = format!("{above}{arcs}");
+        assert_advice(&file, "--weight 4", &["--skip"]);
+        run("shuffle - --weight 4", &file).refused(&[option]);
+        assert_weights(&file, &format!("--weight 4 {option}"), &[50.0, 70.0]);
+    }
 }

@@ -51,3 +51,13 @@ fn labels_with_digits_are_no_rivals() {
         assert_weights(file, "--strict", &[1.0, 2.0]);
     }
 }
+
+#[test]
+fn of_several_numeric_columns_the_one_named_weight_is_taken() {
+    for name in ["weight", "WEIGHT", " Weights"] {
+        assert_weights(format!("id,{name}\n7,1.5\n9,2\n"), "--strict", &[1.5, 2.0]);
+    }
+    let late = format!("weight,note\n{}1,5\n", "1,\n".repeat(1200));
+    assert_weights(late, "", &[1.0; 1201]);
+    run("shuffle -", "weight,Weight\n1,2\n").refused(&["several columns are numeric"]);
+}

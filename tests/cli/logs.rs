@@ -118,3 +118,9 @@ fn only_a_column_that_is_negative_throughout_is_pointed_to_the_option() {
         }
     }
 }
+
+#[test]
+fn a_minus_may_follow_the_number() {
+    let odds = |file| run("odds - -k 1 --logs --index", file).quiet();
+    assert_eq!(odds("a\t1.5-\nb\t0.5\n"), odds("a\t-1.5\nb\t0.5\n"));
+}

@@ -1,6 +1,7 @@
 //! Runs the built program from end to end.
 
 mod advice;
+mod comments;
 mod drawing;
 mod formats;
 mod groups;

@@ -104,7 +104,57 @@ fn titles_headers_and_empty_rows() {
 fn columns_by_name_or_position() {
     assert_clean(CLEAN.replace("weight", " WEIGHT "), "--weight Weight");
     assert_clean(CLEAN, "--weight 2");
-    assert_weights("name,x,2\na,1,5\nb,2,6\n", "--weight 2 --header", &[5.0, 6.0]);
+}
+
+#[test]
+fn a_name_that_is_also_a_position_wins_with_a_warning() {
+    let file = "team,pts,1,2,3\nA,10,5,3,1\nB,20,1,2,9\n";
+    let warning = warnings_for(file, "--header --weight 3", &[1.0, 9.0]);
+    assert!(warning.contains("column 5 (\"3\"), and not for column 3 (\"1\"); give +5 or +3"));
+    assert_weights(file, "--header --weight +5", &[1.0, 9.0]);
+    assert_weights(file, "--header --weight +3", &[5.0, 1.0]);
+    for option in ["--label 1", "--by 1"] {
+        run(&format!("draw - -k 1 --header --weight pts {option}"), file).warned(&["+3 or +1"]);
+    }
+    assert_weights("n,2\na,5\nb,6\n", "--header --weight 2", &[5.0, 6.0]);
+}
+
+#[test]
+fn the_row_with_the_name_of_the_weights_is_the_header() {
+    let table = "name,id,bike,book,mug\nAnn,1,5,0,1\nBo,2,0,4,1\n";
+    for above in [",prizes,2,3,1\n", "Fair,2024\nstock,left,2,3,1\n"] {
+        assert_weights(format!("{above}{table}"), "--weight bike", &[5.0, 0.0]);
+    }
+    let sorted = format!("Al,3,1,1,1\n{table}");
+    assert!(warnings_for(sorted, "--weight bike", &[5.0, 0.0]).contains("above line 2"));
+}
+
+#[test]
+fn a_lone_quote_shows_that_tabs_or_spaces_have_no_quoting() {
+    for delimiter in ['\t', ' '] {
+        let labels = |tokens: &[&str], options: &str| {
+            let rows = tokens.iter().map(|token| format!("{token}{delimiter}-8.5\n"));
+            let command = format!("draw - -k {} --proportional --logs --label 1", tokens.len());
+            run(&format!("{command} {options}"), String::from_iter(rows))
+        };
+        let lines = |tokens: &[&str]| tokens.join("\n") + "\n";
+        for plain in [20, 1200] {
+            let tokens = [&vec!["tok7"; plain][..], &["\".", "a", "\"(\"", "b", "c"]].concat();
+            assert_eq!(labels(&tokens[..plain + 2], "").quiet(), lines(&tokens[..plain + 2]));
+            assert_eq!(labels(&tokens, "").quiet(), lines(&tokens));
+        }
+        let tokens = ["\"(\"", "(", "\""];
+        assert_eq!(labels(&tokens, "").quiet(), lines(&tokens));
+
+        // By then the first label has been handed over without its quotes.
+        let late = [&["\"(\""][..], &["tok7"; 1200], &["\"", "a"]].concat();
+        assert!(labels(&late, "").stderr.contains("--quoting none"));
+        assert_eq!(labels(&late, "--quoting none").quiet(), lines(&late));
+    }
+    let file = "\"word\"\t\"w\"\n\"\t1\nand\t2\n";
+    assert!(warnings_for(file, "--weight w", &[1.0, 2.0]).contains("--quoting line"));
+    let late = format!("{}\"a\tb\"\t1\nc\t1\n", "a\t1\n".repeat(1200));
+    assert_weights(late, "", &[1.0; 1202]);
 }
 
 #[test]

@@ -19,6 +19,7 @@ fn a_bad_weight_is_shown_with_its_place() {
     let cells = [
         ("-2", "negative"),
         ("(2)", "negative"),
+        ("2-", "negative"),
         ("inf", "infinite"),
         ("1e999", "too large"),
         ("1e-999", "too small"),

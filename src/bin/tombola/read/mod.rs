@@ -22,20 +22,30 @@ mod weights;
 use std::path::Path;
 
 use self::bytes::decoder::Decoder;
-use self::bytes::source::Source;
-pub use self::dialect::Decimal;
+pub use self::bytes::source::Source;
+pub use self::dialect::{Decimal, Frame};
 pub use self::options::{Keep, ReadOptions, Request};
 use self::records::window::Window;
+pub use self::weights::advice::LOGS_ADVICE;
 pub use self::weights::load::{Loaded, Texts};
 pub use self::weights::table::{Reading, Table};
 use crate::failure::Result;
 
 /// Opens a file, or standard input for `-`, and stops at its first data row.
 pub fn open<'a>(path: &Path, request: &Request<'a>) -> Result<Table<'a>> {
-    from_source(Source::open(path)?, request)
+    open_watched(path, request, |_| {})
 }
 
-fn from_source<'a>(source: Source, request: &Request<'a>) -> Result<Table<'a>> {
+/// The same, and `watch` is shown each piece of the file as it is stored.
+pub fn open_watched<'a>(
+    path: &Path,
+    request: &Request<'a>,
+    watch: impl FnMut(&[u8]) + 'static,
+) -> Result<Table<'a>> {
+    from_source(Source::open(path, watch)?, request)
+}
+
+pub fn from_source<'a>(source: Source, request: &Request<'a>) -> Result<Table<'a>> {
     let text = Decoder::new(source, request.options.encoding)?;
     let mut window = Window::new(text);
     let columns = guesses::find_table(&mut window, request)?;

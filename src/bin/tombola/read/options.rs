@@ -12,7 +12,7 @@ pub const MOST_FOOTER_ROWS: u16 = 1000;
 
 #[derive(Args, Clone, Debug, Default)]
 pub struct ReadOptions {
-    /// The column of weights: a name, or a position from 1 [default: the only numeric column]
+    /// The column of weights: a name, or a position from 1 [default: the one named weight, or the only numeric one]
     #[arg(long, value_name = "COL")]
     pub weight: Option<String>,
     /// The weights are natural logarithms, such as logits; -inf is a weight of zero

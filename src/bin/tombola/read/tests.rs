@@ -98,14 +98,15 @@ prop_compose! {
 fn nearly_plain_table() -> impl Strategy<Value = String> {
     let seldom_other = |usual: &[&'static str], other: &[&'static str]| prop_oneof![12 => select(usual.to_vec()), 1 => select(other.to_vec())];
     let label = seldom_other(
-        &["a", "é b", "\"c;d\"", "", "\"\"", "Total"],
+        &["a", "é b", "\"c;d\"", "", "\"\"", "Total", "# n"],
         &["\"e\"\"f\"", " \"g\"", "\"h\ni\"", "\"j\" k", "5\"", "\"", "l;m"],
     );
     let weight = seldom_other(
         &["0", "1", "1", "\"1\"", "2", "1,250", "1.250"],
         &["0.5", "0,5", "", "NA", "-1", "-0", "-1,250", "-inf", "$1", "1%", " 1", "x", "1;"],
     );
-    let ending = seldom_other(&["\n", "\r\n", "\r"], &["\n\n", "\n;\n", ""]);
+    let ending =
+        seldom_other(&["\n", "\r\n", "\r"], &["\n\n", "\n;\n", "", "\n# note\n", "\nname;w\n"]);
     (vec((label, weight, ending), 0..12), any::<bool>()).prop_map(|(rows, has_labels)| {
         let rows = rows.into_iter().map(|(label, weight, ending)| match has_labels {
             true => format!("{label};{weight}{ending}"),

@@ -14,9 +14,13 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn open(path: &Path) -> Result<Self> {
+    pub fn open(path: &Path, watch: impl FnMut(&[u8]) + 'static) -> Result<Self> {
         if path.as_os_str() == "-" {
-            return Self::new(Watched { bytes: io::stdin(), progress: Progress::reading(None) });
+            return Self::new(Watched {
+                bytes: io::stdin(),
+                progress: Progress::reading(None),
+                watch,
+            });
         }
         if path.is_dir() {
             return Err(Failure::Input("this is a directory, not a file".into()));
@@ -24,7 +28,7 @@ impl Source {
         let file =
             File::open(path).map_err(|error| Failure::Input(format!("cannot open: {error}")))?;
         let size = file.metadata().ok().filter(|data| data.is_file()).map(|data| data.len());
-        Self::new(Watched { bytes: file, progress: Progress::reading(size) })
+        Self::new(Watched { bytes: file, progress: Progress::reading(size), watch })
     }
 
     pub fn new(bytes: impl Read + 'static) -> Result<Self> {
@@ -49,15 +53,17 @@ impl Source {
     }
 }
 
-struct Watched<R> {
+struct Watched<R, F> {
     bytes: R,
     progress: Progress,
+    watch: F,
 }
 
-impl<R: Read> Read for Watched<R> {
+impl<R: Read, F: FnMut(&[u8])> Read for Watched<R, F> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.bytes.read(buffer)?;
         self.progress.advance(length as u64);
+        (self.watch)(&buffer[..length]);
         Ok(length)
     }
 }

@@ -14,22 +14,23 @@ const KEY_NAMES: [&str; 2] = ["id", "index"];
 const SERIAL_NAMES: [&str; 10] =
     ["id", "index", "rank", "no", "no.", "nr", "#", "pos", "position", "year"];
 
-pub struct WeightColumn {
-    pub place: usize,
-    /// Columns that were empty when the weight was guessed. A number in one undoes the guess.
-    pub unknown: Vec<usize>,
-    pub doubt: Option<String>,
-}
-
 /// A table's columns, with the first of its data rows.
 pub struct Columns {
     pub layout: Layout,
     pub body: Vec<Row>,
+    /// Columns that were empty when the weight was guessed. A number in one undoes the guess.
+    pub unknown: Vec<usize>,
+    /// Warnings about the columns that were found.
+    pub doubts: Vec<String>,
 }
 
 impl Columns {
+    pub fn new(layout: Layout, body: Vec<Row>) -> Self {
+        Self { layout, body, unknown: Vec::new(), doubts: Vec::new() }
+    }
+
     /// A name, else a position from 1. An exact name wins over one in another case.
-    pub fn find(&self, wanted: &str) -> Result<usize> {
+    pub fn find(&mut self, wanted: &str) -> Result<usize> {
         let layout = &self.layout;
         let matching = |same: fn(&str, &str) -> bool| -> Vec<usize> {
             layout.names().enumerate().filter(|(_, name)| same(name, wanted)).map(|n| n.0).collect()
@@ -40,6 +41,17 @@ impl Columns {
         }
         let position = wanted.trim().parse().ok().filter(|at| (1..=layout.width).contains(at));
         Err(Failure::Input(match (&named[..], position) {
+            (&[column], Some(position)) if column + 1 != position => {
+                let (named, other) = (layout.describe(column), layout.describe(position - 1));
+                self.doubts.push(format!(
+                    "{} is taken for the name of column {named}, and not for column {other}; \
+                     give {} or {} to be sure",
+                    wanted.trim(),
+                    layout.position(column),
+                    layout.position(position - 1)
+                ));
+                return Ok(column);
+            }
             (&[column], _) => return Ok(column),
             ([], Some(position)) => return Ok(position - 1),
             ([], None) => self.no_such_column(wanted),
@@ -78,20 +90,21 @@ impl Columns {
     }
 
     /// The columns of `keys` name groups, and so are the last to be taken for weights.
-    pub fn weight(&self, wanted: Option<&str>, keys: &[usize]) -> Result<WeightColumn> {
+    pub fn weight(&mut self, wanted: Option<&str>, keys: &[usize]) -> Result<usize> {
         if let Some(wanted) = wanted {
-            return Ok(WeightColumn {
-                place: self.find(wanted)?,
-                unknown: Vec::new(),
-                doubt: None,
-            });
+            return self.find(wanted);
+        }
+        let is_named = |&at: &usize| self.is_named(at, &WEIGHT_NAMES) && !keys.contains(&at);
+        if let [place] = Vec::from_iter(self.layout.numeric_columns().filter(is_named))[..] {
+            return Ok(place);
         }
         let place = self.only_numeric(keys)?;
         let is_unknown = |&other: &usize| {
             other != place && !keys.contains(&other) && self.layout.columns[other].is_empty()
         };
-        let unknown = (0..self.layout.width).filter(is_unknown).collect();
-        Ok(WeightColumn { place, unknown, doubt: self.doubt_about(place, keys) })
+        self.unknown = (0..self.layout.width).filter(is_unknown).collect();
+        self.doubts.extend(self.doubt_about(place, keys));
+        Ok(place)
     }
 
     fn only_numeric(&self, keys: &[usize]) -> Result<usize> {
@@ -148,9 +161,6 @@ impl Columns {
 
     /// A column whose cells may be the real weights, kept from being numbers by a unit or the like.
     fn rival(&self, guessed: usize, keys: &[usize]) -> Option<(usize, &str)> {
-        if self.is_named(guessed, &WEIGHT_NAMES) {
-            return None;
-        }
         let is_serial = self.is_named(guessed, &SERIAL_NAMES)
             || self.counts_rows(guessed)
             || self.holds_years(guessed);

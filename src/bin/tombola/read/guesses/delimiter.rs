@@ -30,7 +30,7 @@ pub fn sniff(cursor: Cursor, request: &Request) -> Result<Columns> {
         trial.body.iter().find(|row| is_scattered && row.has_number() && !trial.layout.fits(row));
     match trial.fault.or(misfit.map(|row| trial.layout.misfit(row))) {
         Some(fault) => Err(fault),
-        None if !trial.body.is_empty() => Ok(Columns { layout: trial.layout, body: trial.body }),
+        None if !trial.body.is_empty() => Ok(Columns::new(trial.layout, trial.body)),
         None => Err(Failure::Input(match (&trial.layout.header, cursor.is_whole) {
             (Some(header), _) => {
                 format!("there are no data rows below the header {}", shown(header.raw()))

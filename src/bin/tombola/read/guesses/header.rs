@@ -9,9 +9,9 @@ use super::sample::{Kind, Row};
 use super::tally::{Shape, Tally};
 use crate::read::dialect::{Delimiter, Dialect, Frame};
 use crate::read::options::{ReadOptions, same_name};
-use crate::read::records::number::{is_measure, is_number, year};
+use crate::read::records::number::{self, Cell, is_measure, is_number, year};
 
-/// A row that follows a gap and has the weight's name may be this far down and still be the header.
+/// A row that follows a gap or has the weight's name may be this far down and still be the header.
 const MOST_TITLE_ROWS: usize = 50;
 
 pub struct Start {
@@ -68,13 +68,18 @@ impl Finder<'_> {
         });
         let named = (0..rows.len().min(MOST_TITLE_ROWS)).find(|&row| {
             let may_be = row < first || if row == first { is_open } else { self.opens_block(row) };
-            may_be && self.spans(row) && self.has_requested_name(row, row >= first)
+            self.spans(row) && self.has_requested_name(row, may_be, row >= first)
         });
         if let Some(header) = named.or((is_open && self.is_run_of_years(first)).then_some(first)) {
-            return Start::sure(header, true);
+            // As when a file was sorted with its header.
+            let may_drop_data = !self.opens_block(header)
+                && (first..header).any(|row| self.has_figure(row) && !self.has_name(row));
+            let doubt = may_drop_data.then(|| title_above(&rows[header]));
+            return Start { row: header, is_header: true, doubt };
         }
         if let Some(header) = above {
-            let doubt = self.has_odd_names(header).then(|| taken_for("the header", &rows[header]));
+            let is_doubtful = self.has_odd_names(header) || self.is_prose(header);
+            let doubt = is_doubtful.then(|| taken_for("the header", &rows[header]));
             return Start { row: header, is_header: true, doubt };
         }
         if let Some(header) =
@@ -121,7 +126,12 @@ impl Finder<'_> {
             (fits, self.filled(row), self.opens_block(row), Reverse(row))
         };
         let plain = candidates().filter(|&row| !self.is_comment(row)).max_by_key(rank);
-        plain.or_else(|| candidates().rfind(|&row| !self.is_comment(row + 1) || row + 1 == first))
+        // A comment is a heading like the others, if more of them follow among the data.
+        let mut data =
+            self.rows.iter().skip_while(|row| row.remark().is_some() || !row.has_number());
+        let has_headings = data.any(Row::is_comment_in_words);
+        let is_last_comment = |&row: &usize| !self.is_comment(row + 1) || row + 1 == first;
+        plain.or_else(|| candidates().rfind(is_last_comment).filter(|_| !has_headings))
     }
 
     /// A header such as `name,2015,total`, which has both names and numbers over numbers.
@@ -199,6 +209,13 @@ impl Finder<'_> {
         names.all(|(name, below)| !below.is_numeric() || is_odd(name))
     }
 
+    /// A comment whose words may match the columns by chance. NumPy writes names as `# x,y`.
+    fn is_prose(&self, row: usize) -> bool {
+        let is_spaced =
+            |text: &str| text.trim().contains(' ') || !self.rows[row].cell(0).contains(' ');
+        self.is_comment(row) && self.rows[row].remark().is_some_and(is_spaced)
+    }
+
     fn is_comment(&self, place: usize) -> bool {
         let row = &self.rows[place];
         match row.comment_mark() {
@@ -240,10 +257,13 @@ impl Finder<'_> {
         self.follows_gap(row) && row + 1 < self.rows.len() && !self.follows_gap(row + 1)
     }
 
-    fn has_requested_name(&self, row: usize, has_figures: bool) -> bool {
+    /// A number could be data, so it counts only in a row that `stands_out`.
+    fn has_requested_name(&self, row: usize, stands_out: bool, has_figures: bool) -> bool {
         // A small number is far more likely to be a position than a name.
-        let is_name =
-            |name: &&str| name.trim().parse::<u32>().map_or(true, |n| has_figures && n > 999);
+        let is_name = |name: &&str| match name.trim().parse::<u32>() {
+            Ok(number) => stands_out && has_figures && number > 999,
+            Err(_) => stands_out || number::parse(name) == Cell::Text,
+        };
         let weight = self.options.weight.as_deref().filter(is_name);
         self.rows[row].cells().zip(&self.shape.columns).any(|(cell, below)| {
             (below.is_numeric() || below.is_empty() || below.numbers > 0)

@@ -7,9 +7,11 @@ use super::sample::{Kind, Row};
 use super::tally::{Shape, Tally};
 use crate::failure::{Failure, count, shown};
 use crate::read::dialect::{Delimiter, Dialect, Quoting};
-use crate::read::options::ReadOptions;
-use crate::read::records::number::is_number;
+use crate::read::options::{ReadOptions, same_name};
+use crate::read::records::decoration::is_decoration;
+use crate::read::records::number::{is_number, is_word};
 use crate::read::records::record::Record;
+use crate::read::records::splitter::Splitter;
 
 /// The most columns that a message lists.
 const MOST_LISTED: usize = 200;
@@ -34,6 +36,11 @@ pub struct Layout {
     usual_cells: usize,
     /// Most rows have too few or too many cells.
     is_ragged: bool,
+    /// The line of the first row that fits, and has no text in a numeric column.
+    sound_line: Option<u64>,
+    pub has_comments: bool,
+    /// No option and no cell has shown whether quotes enclose cells.
+    is_quoting_open: bool,
     pub columns: Vec<Tally>,
     /// Every delimiter is followed by a space, which is then no part of a label.
     pub is_padded: bool,
@@ -71,19 +78,60 @@ impl Layout {
         let usual_cells = Shape::of(rows).width;
         let width = header.as_ref().map_or(usual_cells, Record::len);
         let first_line = rows.first().map_or(1, |row| row.line);
-        let layout = Self {
+        let mut layout = Self {
             dialect,
             body_line: header.as_ref().map_or(first_line, |header| header.next_line),
-            header,
             row_names,
             width,
             usual_cells,
-            is_ragged: 2 * rows.iter().filter(|row| row.len() == width).count() < rows.len(),
+            is_ragged: false,
+            sound_line: None,
+            has_comments: titles.iter().any(|title| title.remark().is_some()),
+            // Many programs write tabs and spaces with no quoting at all.
+            is_quoting_open: options.quoting.is_none()
+                && matches!(dialect.delimiter, Delimiter::TAB | Delimiter::Spaces)
+                && !header.as_ref().is_some_and(Record::has_quoted_cell)
+                && !rows.iter().any(|row| row.has_quoted_cell()),
+            header,
             columns: Tally::of_columns(rows, width),
             is_padded,
             doubt,
         };
+        rows.retain(|row| !layout.is_no_row(row) && !layout.is_comment(row, options));
+        layout.columns = Tally::of_columns(rows, width);
+        layout.is_ragged = 2 * rows.iter().filter(|row| row.len() == width).count() < rows.len();
+        let is_sound = |row: &&Row| {
+            layout.fits(row) && layout.numeric_columns().all(|at| row.kinds[at] != Kind::Text)
+        };
+        layout.sound_line = rows.iter().find(is_sound).map(|row| row.line);
         (layout, titles)
+    }
+
+    /// Whether a line among the data is decoration, or the header again as in joined files.
+    #[inline(always)]
+    pub fn is_no_row(&self, line: &Record) -> bool {
+        let text = line.raw().strip_prefix('\u{feff}').unwrap_or(line.raw());
+        let is_header = |header: &Record| header.raw() == text && header.cells().any(is_word);
+        is_decoration(text, self.dialect.frame) || self.header.as_ref().is_some_and(is_header)
+    }
+
+    /// Whether a line among the data starts as a comment does, and could be no row.
+    pub fn is_comment(&self, row: &Record, options: &ReadOptions) -> bool {
+        if row.remark().is_none() {
+            return row.comment_mark().is_some() && !self.fits(row) && !row.cells().any(is_number);
+        }
+        let is_value = |(cell, tally): (&str, &Tally)| {
+            tally.numbers > 0 && Kind::of(cell, options) != Kind::Text
+        };
+        // A row whose cells have slipped is to get its error.
+        let has_slipped = row.len() > self.width && self.dialect.delimiter != Delimiter::Spaces;
+        !((self.fits(row) || has_slipped) && row.cells().zip(&self.columns).any(is_value))
+    }
+
+    pub fn splitter(&self) -> Splitter {
+        let mut splitter = Splitter::new(self.dialect);
+        splitter.is_quoting_open = self.is_quoting_open;
+        splitter
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
@@ -96,6 +144,15 @@ impl Layout {
             Some(header) => format!("{} ({})", column + 1, shown(header.cell(column).trim())),
             None => (column + 1).to_string(),
         }
+    }
+
+    /// An argument that surely means this column: `+2`, or `+02` if another is named `+2`.
+    pub fn position(&self, column: usize) -> String {
+        let mut position = format!("+{}", column + 1);
+        while self.names().any(|name| same_name(name, &position)) {
+            position.insert(1, '0');
+        }
+        position
     }
 
     pub fn list(&self, columns: impl IntoIterator<Item = usize>) -> String {
@@ -140,28 +197,39 @@ impl Layout {
 
     pub fn misfit(&self, row: &Record) -> Failure {
         let ends_in_number = is_number(row.cell(row.len().saturating_sub(1)));
-        let advice = match self.dialect {
-            Dialect { delimiter: Delimiter::Spaces, .. } if ends_in_number => {
+        let skip = self.skip_advice(row).map(|advice| format!("; {advice}"));
+        let advice = match (self.dialect, &skip) {
+            (Dialect { delimiter: Delimiter::Spaces, .. }, _) if ends_in_number => {
                 "; quote any cell that holds a space, or give --delimiter list if all before the \
                  last number is one label"
             }
             _ if self.is_ragged => "; see --delimiter and --skip",
-            _ if self.header.is_none() && row.line == self.body_line => {
-                "; if it is a title, see --skip"
-            }
-            Dialect { quoting: Quoting::Full | Quoting::Line, .. } if row.len() > self.width => {
+            (_, Some(skip)) => skip,
+            (Dialect { quoting: Quoting::Full | Quoting::Line, .. }, _)
+                if row.len() > self.width =>
+            {
                 "; quote any cell that holds the delimiter"
             }
             _ => "",
         };
         let (cells, width) = (count(row.len(), "cell"), count(self.width, "column"));
         let (raw, delimiter) = (shown(row.raw()), self.dialect.delimiter);
-        Failure::at_line(
-            row.line,
-            format!(
-                "{raw} has {cells}, but the table has {width} (delimiter: {delimiter}){advice}"
-            ),
-        )
+        let cause = format!("{raw} has {cells}, but the table has {width}");
+        Failure::at_line(row.line, format!("{cause} (delimiter: {delimiter}){advice}"))
+    }
+
+    /// For a row that belongs to the lines above the table, if the first sound row is below it.
+    pub fn skip_advice(&self, row: &Record) -> Option<String> {
+        let line = self.sound_line.filter(|&line| line > row.line)?;
+        // Words that come again below that row stand for missing values.
+        let has_word = |column: usize| {
+            is_word(row.cell(column))
+                && u64::from(self.columns[column].texts) <= line - self.body_line
+        };
+        let is_title = self.header.is_none() && !self.fits(row);
+        let names = if self.header.is_some() { ", and columns by position" } else { "" };
+        (is_title || self.numeric_columns().any(has_word) || row.len() == 1 && self.width > 1)
+            .then(|| format!("if the data starts on line {line}, give --skip {}{names}", line - 1))
     }
 
     /// Where a cell is and what it holds, to start a message.

@@ -14,8 +14,6 @@ use crate::read::records::splitter::{Cursor, Splitter};
 const SAMPLE_ROWS: usize = 1000;
 const SAMPLE_CELLS: usize = 200_000;
 
-const COMMENT_MARKS: [&str; 3] = ["#", "%", "//"];
-
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
     Missing,
@@ -26,7 +24,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    fn of(cell: &str, options: &ReadOptions) -> Self {
+    pub fn of(cell: &str, options: &ReadOptions) -> Self {
         match number::parse_unless(cell, &options.missing) {
             Cell::Missing => Self::Missing,
             Cell::Number(_) => Self::Number,
@@ -51,12 +49,12 @@ impl Row {
         self.kinds.contains(&Kind::Number)
     }
 
-    pub fn cells_of(&self, kind: Kind) -> impl Iterator<Item = &str> {
-        self.cells().zip(&self.kinds).filter(move |cell| *cell.1 == kind).map(|cell| cell.0)
+    pub fn is_comment_in_words(&self) -> bool {
+        self.kinds.iter().all(|&kind| kind == Kind::Text) && self.remark().is_some()
     }
 
-    pub fn comment_mark(&self) -> Option<&'static str> {
-        COMMENT_MARKS.into_iter().find(|mark| self.cell(0).trim_start().starts_with(mark))
+    pub fn cells_of(&self, kind: Kind) -> impl Iterator<Item = &str> {
+        self.cells().zip(&self.kinds).filter(move |cell| *cell.1 == kind).map(|cell| cell.0)
     }
 }
 

@@ -15,7 +15,8 @@ pub struct Tally {
 impl Tally {
     pub fn of_columns(rows: &[Row], width: usize) -> Vec<Self> {
         let mut tallies = vec![Self::default(); width];
-        for (tally, kind) in rows.iter().flat_map(|row| row.kinds.iter().take(width).enumerate()) {
+        let rows = rows.iter().filter(|row| !row.is_comment_in_words());
+        for (tally, kind) in rows.flat_map(|row| row.kinds.iter().take(width).enumerate()) {
             match kind {
                 Kind::Missing => {}
                 Kind::Number => tallies[tally].numbers += 1,
@@ -50,8 +51,11 @@ pub struct Shape {
 
 impl Shape {
     pub fn of(rows: &[Row]) -> Self {
-        // Rows with numbers count for more, since titles and notes seldom have any.
-        let vote = |row: &Row| if row.has_number() { 4 } else { 1 };
+        // Titles and notes seldom have numbers, and comments have any width.
+        let vote = |row: &Row| match row.remark() {
+            Some(_) => 1,
+            None => rows.len() * if row.has_number() { 4 } else { 1 },
+        };
         let width = commonest(rows.iter().map(|row| (row.len(), vote(row))));
         let usual = || rows.iter().filter(|row| row.len() == width);
         let extent = commonest(usual().map(|row| (row.extent(), vote(row))));

@@ -34,6 +34,11 @@ impl Trial {
         let frame = if may_be_drawn { frame_of(cursor.text) } else { Frame::None };
         let with =
             |quoting| Self::in_dialect(cursor, Dialect { delimiter, quoting, frame }, options);
+        // A lone quote shows that there is no quoting, unless the table or its names need it.
+        let unquoted = || {
+            let has_bare_names = |it: &Self| !it.layout.names().any(|name| name.starts_with('"'));
+            Some(with(Quoting::None)).filter(Self::is_clean).filter(has_bare_names)
+        };
         match (quoting, delimiter) {
             _ if frame != Frame::None || delimiter == Delimiter::List => with(Quoting::None),
             (Some(quoting), _) => with(quoting),
@@ -42,13 +47,14 @@ impl Trial {
             (None, Delimiter::Spaces) => {
                 let line = with(Quoting::Line);
                 let full = (line.has_cut_cell || !line.is_clean()).then(|| with(Quoting::Full));
-                full.filter(Self::is_clean).unwrap_or(line)
+                let has_lone_quote = line.body.iter().any(|row| row.has_lone_quote());
+                let full = full.filter(Self::is_clean);
+                full.or_else(|| has_lone_quote.then(unquoted)?).unwrap_or(line)
             }
-            // Many programs write tabs with no quoting at all.
             (None, Delimiter::TAB) => {
                 let full = with(Quoting::Full);
-                let line = full.fault.is_some().then(|| with(Quoting::Line));
-                line.filter(Self::is_clean).unwrap_or(full)
+                let other = || unquoted().or(Some(with(Quoting::Line)).filter(Self::is_clean));
+                full.fault.is_some().then(other).flatten().unwrap_or(full)
             }
             (None, _) => with(Quoting::Full),
         }

@@ -147,11 +147,13 @@ pub fn narrow(character: char) -> char {
     }
 }
 
-/// Splits `-$5`, `$-5`, `(5)` or `5 €` into whether it is negative, its unit, and the rest.
+/// Splits `-$5`, `$-5`, `(5)`, `5-` or `5 €` into whether it is negative, its unit, and the rest.
 fn strip_signs(text: &str) -> (bool, &'static str, &str) {
     fn strip_sign(text: &str) -> Option<(bool, &str)> {
         let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
-        let negative = text.strip_prefix(MINUS).or(bracketed).map(|rest| (true, rest));
+        // Not `5.-`, which is a round price.
+        let trailed = text.strip_suffix('-').filter(|rest| rest.ends_with(char::is_numeric));
+        let negative = text.strip_prefix(MINUS).or(bracketed).or(trailed).map(|rest| (true, rest));
         negative.or_else(|| Some((false, text.strip_prefix('+')?)))
     }
     let is_digit = |character: char| character.is_ascii_digit();
@@ -243,6 +245,13 @@ pub fn is_measure(cell: &str) -> bool {
     let word = unit.strip_suffix(['2', '3']).filter(|rest| rest.ends_with('m')).unwrap_or(unit);
     is_number(&text[..text.len() - unit.len()])
         && !word.contains(|character: char| character.is_ascii_digit() || character == ' ')
+}
+
+/// Whether text has letters and no digits, and stands for no missing value.
+pub fn is_word(cell: &str) -> bool {
+    cell.contains(char::is_alphabetic)
+        && !cell.contains(char::is_numeric)
+        && parse(cell) == Cell::Text
 }
 
 pub fn year(cell: &str) -> Option<i32> {

@@ -2,6 +2,8 @@
 
 use super::search::quotes;
 
+const COMMENT_MARKS: [&str; 3] = ["#", "%", "//"];
+
 /// Where a cell starts and ends.
 pub(super) type Span = (u32, u32);
 
@@ -49,9 +51,26 @@ impl Record {
         (0..self.len()).rfind(|&column| self.is_filled(column)).map_or(0, |last| last + 1)
     }
 
+    pub fn comment_mark(&self) -> Option<&'static str> {
+        let start = self.cell(0).trim_start();
+        COMMENT_MARKS.into_iter().find(|mark| start.starts_with(mark))
+    }
+
+    /// What follows a comment mark and a space. Few labels start so, but for `% of votes`.
+    pub fn remark(&self) -> Option<&str> {
+        let mark = self.comment_mark()?;
+        let text = self.raw().trim_start().trim_start_matches(mark).strip_prefix(' ')?;
+        (mark != "%" || !text.contains(char::is_numeric)).then_some(text)
+    }
+
     /// Whether an unquoted cell has an odd quote, as when a quoted cell was cut in two.
     pub fn has_stray_quote(&self) -> bool {
         self.unquoted_cells().any(|(_, cell)| quotes(cell.as_bytes()) % 2 == 1)
+    }
+
+    /// Whether a cell starts with a quote, and has no other.
+    pub fn has_lone_quote(&self) -> bool {
+        self.unquoted_cells().any(|(_, cell)| cell.rfind('"') == Some(0))
     }
 
     /// Whether a space follows every delimiter.
@@ -75,6 +94,10 @@ impl Record {
         self.cells.get(column).is_some_and(|&(start, end)| {
             end as usize > self.raw_length || self.text[..start as usize].ends_with('"')
         })
+    }
+
+    pub fn has_quoted_cell(&self) -> bool {
+        (0..self.len()).any(|column| self.is_quoted(column))
     }
 
     fn unquoted_cells(&self) -> impl Iterator<Item = (usize, &str)> {

@@ -34,17 +34,32 @@ impl Cursor<'_> {
 const UNQUOTED: u32 = 1 << 31;
 
 pub struct Splitter {
-    dialect: Dialect,
-    quoted_reader: csv_core::Reader,
+    pub dialect: Dialect,
+    /// The first cell that starts with a quote will settle it: if unclosed, there is no quoting.
+    pub is_quoting_open: bool,
+    /// The first cell whose opening quote was not closed.
+    pub lone_quote: Option<String>,
+    /// It is slow to build, and most files never need it.
+    quoted_reader: Option<csv_core::Reader>,
     scratch: Vec<u8>,
     unquoted: String,
 }
 
 impl Splitter {
     pub fn new(dialect: Dialect) -> Self {
-        let quoted_reader =
-            csv_core::ReaderBuilder::new().delimiter(dialect.delimiter.byte()).build();
-        Self { dialect, quoted_reader, scratch: vec![0; LOOKAHEAD + 1], unquoted: String::new() }
+        Self {
+            dialect,
+            is_quoting_open: false,
+            lone_quote: None,
+            quoted_reader: None,
+            scratch: Vec::new(),
+            unquoted: String::new(),
+        }
+    }
+
+    /// Whether quotes surely enclose cells.
+    pub fn unquotes(&self) -> bool {
+        self.dialect.quoting != Quoting::None && !self.is_quoting_open
     }
 
     /// The next record that has anything in it. False if the cursor holds no more for certain.
@@ -114,7 +129,7 @@ impl Splitter {
                 }
             }
             let quoted = match bytes.get(opening) {
-                Some(b'"') if quoting != Quoting::None => {
+                Some(b'"') if self.dialect.quoting != Quoting::None => {
                     match simple_closing(bytes, opening, separator) {
                         Some(closing) => {
                             Some((closing + 1 - opening, (opening as u32 + 1, closing as u32)))
@@ -127,6 +142,7 @@ impl Splitter {
             let end = match quoted {
                 Some((length, cell)) => {
                     cells.push(cell);
+                    self.is_quoting_open = false;
                     opening + length
                 }
                 None => {
@@ -151,10 +167,14 @@ impl Splitter {
     /// `None` if the quotes are part of the text, as in `"Weird Al" Yankovic`.
     #[inline(never)]
     fn unquote(&mut self, bytes: &[u8]) -> Result<Option<(usize, Span)>, String> {
-        self.quoted_reader.reset();
-        let (result, read, written) = self.quoted_reader.read_field(bytes, &mut self.scratch);
+        let build =
+            || csv_core::ReaderBuilder::new().delimiter(self.dialect.delimiter.byte()).build();
+        let reader = self.quoted_reader.get_or_insert_with(build);
+        reader.reset();
+        self.scratch.resize(self.scratch.len().max(bytes.len() + 1), 0);
+        let (result, read, written) = reader.read_field(bytes, &mut self.scratch);
         let length = read - usize::from(matches!(result, ReadFieldResult::Field { .. }));
-        if length > RECORD_LIMIT {
+        if length > RECORD_LIMIT && !self.is_quoting_open {
             return Err(too_long() + "; is a quote left open?");
         }
         let enclosed = bytes[..length].trim_ascii_end();
@@ -166,14 +186,20 @@ impl Splitter {
             return Ok(Some((length, if contents.is_empty() { (0, 0) } else { cell })));
         }
         let first_line = &bytes[..find_any(&bytes[..length], 0, *b"\n\r")];
-        if self.dialect.quoting == Quoting::Full
-            && (first_line.len() < length || quotes(enclosed) == 1)
-        {
+        if first_line.len() == length && quotes(enclosed) > 1 {
+            return Ok(None);
+        }
+        let cell = || shown(&String::from_utf8_lossy(&first_line[1..]));
+        if self.is_quoting_open {
+            self.dialect.quoting = Quoting::None;
+        } else if self.dialect.quoting == Quoting::Full {
             return Err(format!(
                 "the quote that opens {} is not closed properly; if quotes are ordinary \
                  characters in this file, give --quoting none",
-                shown(&String::from_utf8_lossy(&first_line[1..]))
+                cell()
             ));
+        } else {
+            self.lone_quote.get_or_insert_with(cell);
         }
         Ok(None)
     }

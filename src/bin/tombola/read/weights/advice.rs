@@ -2,107 +2,141 @@
 
 use std::collections::VecDeque;
 
+use super::totals::Seen;
 use super::weigher::Weigher;
+use crate::failure::Failure;
+use crate::read::dialect::Decimal;
 use crate::read::guesses::layout::Layout;
-use crate::read::options::MOST_FOOTER_ROWS;
-use crate::read::records::decoration::is_decoration;
-use crate::read::records::number::{self, Cell, is_measure, is_number};
+use crate::read::options::{MOST_FOOTER_ROWS, ReadOptions, same_name};
+use crate::read::records::number::{self, Cell, is_measure, is_number, is_word};
 use crate::read::records::record::Record;
-use crate::read::records::splitter::Splitter;
 use crate::read::records::window::Window;
 
-/// The longest cell that is spelled out as an argument.
+/// A longer cell is prose, and no mark for a missing value.
 const LONGEST_ARGUMENT: usize = 30;
 
 /// The rows that are read on for the sake of advice. A pipe may have no end.
 const MOST_ROWS_AHEAD: usize = 1_000_000;
 
-/// For a weight that is not a number. `is_at_top` says that no number has come before it.
-pub fn for_text(row: &Record, column: usize, layout: &Layout, is_at_top: bool) -> String {
-    let (cell, tally) = (row.cell(column), layout.columns[column]);
-    let (has_digit, has_letter) =
-        (cell.contains(char::is_numeric), cell.contains(char::is_alphabetic));
-    let mut advice = if is_measure(cell) && has_letter {
-        "write it without letters or units".into()
-    } else if tally.numbers + tally.damaged > 0 {
-        for_placeholder(cell)
-    } else if layout.numeric_columns().next().is_some() {
-        return "choose another column with --weight".into();
-    } else if has_digit {
-        return "if it is several cells, see --delimiter".into();
-    } else {
-        for_placeholder(cell)
-    };
-    if is_at_top && has_letter && tally.numbers > 0 {
-        if layout.header.is_none() && row.line == layout.body_line {
-            advice += "; if the row is the header, give --header";
-        } else if !has_digit && !row.cells().any(is_number) {
-            advice += "; if the data starts below it, see --skip";
-        }
-    }
-    advice
+pub const LOGS_ADVICE: &str = "if the column holds logarithms, give --logs";
+
+/// A refused row, and all that is known around it.
+pub struct Adviser<'a> {
+    pub row: &'a Record,
+    pub layout: &'a Layout,
+    pub weigher: &'a Weigher,
+    pub options: &'a ReadOptions,
+    pub seen: &'a Seen,
+    /// The rows that were read ahead for the footer's sake. `rest` follows them.
+    pub ahead: VecDeque<Record>,
+    pub rest: &'a mut Window,
 }
 
-pub fn for_placeholder(cell: &str) -> String {
-    let cell = cell.trim();
-    let is_awkward = |character: char| character == '\'' || character.is_control();
-    match cell.len() > LONGEST_ARGUMENT || cell.contains(is_awkward) {
-        true => "if it stands for no value, name it with --missing".into(),
-        false => format!("if it stands for no value, give --missing '{cell}'"),
+impl Adviser<'_> {
+    #[cold]
+    pub fn explain(mut self, refusal: Failure) -> Failure {
+        let Failure::Input(cause) = refusal else { return refusal };
+        let for_cell = self.layout.fits(self.row).then(|| self.for_cell()).flatten();
+        let parts = [Some(cause), for_cell, self.for_notes()];
+        Failure::Input(Vec::from_iter(parts.into_iter().flatten()).join("; "))
     }
-}
 
-/// Whether the rows still to come have no positive weight and no fault but their sign. Those in
-/// `ahead` come first, and as many at the end are the footer.
-#[cold]
-pub fn stays_negative(
-    weigher: &Weigher,
-    layout: &Layout,
-    rest: &mut Window,
-    mut ahead: VecDeque<Record>,
-) -> bool {
-    let mut splitter = Splitter::new(layout.dialect);
-    let mut row = Record::default();
-    for _ in 0..MOST_ROWS_AHEAD {
-        match rest.next_filled(&mut splitter, &mut row) {
-            Ok(true) => ahead.push_back(row),
-            ending => return ending.is_ok(),
-        }
-        row = ahead.pop_front().unwrap_or_default();
-        let could_be_log = match weigher.parse(row.cell(weigher.column)) {
-            Cell::Number(number) => number.if_point.or(number.if_comma) <= Some(0.0),
-            other => other == Cell::Missing,
+    fn for_cell(&mut self) -> Option<String> {
+        let cell = self.row.cells().nth(self.weigher.column)?;
+        let number = match self.weigher.parse(cell) {
+            Cell::Text => return self.for_text(cell),
+            Cell::Missing => {
+                return self.weigher.is_unlisted_nan(cell).then(|| self.missing(cell))?;
+            }
+            Cell::Number(number) if self.weigher.decimal() == Decimal::Point => number.if_point?,
+            Cell::Number(number) => number.if_comma?,
         };
-        if !(could_be_log && layout.fits(&row) || is_decoration(row.raw(), layout.dialect.frame)) {
-            return false;
+        match number < self.options.zero() {
+            true if self.seen.positive == 0 && self.stays_negative() => Some(LOGS_ADVICE.into()),
+            true => self.missing(cell),
+            false => None,
         }
     }
-    true
-}
 
-/// For a refused row, if it and all below it may be notes. `footer` is the number of rows that
-/// have been read ahead, since the last so many are left out already.
-#[cold]
-pub fn for_notes(
-    row: &Record,
-    column: usize,
-    layout: &Layout,
-    rest: &mut Window,
-    footer: usize,
-) -> Option<String> {
-    let has_weight =
-        |row: &Record| is_number(row.cell(column)) || number::is_damaged(row.cell(column));
-    let (mut splitter, mut next) = (Splitter::new(layout.dialect), Record::default());
-    let mut rows = footer + 1;
-    let is_missing = layout.fits(row) && number::parse(row.cell(column)) == Cell::Missing;
-    if has_weight(row) || is_missing {
-        return None;
+    fn for_text(&self, cell: &str) -> Option<String> {
+        let (row, layout) = (self.row, self.layout);
+        let tally = layout.columns[self.weigher.column];
+        let has_unit = is_measure(cell) && cell.contains(char::is_alphabetic);
+        // Such as `3O` or `2015-16`, and unlike `<1` or `#DIV/0!`.
+        let is_figure =
+            cell.contains(char::is_numeric) && cell.trim_start().starts_with(char::is_alphanumeric);
+        let is_first = layout.header.is_none() && row.line == layout.body_line;
+        let is_other_word = |at| is_word(row.cell(at)) && row.cell(at).trim() != cell.trim();
+        let advice = if is_first && tally.numbers > 0 && (is_figure || is_word(cell)) {
+            return layout
+                .skip_advice(row)
+                .or(Some("if the row is the header, give --header".into()));
+        } else if has_unit {
+            "write it without letters or units"
+        } else if tally.numbers + tally.damaged == 0 && layout.numeric_columns().next().is_some() {
+            "choose another column with --weight"
+        } else if tally.numbers + tally.damaged == 0 && cell.contains(char::is_numeric) {
+            "if it is several cells, see --delimiter"
+        } else {
+            let may_be_data = !is_figure
+                && row.remark().is_none()
+                && !layout.names().any(|name| same_name(name, cell))
+                && !layout.numeric_columns().any(is_other_word);
+            return layout.skip_advice(row).or_else(|| self.missing(cell).filter(|_| may_be_data));
+        };
+        Some(advice.into())
     }
-    while rest.next_filled(&mut splitter, &mut next).ok()? {
-        rows += 1;
-        if has_weight(&next) || rows > MOST_FOOTER_ROWS.into() {
+
+    /// Whether the rows still to come have no positive weight and no fault but their sign.
+    fn stays_negative(&mut self) -> bool {
+        let (layout, weigher) = (self.layout, self.weigher);
+        let (mut splitter, mut row) = (layout.splitter(), Record::default());
+        for _ in 0..MOST_ROWS_AHEAD {
+            match self.rest.next_filled(&mut splitter, &mut row) {
+                Ok(true) => self.ahead.push_back(row),
+                ending => return ending.is_ok(),
+            }
+            row = self.ahead.pop_front().unwrap_or_default();
+            let could_be_log = match weigher.parse(row.cell(weigher.column)) {
+                Cell::Number(number) => number.if_point.or(number.if_comma) <= Some(0.0),
+                other => other == Cell::Missing,
+            };
+            if !(could_be_log && layout.fits(&row)
+                || layout.is_no_row(&row)
+                || layout.is_comment(&row, self.options))
+            {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// If the row and all below it may be notes.
+    fn for_notes(&mut self) -> Option<String> {
+        let column = self.weigher.column;
+        let has_weight =
+            |row: &Record| is_number(row.cell(column)) || number::is_damaged(row.cell(column));
+        let is_missing = self.layout.fits(self.row)
+            && self.weigher.parse(self.row.cell(column)) == Cell::Missing;
+        if self.seen.rows == 0 || has_weight(self.row) || is_missing {
             return None;
         }
+        let (mut splitter, mut next) = (self.layout.splitter(), Record::default());
+        let mut rows = self.ahead.len() + 1;
+        while self.rest.next_filled(&mut splitter, &mut next).ok()? {
+            rows += 1;
+            if has_weight(&next) || rows > MOST_FOOTER_ROWS.into() {
+                return None;
+            }
+        }
+        Some(format!("if notes below the data start here, give --skip-footer {rows}"))
     }
-    Some(format!("if notes below the data start here, give --skip-footer {rows}"))
+
+    /// Not under `--strict`, which would refuse the missing weight in turn.
+    fn missing(&self, cell: &str) -> Option<String> {
+        let cell = cell.trim();
+        let is_awkward = |character: char| character == '\'' || character.is_control();
+        (!self.options.strict && cell.len() <= LONGEST_ARGUMENT && !cell.contains(is_awkward))
+            .then(|| format!("if it stands for no value, give --missing '{cell}'"))
+    }
 }

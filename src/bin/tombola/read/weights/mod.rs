@@ -4,7 +4,7 @@
 //! rows. `shortcut` does all that faster for rows with nothing unusual in them. `groups` numbers
 //! the groups of `--by`, and `lookalikes` finds those that may be one.
 
-mod advice;
+pub mod advice;
 mod groups;
 pub mod load;
 mod lookalikes;

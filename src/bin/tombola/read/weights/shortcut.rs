@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::weigher::{Weigher, Weight};
 use crate::failure::Result;
-use crate::read::dialect::{Delimiter, Frame, Quoting};
+use crate::read::dialect::{Delimiter, Frame};
 use crate::read::guesses::layout::Layout;
 use crate::read::records::search::{find_any, simple_closing};
 use crate::read::records::splitter::{Cursor, RECORD_LIMIT};
@@ -22,9 +22,12 @@ pub enum Kept {
 
 pub struct PlainRows {
     separator: u8,
-    has_quoting: bool,
+    /// Without it, a row with a quote is not plain.
+    pub has_quoting: bool,
     width: usize,
     kept: Kept,
+    /// A row of this weight may be the header again, as in `name,2015`.
+    header_weight: f64,
 }
 
 struct Row<'t> {
@@ -36,15 +39,17 @@ struct Row<'t> {
 
 impl PlainRows {
     /// `None` if the layout needs the general reader throughout.
-    pub fn new(layout: &Layout, kept: Kept) -> Option<Self> {
+    pub fn new(layout: &Layout, weight: usize, kept: Kept) -> Option<Self> {
         let is_plain = matches!(layout.dialect.delimiter, Delimiter::Byte(_) | Delimiter::None)
             && layout.dialect.frame == Frame::None
             && !(layout.is_padded && matches!(kept, Kept::Cell(_)));
+        let name = layout.names().nth(weight).unwrap_or("");
         is_plain.then(|| Self {
             separator: layout.dialect.delimiter.byte(),
-            has_quoting: layout.dialect.quoting != Quoting::None,
+            has_quoting: false,
             width: layout.width,
             kept,
+            header_weight: name.parse().unwrap_or(f64::NAN),
         })
     }
 
@@ -63,6 +68,7 @@ impl PlainRows {
         let mut waiting: Option<Row> = None;
         while let Some(next) = self.row(text, waiting.as_ref().map_or(0, |row| row.end), weigher)
             && next.weight.if_point <= heaviest
+            && next.weight.if_point != self.header_weight
         {
             if let Some(row) = waiting.replace(next) {
                 visit(row.kept, row.weight, passed)?;
@@ -97,30 +103,33 @@ impl PlainRows {
     #[inline(always)]
     fn row<'t>(&self, text: &'t str, start: usize, weigher: &Weigher) -> Option<Row<'t>> {
         let bytes = text.as_bytes();
-        let (mut next, mut weight, mut kept) = (start, 0..0, 0..0);
-        for column in 0..self.width {
+        let (mut column, mut next, mut weight, mut kept) = (0, start, 0..0, 0..0);
+        let (line, end) = loop {
             let (cell, end) = self.cut(bytes, next)?;
-            let is_last = column + 1 == self.width;
-            match *bytes.get(end)? {
-                b'\n' | b'\r' if is_last => {}
-                byte if byte == self.separator && !is_last => {}
-                _ => return None,
-            }
             if self.kept == Kept::Cell(column) {
                 kept = cell.clone();
             }
             if column == weigher.column {
                 weight = cell;
             }
-            next = end + 1;
-        }
-        let line = start..next.checked_sub(1)?;
-        if line.len() > RECORD_LIMIT {
+            (column, next) = (column + 1, end + 1);
+            match (*bytes.get(end)?, column >= self.width) {
+                (b'\n', true) => break (start..end, next),
+                (b'\r', true) => {
+                    break (start..end, next + usize::from(bytes.get(next) == Some(&b'\n')));
+                }
+                (byte, false) if byte == self.separator => {}
+                _ => return None,
+            }
+        };
+        if line.len() > RECORD_LIMIT
+            || (bytes[start] == b'#' && bytes.get(start + 1) == Some(&b' '))
+        {
             return None;
         }
         Some(Row {
             weight: weigher.weigh_plain(text.get(weight)?)?,
-            end: next + usize::from(bytes[line.end..].starts_with(b"\r\n")),
+            end,
             kept: text.get(if self.kept == Kept::Row { line } else { kept })?,
         })
     }

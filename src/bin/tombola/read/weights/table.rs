@@ -3,20 +3,18 @@
 use std::borrow::Cow;
 use std::collections::VecDeque;
 
-use super::advice;
+use super::advice::Adviser;
 use super::groups::Groups;
 use super::shortcut::{Kept, PlainRows};
 use super::totals::Seen;
 use super::weigher::{Weigher, Weight};
 use crate::failure::{Failure, Result, shown};
 use crate::read::dialect::{Decimal, Delimiter};
-use crate::read::guesses::columns::{Columns, WeightColumn};
+use crate::read::guesses::columns::Columns;
 use crate::read::guesses::layout::Layout;
 use crate::read::options::{Keep, Request};
-use crate::read::records::decoration::is_decoration;
 use crate::read::records::number::{Cell, is_number, parse_plain};
 use crate::read::records::record::Record;
-use crate::read::records::splitter::Splitter;
 use crate::read::records::window::Window;
 
 /// How a file was read, and what was in it.
@@ -41,12 +39,14 @@ pub struct Table<'a> {
     kept: Kept,
     groups: Option<Groups>,
     pub(in crate::read) shortcut: Option<PlainRows>,
-    weight: WeightColumn,
+    /// As in `Columns`.
+    unknown: Vec<usize>,
+    doubts: Vec<String>,
 }
 
 impl<'a> Table<'a> {
     /// The window is at the first data row.
-    pub fn new(window: Window, columns: Columns, request: &Request<'a>) -> Result<Self> {
+    pub fn new(window: Window, mut columns: Columns, request: &Request<'a>) -> Result<Self> {
         let options = request.options;
         let keys: Vec<_> = request.by.iter().map(|key| columns.find(key)).collect::<Result<_>>()?;
         let weight = columns.weight(options.weight.as_deref(), &keys)?;
@@ -55,18 +55,19 @@ impl<'a> Table<'a> {
             Keep::Label(wanted) => Kept::Cell(columns.find(wanted)?),
             Keep::Nothing => Kept::Nothing,
         };
-        let layout = columns.layout;
+        let Columns { layout, unknown, doubts, .. } = columns;
         let is_plain = |text: &str| {
             parse_plain(text.strip_prefix('-').filter(|_| options.logs).unwrap_or(text)).is_some()
         };
         let watches_rows = options.skip_footer > Some(0)
-            || !weight.unknown.is_empty()
+            || !unknown.is_empty()
             || options.missing.iter().any(|text| is_plain(text.trim()));
-        let shortcut = PlainRows::new(&layout, kept).filter(|_| !watches_rows);
-        let weigher = Weigher::new(weight.place, request);
+        let shortcut = PlainRows::new(&layout, weight, kept).filter(|_| !watches_rows);
+        let weigher = Weigher::new(weight, request);
         let groups = Groups::by(keys);
+        let request = *request;
         let mut table =
-            Self { request: *request, window, layout, weigher, kept, groups, shortcut, weight };
+            Self { request, window, layout, weigher, kept, groups, shortcut, unknown, doubts };
         if request.one_pass {
             table.look_ahead()?;
         }
@@ -76,7 +77,7 @@ impl<'a> Table<'a> {
     /// Settles the decimal mark from the text at hand, if it can. Faults are left to the real pass.
     fn look_ahead(&mut self) -> Result<()> {
         let (mut cursor, mut row) = (self.window.peek()?, Record::default());
-        let mut splitter = Splitter::new(self.layout.dialect);
+        let mut splitter = self.layout.splitter();
         // The rows may be the footer's, which is no evidence.
         let footer = self.request.options.skip_footer.unwrap_or(0);
         let mut ahead = cursor;
@@ -103,11 +104,12 @@ impl<'a> Table<'a> {
         mut self,
         mut visit: impl FnMut(&str, Weight, u32) -> Result<()>,
     ) -> Result<Reading> {
-        let mut splitter = Splitter::new(self.layout.dialect);
-        let footer_rows = self.request.options.skip_footer;
-        let mut held_back = VecDeque::new();
+        let mut splitter = self.layout.splitter();
+        let options = self.request.options;
+        let footer_rows = options.skip_footer;
+        let (mut held_back, mut commented_out) = (VecDeque::new(), None);
         let (mut row, mut last_row) = (Record::default(), Record::default());
-        let (mut seen, mut first_line) = (Seen::new(self.request.options), 0);
+        let (mut seen, mut first_line) = (Seen::new(options), 0);
         // The last data row, and the decoration below it.
         let mut rows_from_last = 0;
         while self.window.next_filled(&mut splitter, &mut row)? {
@@ -119,30 +121,40 @@ impl<'a> Table<'a> {
                 row = held_back.pop_front().unwrap_or_default();
             }
             // Only now, since the footer's rows are counted as the user sees them.
-            if is_decoration(row.raw(), self.layout.dialect.frame) {
+            if self.layout.is_no_row(&row) {
                 rows_from_last += 1;
                 continue;
-            }
-            if seen.rows == 0 {
-                first_line = row.line;
             }
             let weight =
                 match self.check(&row).and_then(|()| self.weigher.weigh(&row, &self.layout)) {
                     Ok(weight) => weight,
-                    Err(Failure::Input(cause)) if self.weigher.met_negative => {
-                        return Err(self.with_sign_advice(&cause, &row, &seen, held_back));
+                    Err(_) if self.layout.is_comment(&row, options) => {
+                        self.layout.has_comments |= row.remark().is_some();
+                        rows_from_last += 1;
+                        continue;
                     }
-                    Err(refusal) if seen.rows == 0 => return Err(refusal),
                     Err(refusal) => {
-                        return Err(self.with_footer_advice(refusal, &row, held_back.len()));
+                        let (row, seen, ahead) = (&row, &seen, held_back);
+                        let Self { layout, weigher, window: rest, .. } = &mut self;
+                        layout.dialect = splitter.dialect;
+                        let adviser = Adviser { row, layout, weigher, options, seen, ahead, rest };
+                        return Err(adviser.explain(refusal));
                     }
                 };
+            if seen.rows == 0 {
+                first_line = row.line;
+            }
+            // Not `# 5`, which a list of words may have.
+            if row.raw().starts_with("# ") && !row.remark().is_some_and(is_number) {
+                commented_out.get_or_insert(row.line);
+            }
             rows_from_last = 1;
             let group = self.groups.as_mut().map(|groups| groups.number(|key| row.cell(key)));
             visit(&self.kept(&row), seen.add(weight), group.unwrap_or(Ok(0))?)?;
             seen.inspect_last(&row, &self.layout, self.weigher.column);
             std::mem::swap(&mut row, &mut last_row);
-            if let Some(shortcut) = &self.shortcut {
+            if let Some(shortcut) = &mut self.shortcut {
+                shortcut.has_quoting = splitter.unquotes();
                 self.window.advance(|cursor| {
                     let (text, heaviest) = (cursor.text, seen.harmless_weight());
                     // Two loops, so that rows without groups pay nothing for them.
@@ -165,7 +177,8 @@ impl<'a> Table<'a> {
 
         seen.inspect_end(&last_row, &self.layout, self.weigher.column);
         let Seen { rows, positive, .. } = seen;
-        let Self { window, mut layout, weigher, request, weight, groups, .. } = self;
+        let Self { window, mut layout, weigher, doubts, groups, .. } = self;
+        layout.dialect = splitter.dialect;
         let (decimal, weight_column, missing) =
             (weigher.decimal(), weigher.column, weigher.missing);
         if footer_rows.is_none() && seen.ends_in_total(&last_row, weight_column, decimal) {
@@ -177,10 +190,22 @@ impl<'a> Table<'a> {
         }
         let mut warnings = Vec::from_iter(layout.doubt.take());
         warnings.extend(seen.warning().filter(|_| footer_rows != Some(0)));
-        warnings.extend(weight.doubt);
+        warnings.extend(doubts);
+        warnings.extend(commented_out.filter(|_| layout.has_comments).map(|line| {
+            format!(
+                "line {line} starts like a comment, but fits the table and counts as a row; \
+                 remove it, or quote its first cell"
+            )
+        }));
+        warnings.extend(splitter.lone_quote.filter(|_| options.quoting.is_none()).map(|cell| {
+            format!(
+                "the quote that opens {cell} is not closed, but others are taken to enclose \
+                 cells; give --quoting none or --quoting line to be sure"
+            )
+        }));
         warnings.extend(weigher.finish(&layout)?);
         warnings.extend(groups.map_or(Ok(None), Groups::finish)?);
-        if let Some(warning) = warnings.first().filter(|_| request.options.strict) {
+        if let Some(warning) = warnings.first().filter(|_| options.strict) {
             return Err(Failure::Input(format!("{warning} (--strict)")));
         }
         let (gzip, encoding) = (window.decoder.is_gzip(), window.decoder.encoding().name());
@@ -196,31 +221,6 @@ impl<'a> Table<'a> {
             missing,
             warnings,
         })
-    }
-
-    #[cold]
-    fn with_sign_advice(
-        &mut self,
-        cause: &str,
-        row: &Record,
-        seen: &Seen,
-        ahead: VecDeque<Record>,
-    ) -> Failure {
-        let are_logs = seen.positive == 0
-            && advice::stays_negative(&self.weigher, &self.layout, &mut self.window, ahead);
-        let advice = match are_logs {
-            true => "if the column holds logarithms, give --logs".into(),
-            false => advice::for_placeholder(row.cell(self.weigher.column)),
-        };
-        Failure::Input(format!("{cause}; {advice}"))
-    }
-
-    #[cold]
-    fn with_footer_advice(&mut self, refusal: Failure, row: &Record, footer: usize) -> Failure {
-        let Failure::Input(cause) = &refusal else { return refusal };
-        let advice =
-            advice::for_notes(row, self.weigher.column, &self.layout, &mut self.window, footer);
-        advice.map(|advice| Failure::Input(format!("{cause}; {advice}"))).unwrap_or(refusal)
     }
 
     #[inline(always)]
@@ -241,7 +241,7 @@ impl<'a> Table<'a> {
         let has_number = |&&column: &&usize| {
             row.is_filled(column) && matches!(self.weigher.parse(row.cell(column)), Cell::Number(_))
         };
-        match self.weight.unknown.iter().find(has_number) {
+        match self.unknown.iter().find(has_number) {
             None => Ok(()),
             Some(&column) => Err(Failure::Input(format!(
                 "{} shows that {}",

@@ -2,7 +2,6 @@
 
 use std::cmp::Ordering;
 
-use super::advice;
 use crate::failure::{Failure, Result, count, shown};
 use crate::read::dialect::{Decimal, Delimiter};
 use crate::read::guesses::layout::Layout;
@@ -42,8 +41,6 @@ pub struct Weigher {
     /// The first unit, with its cell.
     unit: Option<(&'static str, String)>,
     mixed_units: Option<String>,
-    /// The last cell was refused for its sign.
-    pub met_negative: bool,
     are_logs: bool,
     /// The values of the weight zero, and of the largest that is allowed.
     zero: f64,
@@ -64,7 +61,6 @@ impl Weigher {
             has_whole_number: false,
             unit: None,
             mixed_units: None,
-            met_negative: false,
             are_logs: request.options.logs,
             zero: request.options.zero(),
             most: match (request.probabilities, request.options.logs) {
@@ -130,24 +126,19 @@ impl Weigher {
         let refuse = |cause: &str| Failure::Input(format!("{} {cause}", layout.place(row, column)));
         let number = match self.parse(row.cell(column)) {
             Cell::Number(number) => number,
-            Cell::Missing if self.are_logs && self.is_unlisted_nan(row.cell(column)) => {
-                let advice = advice::for_placeholder(row.cell(column));
-                return Err(refuse(&format!("is not a logarithm; {advice}")));
+            Cell::Missing if self.is_unlisted_nan(row.cell(column)) => {
+                return Err(refuse("is not a logarithm"));
             }
             Cell::Missing if self.strict => return Err(refuse("is a missing weight (--strict)")),
             Cell::Missing => {
                 self.missing += 1;
                 return Ok(Weight::sure(self.zero));
             }
-            Cell::Text => {
-                let advice = advice::for_text(row, column, layout, self.unit.is_none());
-                return Err(refuse(&format!("is not a number; {advice}")));
-            }
+            Cell::Text => return Err(refuse("is not a number")),
         };
         let weight = self.choose(number, row, layout).map_err(|cause| refuse(&cause))?;
         let least = weight.if_point.min(weight.if_comma);
         if least < self.zero {
-            self.met_negative = true;
             return Err(refuse("is negative; a weight must be zero or more"));
         } else if least == f64::INFINITY {
             return Err(refuse("is infinite, or too large for a 64-bit float"));
@@ -166,9 +157,9 @@ impl Weigher {
     }
 
     /// Among logarithms, NaN is the trace of a failed computation rather than of a missing value.
-    fn is_unlisted_nan(&self, cell: &str) -> bool {
+    pub fn is_unlisted_nan(&self, cell: &str) -> bool {
         let is_nan = |text: &str| text.trim().eq_ignore_ascii_case("nan");
-        is_nan(cell) && !self.placeholders.iter().any(|text| is_nan(text))
+        self.are_logs && is_nan(cell) && !self.placeholders.iter().any(|text| is_nan(text))
     }
 
     #[inline]
