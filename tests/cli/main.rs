@@ -8,6 +8,7 @@ mod groups;
 mod guessed_weights;
 mod law;
 mod logs;
+mod lottery;
 mod missing;
 mod odds;
 mod output;

@@ -82,3 +82,45 @@ fn refusals() {
     run("odds - -k 20000 --positions", column(&[1.0; 20_000])).refused(&["20000 rows", "limit"]);
     assert_eq!(run("odds - -k 1 --positions --proportional", "1\n").status, Some(2));
 }
+
+#[test]
+fn chances_by_group_are_those_of_enumeration_within_each() {
+    let groups = [vec![8.0, 1.0, 0.0, 1.0], vec![5.0], vec![0.0], vec![1.0, 2.0, 3.0, 4.0, 50.0]];
+    // The groups take turns in the file.
+    let places = (0..5).flat_map(|place| (0..groups.len()).map(move |group| (group, place)));
+    let rows = Vec::from_iter(places.filter(|&(group, place)| place < groups[group].len()));
+    for (k, option) in (0..=6).flat_map(|k| [(k, ""), (k, "--logs")]) {
+        let (mut file, mut positions, mut shares) = (String::from("g,w\n"), Vec::new(), Vec::new());
+        for &(group, place) in &rows {
+            let logs = Vec::from_iter(groups[group].iter().map(|weight: &f64| weight.ln()));
+            let picks = k.min(logs.iter().filter(|log| log.is_finite()).count());
+            let far_log = logs[place] - 5000.0 * group as f64;
+            let cell = if option.is_empty() { groups[group][place] } else { far_log };
+            file += &format!("g{group},{cell}\n");
+            let mut chances = vec![0.0; k];
+            for (picks, chance) in sequences(&logs, picks, false) {
+                if let Some(position) = picks.iter().position(|&pick| pick == place) {
+                    chances[position] += chance;
+                }
+            }
+            positions.push(chances);
+            shares.push(if picks == 0 { 0.0 } else { proportional(&logs, picks)[place] });
+        }
+        let found = |mode: &str| {
+            let output = run(&format!("odds - -k {k} --by g --index {option} {mode}"), &file);
+            let rows = numbers::<f64>(&output.quiet());
+            Vec::from_iter(rows.iter().flat_map(|row| row[1..].to_vec()))
+        };
+        assert_near(&found(""), &Vec::from_iter(positions.iter().map(|p| p.iter().sum())), 1e-9);
+        assert_near(&found("--positions"), &positions.concat(), 1e-9);
+        assert_near(&found("--proportional"), &shares, 1e-9);
+    }
+}
+
+#[test]
+fn groups_by_several_columns_keep_the_order_of_the_file() {
+    let file = "year,town,w\n2020,a,1\n2021,a,7\n2020,b,2\n2020,a,3\n";
+    let expected = "year,town,w,chance\n2020,a,1,0.25\n2021,a,7,1\n2020,b,2,1\n2020,a,3,0.75\n";
+    assert_eq!(run("odds - -k 1 --by year --by town", file).quiet(), expected);
+    run("odds - -k 1 --by land", file).refused(&["no column \"land\""]);
+}

@@ -16,8 +16,12 @@ pub struct Run {
 
 /// `arguments` are split at spaces. All three standard streams are pipes.
 pub fn start(arguments: &str) -> Child {
+    start_with(arguments.split_whitespace())
+}
+
+fn start_with<'a>(arguments: impl Iterator<Item = &'a str>) -> Child {
     Command::new(env!("CARGO_BIN_EXE_tombola"))
-        .args(arguments.split_whitespace())
+        .args(arguments)
         .current_dir(env!("CARGO_MANIFEST_DIR"))
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
@@ -27,7 +31,11 @@ pub fn start(arguments: &str) -> Child {
 }
 
 pub fn run(arguments: &str, input: impl AsRef<[u8]>) -> Run {
-    let (mut child, input) = (start(arguments), input.as_ref());
+    run_with(arguments.split_whitespace(), input)
+}
+
+pub fn run_with<'a>(arguments: impl Iterator<Item = &'a str>, input: impl AsRef<[u8]>) -> Run {
+    let (mut child, input) = (start_with(arguments), input.as_ref());
     let mut stdin = child.stdin.take().unwrap();
     thread::scope(|scope| {
         // The write fails if the program refuses the input before its end.

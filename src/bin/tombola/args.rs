@@ -12,6 +12,7 @@ Examples:
   tombola shuffle songs.tsv --weight plays       every row, heavy ones tending to come first
   tombola subset clients.csv --weight chance     each row with its own probability
   tombola odds prizes.csv -k 3                   each row's chance of being among the three
+  tombola lottery entrants.csv --seed TEXT -k 3  three winners that anyone can check
   tombola inspect sales.csv --weight total       how the file is read
   tombola compare sales.csv --weight total -k 100
 
@@ -26,6 +27,13 @@ Examples:
   tombola draw tokens.tsv -k 10 --weight logit --logs
   sort names.txt | uniq -c | tombola draw - -k 5 --replace
   tombola draw huge.csv.gz -k 1000 --weight amount --stream";
+
+const LOTTERY_NOTES: &str = "\
+The file is read as with --strict, and a receipt goes to standard error. Whoever can choose the
+seed, or change the list or these options after seeing it, chooses the winners.
+
+Examples:
+  tombola lottery entrants.csv --seed '2026-12-24 draw 1' -k 2 --label name";
 
 /// Draws rows of a table at random, in proportion to a column of weights.
 #[derive(Parser)]
@@ -49,6 +57,9 @@ pub enum Command {
     /// Print each row with its chance of being in a draw of K
     #[command(after_help = "Examples:\n  tombola odds teams.csv -k 4 --positions --label team")]
     Odds(Odds),
+    /// Draw winners from a public seed, so that anyone can repeat the draw
+    #[command(after_help = LOTTERY_NOTES)]
+    Lottery(Lottery),
     /// Say how the file is read, and draw a histogram of its weights
     #[command(after_help = "Examples:\n  tombola inspect sales.csv --weight total --json")]
     Inspect(Inspect),
@@ -124,6 +135,9 @@ pub struct Odds {
     /// The number of rows in the draw
     #[arg(short, allow_negative_numbers = true)]
     pub k: usize,
+    /// Give the chances of draw --by, which takes K from each group; may be given several times
+    #[arg(long, value_name = "COL")]
+    pub by: Vec<String>,
     /// Give the chance of being each of the K picks, in K columns
     #[arg(long, conflicts_with = "proportional")]
     pub positions: bool,
@@ -134,6 +148,33 @@ pub struct Odds {
     pub shown: Shown,
     #[command(flatten)]
     pub input: Input,
+}
+
+#[derive(Args)]
+#[command(mut_arg("logs", |logs| logs.hide(true).value_parser(no_logs)))]
+pub struct Lottery {
+    /// A public value that nobody could know when the list was closed, exactly as it is written
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, value_parser = lottery_seed)]
+    pub seed: String,
+    /// The number of winners [default: every row of positive weight]
+    #[arg(short, allow_negative_numbers = true)]
+    pub k: Option<usize>,
+    #[command(flatten)]
+    pub shown: Shown,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+fn lottery_seed(seed: &str) -> tombola::Result<String> {
+    tombola::internal::check_lottery_seed(seed).map(|()| seed.into())
+}
+
+/// The parser of a flag gets "true" or "false".
+fn no_logs(is_given: &str) -> Result<bool, &'static str> {
+    match is_given {
+        "false" => Ok(false),
+        _ => Err("a lottery takes no logarithms, since programs round their powers differently"),
+    }
 }
 
 #[derive(Args)]

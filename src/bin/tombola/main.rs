@@ -24,6 +24,7 @@ fn main() -> ExitCode {
         Command::Shuffle(args) => (commands::shuffle(args), args.input.name()),
         Command::Subset(args) => (commands::subset(args), args.input.name()),
         Command::Odds(args) => (commands::odds(args), args.input.name()),
+        Command::Lottery(args) => (commands::lottery(args), args.input.name()),
         Command::Inspect(args) => (commands::inspect(args), args.input.name()),
         Command::Compare(args) => (commands::compare(args), args.input.name()),
         Command::Completions { shell } => (print_completions(*shell), String::new()),

@@ -2,12 +2,14 @@
 
 mod compare;
 mod inspect;
+mod lottery;
 mod odds;
 mod sample;
 mod stream;
 
 pub use self::compare::compare;
 pub use self::inspect::inspect;
+pub use self::lottery::lottery;
 pub use self::odds::odds;
 pub use self::sample::{draw, shuffle, subset};
 use crate::args::Input;

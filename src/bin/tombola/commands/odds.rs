@@ -17,9 +17,11 @@ const ROWS_PER_UPDATE: usize = 1 << 10;
 
 pub fn odds(args: &Odds) -> Result<()> {
     let (k, input) = (args.k, &args.input);
-    let request = Request { keep: args.shown.keep(Keep::EvenRow), ..Request::new(&input.options) };
-    let Loaded { weights, texts, reading, .. } = read::open(&input.file, &request)?.load()?;
-    require_positive(k, k, &reading)?;
+    let keep = args.shown.keep(Keep::EvenRow);
+    let request = Request { keep, by: &args.by, ..Request::new(&input.options) };
+    let Loaded { weights, texts, groups, reading } = read::open(&input.file, &request)?.load()?;
+    // A group gives what it has.
+    require_positive(if args.by.is_empty() { k } else { 0 }, k, &reading)?;
     let (rows, columns) = (reading.rows, if args.positions { k } else { 1 });
     if args.positions && rows.saturating_mul(k) > MOST_HELD_RESULTS {
         return Err(Failure::Input(format!(
@@ -28,7 +30,10 @@ pub fn odds(args: &Odds) -> Result<()> {
             count(rows, "row")
         )));
     }
-    let chances = chances(weights, args)?;
+    let chances = match args.by.is_empty() {
+        true => chances(weights, k, args)?,
+        false => chances_by_group(&weights, &groups, columns, args)?,
+    };
 
     warn(input, &reading);
     let mut printer = ChancePrinter::new(&args.shown, &reading);
@@ -46,8 +51,30 @@ pub fn odds(args: &Odds) -> Result<()> {
     Ok(printer.flush()?)
 }
 
-fn chances(mut weights: Vec<f64>, args: &Odds) -> Result<Vec<f64>> {
-    let k = args.k;
+/// Each row has `columns` chances. A group with too few rows leaves the later positions at zero.
+fn chances_by_group(
+    weights: &[f64],
+    groups: &[u32],
+    columns: usize,
+    args: &Odds,
+) -> Result<Vec<f64>> {
+    let mut all = memory::filled(0.0, weights.len() * columns)?;
+    let is_drawn = |&row: &usize| args.k > 0 && weights[row] > args.input.options.zero();
+    let mut rows = memory::collect((0..weights.len()).filter(is_drawn))?;
+    rows.sort_unstable_by_key(|&row| (groups[row], row));
+    let mut progress = Progress::writing(rows.len() as u64);
+    for group in rows.chunk_by(|&a, &b| groups[a] == groups[b]) {
+        let weights = memory::collect(group.iter().map(|&row| weights[row]))?;
+        let found = chances(weights, args.k.min(group.len()), args)?;
+        for (&row, found) in group.iter().zip(found.chunks(found.len() / group.len())) {
+            all[row * columns..][..found.len()].copy_from_slice(found);
+        }
+        progress.advance(group.len() as u64);
+    }
+    Ok(all)
+}
+
+fn chances(mut weights: Vec<f64>, k: usize, args: &Odds) -> Result<Vec<f64>> {
     if args.input.options.logs {
         if args.positions {
             return positions::from_logs(&weights, k);

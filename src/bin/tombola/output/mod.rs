@@ -2,6 +2,7 @@
 
 pub mod chances;
 pub mod picks;
+pub mod receipt;
 
 use std::io::{self, BufWriter, StdoutLock, Write};
 

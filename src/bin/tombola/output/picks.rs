@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::{Form, Out, buffered, write_label};
-use crate::args::Selection;
+use crate::args::{Selection, Shown};
 use crate::read::Reading;
 
 pub struct Printer {
@@ -17,10 +17,19 @@ pub struct Printer {
 impl Printer {
     /// Starts the output, with the header if rows are to be printed.
     pub fn start(selection: &Selection, reading: &Reading) -> io::Result<Self> {
+        Self::new(&selection.shown, selection.rounds.is_some(), reading)
+    }
+
+    /// The same, for a command that has no rounds.
+    pub fn once(shown: &Shown, reading: &Reading) -> io::Result<Self> {
+        Self::new(shown, false, reading)
+    }
+
+    fn new(shown: &Shown, has_rounds: bool, reading: &Reading) -> io::Result<Self> {
         let mut printer = Self {
             out: buffered(),
-            form: Form::of(&selection.shown),
-            has_rounds: selection.rounds.is_some(),
+            form: Form::of(shown),
+            has_rounds,
             separator: reading.layout.dialect.separator(),
         };
         if let (Form::Rows, Some(header)) = (printer.form, &reading.layout.header) {
