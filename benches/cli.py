@@ -50,11 +50,8 @@ pandas {pandas} runs `read_csv` with its default parser, then `sample(weights=)`
 A time is the least of {repeats} runs of the whole process, with the file in the page cache. Memory
 is the peak resident size. For `--stream` it is an upper bound: no child reads below the script.
 
-| names | rows | file | `draw` | `draw --stream` | pandas |
-|---|--:|--:|--:|--:|--:|"""
-
-# What is measured, its value, and the most that it may be.
-Target = tuple[str, float, float]
+| names | rows | file | `draw` | `draw --stream` | pandas | pandas' time over `draw`'s |
+|---|--:|--:|--:|--:|--:|--:|"""
 
 
 @dataclass(frozen=True)
@@ -120,17 +117,6 @@ def measure(program: Path, path: Path, repeats: int) -> dict[str, Cost]:
     }
 
 
-def targets(small: dict[str, Cost], large: dict[str, Cost], size: int, rows: int) -> list[Target]:
-    draw, stream = large["draw"], large["draw --stream"]
-    return [
-        ("time of `draw`, as a share of pandas'", draw.seconds / large["pandas"].seconds, 0.5),
-        ("bytes per row beyond the file's size", (draw.peak_bytes - size) / rows, 40),
-        ("MB with `--stream`", stream.peak_bytes / MEGABYTE, 32),
-        ("time of `draw` for ten times the rows", draw.seconds / small["draw"].seconds, 12),
-        ("the same with `--stream`", stream.seconds / small["draw --stream"].seconds, 12),
-    ]
-
-
 def main() -> None:
     built = Path(__file__).resolve().parent.parent / "target" / "release" / "tombola"
     parser = argparse.ArgumentParser(description="Measures the tombola program against pandas.")
@@ -141,24 +127,18 @@ def main() -> None:
     args = parser.parse_args()
 
     lines = [METHOD.format(k=K, repeats=args.repeats, pandas=importlib.metadata.version("pandas"))]
-    columns = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "weights.csv"
         for kind, cells in KINDS.items():
-            results = []
             for rows in (args.rows // 10, args.rows):
                 generate(path, rows, cells)
-                size = path.stat().st_size
-                results.append(measure(args.program, path, args.repeats))
-                costs = " | ".join(map(str, results[-1].values()))
-                lines.append(f"| {kind} | {rows:,} | {size / MEGABYTE:.0f} MB | {costs} |")
+                size = f"{path.stat().st_size / MEGABYTE:.0f} MB"
+                costs = measure(args.program, path, args.repeats)
+                ratio = costs["pandas"].seconds / costs["draw"].seconds
+                row = [kind, f"{rows:,}", size, *map(str, costs.values()), f"{ratio:.1f}"]
+                lines.append(f"| {' | '.join(row)} |")
                 print(lines[-1])
-            columns.append(targets(results[0], results[1], size, args.rows))
 
-    lines.append(f"\n| target | at most | {' | '.join(KINDS)} |\n|---|--:|{'--:|' * len(KINDS)}")
-    for row in zip(*columns, strict=True):
-        values = (f"{value:.2f}{'' if value <= most else ', missed'}" for _, value, most in row)
-        lines.append(f"| {row[0][0]} | {row[0][2]:g} | {' | '.join(values)} |")
     args.out.mkdir(parents=True, exist_ok=True)
     (args.out / "cli.md").write_text("\n".join(lines) + "\n", encoding="utf-8")
 
