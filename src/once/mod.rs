@@ -2,9 +2,11 @@
 //!
 //! Each item arrives at an exponential time of rate equal to its weight, and the first `k` win. A
 //! scan jumps over the items that miss a deadline, which tightens as entrants gather (A-ExpJ).
+//! A single pick needs no race, unless the sum of the weights is out of a float's reach.
 
 pub mod hooks;
 mod rows;
+mod single;
 
 use rand::Rng;
 
@@ -31,7 +33,7 @@ type Entrant = (Wide, usize);
 
 /// `k` distinct indices with the law of [`Sampler::draw`](crate::Sampler::draw), with no table.
 ///
-/// After checking the weights it makes a vectorised scan, and seldom a second, in O(k) memory. The
+/// It reads the weights once or twice, in vectors, and seldom a third time, in O(k) memory. The
 /// law is right up to rounding, at every scale of weight. For repeated draws, build a sampler.
 ///
 /// # Errors
@@ -48,6 +50,11 @@ pub fn draw_once<W: Weight, R: Rng + ?Sized>(
     k: usize,
     rng: &mut R,
 ) -> Result<Vec<usize>> {
+    if k == 1
+        && let Some(pick) = single::pick(weights, rng)
+    {
+        return Ok(vec![pick]);
+    }
     check_enough(k, weight::count_positive(weights)?)?;
     let (mut picks, mut entrants) = (Vec::new(), Vec::new());
     reserve(&mut picks, k)?;

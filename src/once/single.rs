@@ -1,0 +1,130 @@
+//! One pick from weights that are used once. The weights are cut into a few parts, one part is picked
+//! by its sum, and that is cut in turn. Only the first round reads them all.
+
+use rand::Rng;
+
+use crate::machine::Kernel;
+use crate::random::real::uniform;
+use crate::weight::Weight;
+
+const PARTS: usize = 16;
+const LANES: usize = 8;
+const BLOCK: usize = 2 * LANES;
+
+/// A long part is summed in runs of this many, so that rounding errors stay small.
+const RUN: usize = 1024;
+
+/// A smaller total could lose bits when it is multiplied by a uniform number.
+const LEAST_TOTAL: f64 = f64::MIN_POSITIVE / f64::EPSILON / f64::EPSILON;
+
+/// `None` if a weight is bad, or the total is too large or too small for floats. The generator is
+/// then untouched.
+pub(super) fn pick(weights: &[impl Weight], rng: &mut (impl Rng + ?Sized)) -> Option<usize> {
+    Kernel::best().run(
+        #[inline(always)]
+        |_| {
+            let (mut first, mut rest) = (0, weights);
+            while rest.len() > PARTS * BLOCK {
+                let size = rest.len().div_ceil(PARTS).next_multiple_of(BLOCK);
+                first += pick_part(&mut rest, size, rng)?;
+            }
+            // Apart, so that these short rounds are compiled for their sizes.
+            if rest.len() > PARTS {
+                first += pick_part(&mut rest, BLOCK, rng)?;
+            }
+            Some(first + pick_part(&mut rest, 1, rng)?)
+        },
+    )
+}
+
+/// Narrows the weights to one of their parts, of which there are at most `PARTS`, and gives its start.
+#[inline(always)]
+fn pick_part(
+    weights: &mut &[impl Weight],
+    size: usize,
+    rng: &mut (impl Rng + ?Sized),
+) -> Option<usize> {
+    // Running sums, which a part of sum zero leaves as they were.
+    let (mut ends, mut total, mut has_negative) = ([f64::INFINITY; PARTS], 0.0, false);
+    let mut rest = *weights;
+    for end in &mut ends {
+        let (sum, least);
+        ((sum, least), rest) = match rest.split_at_checked(size) {
+            Some((part, rest)) => (sum_and_least(part), rest),
+            None if rest.is_empty() => break,
+            None => (sum_and_least(rest), &[][..]),
+        };
+        total += sum;
+        *end = total;
+        has_negative |= least < 0.0;
+    }
+    if has_negative || !(LEAST_TOTAL..=f64::MAX).contains(&total) {
+        return None;
+    }
+    // It rounds to less than the total.
+    let point = uniform(rng) * total;
+    let start = size * ends.iter().map(|&end| usize::from(end <= point)).sum::<usize>();
+    *weights = weights.get(start..weights.len().min(start + size))?;
+    Some(start)
+}
+
+/// The sum, in a fixed order so that every kernel rounds alike, and the least weight or zero.
+#[inline(always)]
+fn sum_and_least(weights: &[impl Weight]) -> (f64, f64) {
+    let lesser = |a: f64, b: f64| if a < b { a } else { b };
+    let (blocks, tail) = weights.as_chunks::<BLOCK>();
+    // Unlike 0, −0 changes nothing that it is added to, so the compiler can leave it out.
+    let (mut sums, mut least) = ([-0.0; LANES], [0.0; LANES]);
+    for run in blocks.chunks(RUN / BLOCK) {
+        let mut run_sums = [-0.0; LANES];
+        for block in run {
+            for lane in 0..LANES {
+                let (a, b) = (block[lane].to_f64(), block[lane + LANES].to_f64());
+                run_sums[lane] += a + b;
+                least[lane] = lesser(least[lane], lesser(a, b));
+            }
+        }
+        sums = std::array::from_fn(|lane| sums[lane] + run_sums[lane]);
+    }
+    let whole = (fold_lanes(sums, |a, b| a + b), fold_lanes(least, lesser));
+    tail.iter()
+        .map(|weight| weight.to_f64())
+        .fold(whole, |(sum, least), weight| (sum + weight, lesser(least, weight)))
+}
+
+#[inline(always)]
+fn fold_lanes(lanes: [f64; LANES], join: impl Fn(f64, f64) -> f64) -> f64 {
+    let half: [f64; 4] = std::array::from_fn(|lane| join(lanes[lane], lanes[lane + 4]));
+    join(join(half[0], half[2]), join(half[1], half[3]))
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+
+    use super::*;
+    use crate::random::DefaultRng;
+
+    #[test]
+    fn every_place_of_every_length_is_read() {
+        let mut rng = DefaultRng::seed_from_u64(1);
+        for len in (1..70).chain([255, 256, 257, 300, 513]) {
+            for place in 0..len {
+                let mut weights = vec![-0.0; len];
+                weights[place] = 1e-200;
+                assert_eq!(pick(&weights, &mut rng), Some(place));
+                for bad in [-1e-300, f64::NAN, f64::INFINITY] {
+                    let (mut weights, before) = (vec![1.0; len], rng.clone());
+                    weights[place] = bad;
+                    assert_eq!((pick(&weights, &mut rng), &rng), (None, &before));
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn millions_of_equal_terms_keep_their_sum() {
+        let (sum, _) = sum_and_least(&vec![0.1; 4_000_000]);
+        assert!((sum / 400_000.0 - 1.0).abs() < 1e-13, "{sum}");
+    }
+}
