@@ -5,14 +5,15 @@ use std::sync::Mutex;
 use numpy::{Element, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use tombola::rand::SeedableRng;
-use tombola::{DefaultRng, Error, Weight};
+use tombola::{DefaultRng, Error, Weight, internal};
 
-use crate::calls::{self, Shared};
+use crate::calls;
 use crate::saving::{self, Saved, Stored};
+use crate::shared::Shared;
 use crate::{Indices, indices, to_python};
 
 #[pyclass(frozen, module = "tombola._native")]
-pub struct GroupedSampler(Shared<tombola::GroupedSampler>);
+pub struct GroupedSampler(pub Shared<tombola::GroupedSampler>);
 
 #[pymethods]
 impl GroupedSampler {
@@ -35,6 +36,10 @@ impl GroupedSampler {
         Ok(indices(py, self.0.call(py, k, move |sampler, _| sampler.draw(group, k))?))
     }
 
+    fn draw_one(&self, py: Python<'_>, group: usize) -> PyResult<usize> {
+        self.0.with(py, |sampler| sampler.draw_one(group))?.map_err(to_python)
+    }
+
     /// `sizes` has one `k` for all, or one for each.
     fn draw_each<'py>(
         &self,
@@ -54,11 +59,15 @@ impl GroupedSampler {
     }
 
     fn fork(&self, py: Python<'_>, stream: u64) -> PyResult<Self> {
-        Ok(Self(Shared::new(self.0.lock(py)?.fork(stream))))
+        Ok(Self(Shared::new(self.0.with(py, |sampler| sampler.fork(stream))?)))
+    }
+
+    fn address(&self) -> usize {
+        self.0.address()
     }
 
     fn save(&self, py: Python<'_>) -> PyResult<Saved> {
-        saving::save(py, &self.0)
+        Ok(saving::save(py, self.0.with(py, |sampler| sampler.clone())?))
     }
 
     #[staticmethod]
@@ -78,6 +87,7 @@ enum Block<'py> {
 pub struct Rows {
     rng: Mutex<DefaultRng>,
     k: usize,
+    replace: bool,
     logs: bool,
 }
 
@@ -87,13 +97,15 @@ impl Rows {
         block: &PyReadonlyArray2<'_, W>,
     ) -> PyResult<tombola::Result<Vec<usize>>> {
         let (values, columns) = (block.as_slice()?, block.shape()[1]);
-        let draw = if self.logs {
-            tombola::draw_rows_from_logs::<W, DefaultRng>
-        } else {
-            tombola::draw_rows
-        };
-        Ok(calls::by_size(block.py(), values.len() / 4, || {
-            draw(values, columns, self.k, &mut calls::lock(&self.rng))
+        let Self { k, replace, logs, .. } = *self;
+        let work = (values.len() / 4).saturating_add(block.shape()[0].saturating_mul(k));
+        Ok(calls::by_size(block.py(), work, || {
+            let rng = &mut *calls::lock(&self.rng);
+            match (replace, logs) {
+                (true, _) => internal::draw_rows_with_replacement(values, columns, k, logs, rng),
+                (false, true) => tombola::draw_rows_from_logs(values, columns, k, rng),
+                (false, false) => tombola::draw_rows(values, columns, k, rng),
+            }
         }))
     }
 }
@@ -101,8 +113,8 @@ impl Rows {
 #[pymethods]
 impl Rows {
     #[new]
-    fn new(k: usize, logs: bool, seed: u64) -> Self {
-        Self { rng: Mutex::new(DefaultRng::seed_from_u64(seed)), k, logs }
+    fn new(k: usize, replace: bool, logs: bool, seed: u64) -> Self {
+        Self { rng: Mutex::new(DefaultRng::seed_from_u64(seed)), k, replace, logs }
     }
 
     fn draw<'py>(

@@ -4,7 +4,7 @@
 //! Nothing here needs the GIL itself. With or without one, Python neither forks nor collects garbage
 //! while a thread is attached to it and stays in Rust, so only a detached thread can strand a lock.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::time::Duration;
@@ -12,14 +12,13 @@ use std::time::Duration;
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
-use pyo3::sync::MutexExt;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tombola::internal;
 
 use crate::to_python;
 
 /// Below this, some tens of microseconds, taking the GIL back could cost more than the call.
-const DETACHED_FROM: usize = 1 << 12;
+pub const DETACHED_FROM: usize = 1 << 12;
 
 /// Some tens of milliseconds.
 pub const LONG_FROM: usize = 1 << 21;
@@ -76,99 +75,6 @@ pub fn try_lock<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
         Ok(guard) => Some(guard),
         Err(TryLockError::Poisoned(poisoned)) => Some(poisoned.into_inner()),
         Err(TryLockError::WouldBlock) => None,
-    }
-}
-
-/// A sampler that threads take turns with.
-pub struct Shared<S> {
-    /// Boxed, since Python aligns an object to 16 bytes at most, and a sampler's vectors need more.
-    sampler: Box<Mutex<S>>,
-    /// The thread that is waiting on a long call. Signal handlers and the garbage collector run
-    /// there, under the lock.
-    waiter: AtomicUsize,
-    /// The threads that may hold the lock while detached, which those that wait for it do too.
-    detached: AtomicUsize,
-    /// The process that those threads are in.
-    process: Mutex<u32>,
-}
-
-/// Counts a thread in `Shared::detached` until it is dropped.
-struct Detached<'a>(&'a AtomicUsize);
-
-impl Drop for Detached<'_> {
-    fn drop(&mut self) {
-        self.0.fetch_sub(1, Ordering::SeqCst);
-    }
-}
-
-fn this_thread() -> usize {
-    thread_local!(static MARK: u8 = const { 0 });
-    MARK.with(|mark| std::ptr::from_ref(mark).addr())
-}
-
-impl<S: Clone + Send + 'static> Shared<S> {
-    pub fn new(sampler: S) -> Self {
-        Self {
-            sampler: Box::new(Mutex::new(sampler)),
-            waiter: AtomicUsize::new(0),
-            detached: AtomicUsize::new(0),
-            process: Mutex::new(std::process::id()),
-        }
-    }
-
-    /// The caller must neither detach nor run Python code while it has the guard.
-    pub fn lock(&self, py: Python<'_>) -> PyResult<MutexGuard<'_, S>> {
-        // In a child, no thread may take the lock before `count_detached` has judged it.
-        if self.detached.load(Ordering::SeqCst) == 0
-            && let Some(sampler) = try_lock(&self.sampler)
-        {
-            return Ok(sampler);
-        }
-        let _detached = self.count_detached()?;
-        if self.waiter.load(Ordering::Relaxed) == this_thread() {
-            return Err(PyRuntimeError::new_err(
-                "a signal handler or a finaliser used a sampler during one of its calls",
-            ));
-        }
-        Ok(self.sampler.lock_py_attached(py).unwrap_or_else(PoisonError::into_inner))
-    }
-
-    /// Fails if the lock is held by a thread that a fork left behind.
-    fn count_detached(&self) -> PyResult<Detached<'_>> {
-        let (mut process, ours) = (lock(&self.process), std::process::id());
-        if *process != ours {
-            if self.detached.load(Ordering::SeqCst) > 0 && try_lock(&self.sampler).is_none() {
-                return Err(PyRuntimeError::new_err(
-                    "another thread was using this sampler when the process forked: \
-                     give that thread, or the child, a sampler of its own with `fork`",
-                ));
-            }
-            self.detached.store(0, Ordering::SeqCst);
-            *process = ours;
-        }
-        self.detached.fetch_add(1, Ordering::SeqCst);
-        Ok(Detached(&self.detached))
-    }
-
-    /// As [`run`]. A long call works on a clone, so an interrupted one changes nothing.
-    pub fn call<T: Send + 'static>(
-        &self,
-        py: Python<'_>,
-        work: usize,
-        job: impl FnOnce(&mut S, &AtomicBool) -> tombola::Result<T> + Send + 'static,
-    ) -> PyResult<T> {
-        let sampler = &mut *self.lock(py)?;
-        let _detached = (work >= DETACHED_FROM).then(|| self.count_detached()).transpose()?;
-        if work < LONG_FROM {
-            return by_size(py, work, || job(sampler, &AtomicBool::new(false))).map_err(to_python);
-        }
-        let mut clone = sampler.clone();
-        self.waiter.store(this_thread(), Ordering::Relaxed);
-        let outcome = run(py, work, move |stop| Ok((job(&mut clone, stop)?, clone)));
-        self.waiter.store(0, Ordering::Relaxed);
-        let result;
-        (result, *sampler) = outcome?;
-        Ok(result)
     }
 }
 

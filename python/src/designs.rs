@@ -4,8 +4,9 @@ use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use tombola::internal;
 
-use crate::calls::{self, Shared};
+use crate::calls;
 use crate::saving::{self, Saved, Stored};
+use crate::shared::Shared;
 use crate::{Indices, indices};
 
 /// A pick of either design costs about as much as this many from a `Sampler`.
@@ -41,11 +42,11 @@ impl SubsetSampler {
     }
 
     fn fork(&self, py: Python<'_>, stream: u64) -> PyResult<Self> {
-        Ok(self.shared.lock(py)?.fork(stream).into())
+        Ok(self.shared.with(py, |sampler| sampler.fork(stream))?.into())
     }
 
     fn save(&self, py: Python<'_>) -> PyResult<Saved> {
-        saving::save(py, &self.shared)
+        Ok(saving::save(py, self.shared.with(py, |sampler| sampler.clone())?))
     }
 
     #[staticmethod]
@@ -86,17 +87,17 @@ impl ProportionalSampler {
     }
 
     fn inclusion_probabilities<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray1<f64>>> {
-        // Making an array can run Python code, which must not find the lock taken.
-        let sampler = self.shared.lock(py)?.clone();
+        // Making an array can run Python code, which must not find the turn taken.
+        let sampler = self.shared.with(py, |sampler| sampler.clone())?;
         Ok(PyArray1::from_slice(py, sampler.inclusion_probabilities()))
     }
 
     fn fork(&self, py: Python<'_>, stream: u64) -> PyResult<Self> {
-        Ok(self.shared.lock(py)?.fork(stream).into())
+        Ok(self.shared.with(py, |sampler| sampler.fork(stream))?.into())
     }
 
     fn save(&self, py: Python<'_>) -> PyResult<Saved> {
-        saving::save(py, &self.shared)
+        Ok(saving::save(py, self.shared.with(py, |sampler| sampler.clone())?))
     }
 
     #[staticmethod]

@@ -3,26 +3,23 @@
 
 mod batches;
 mod calls;
+#[cfg(target_pointer_width = "64")]
+mod compiled;
 mod designs;
+mod once;
+mod refusal;
 mod reservoir;
 mod sampler;
 mod saving;
+mod shared;
+mod turns;
 
 use numpy::PyArray1;
-use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
-use tombola::Error;
+
+use crate::refusal::to_python;
 
 type Indices<'py> = Bound<'py, PyArray1<i64>>;
-
-fn to_python(error: Error) -> PyErr {
-    match error {
-        Error::IndexOutOfRange { .. } | Error::GroupOutOfRange { .. } => {
-            PyIndexError::new_err(error.to_string())
-        }
-        _ => PyValueError::new_err(error.to_string()),
-    }
-}
 
 /// The conversion reuses the vector's memory.
 fn indices(py: Python<'_>, picks: Vec<usize>) -> Indices<'_> {
@@ -32,16 +29,16 @@ fn indices(py: Python<'_>, picks: Vec<usize>) -> Indices<'_> {
 #[pymodule]
 mod _native {
     use numpy::PyReadonlyArray1;
+    use pyo3::exceptions::PyMemoryError;
     use pyo3::prelude::*;
-    use tombola::rand::SeedableRng;
-    use tombola::{DefaultRng, internal};
+    use tombola::internal;
 
-    use crate::calls::{self, LONG_FROM};
-    use crate::{Indices, indices, to_python};
+    use crate::{Indices, calls, indices, to_python};
     #[pymodule_export]
     use crate::{
         batches::{GroupedSampler, Rows},
         designs::{ProportionalSampler, SubsetSampler},
+        once::draw_once,
         reservoir::Reservoir,
         sampler::Sampler,
     };
@@ -52,24 +49,30 @@ mod _native {
     #[pymodule_export]
     const FORMAT: u32 = internal::FORMAT;
 
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        if !crate::turns::count_forks() {
+            return Err(PyMemoryError::new_err("no room for a handler of forks"));
+        }
+        #[cfg(target_pointer_width = "64")]
+        crate::compiled::export(module)?;
+        Ok(())
+    }
+
     #[pyfunction]
-    fn draw_once<'py>(
-        py: Python<'py>,
+    fn lottery<'py>(
         weights: PyReadonlyArray1<'py, f64>,
         k: usize,
-        seed: u64,
+        seed: String,
     ) -> PyResult<Indices<'py>> {
-        // A pick costs about as much as this many from a table.
-        const PICK_WORK: usize = 64;
-        let mut rng = DefaultRng::seed_from_u64(seed);
-        let picks = if k < LONG_FROM / PICK_WORK {
-            let weights = weights.as_slice()?;
-            py.detach(|| tombola::draw_once(weights, k, &mut rng)).map_err(to_python)?
-        } else {
-            let weights = calls::copy(py, &weights)?;
-            calls::run(py, LONG_FROM, move |_| tombola::draw_once(&weights, k, &mut rng))?
-        };
-        Ok(indices(py, picks))
+        // An entrant and a hashed pick each cost up to about as much as this many picks from a table.
+        const ITEM_WORK: usize = 16;
+        const PICK_WORK: usize = 256;
+        let py = weights.py();
+        let weights = calls::copy(py, &weights)?;
+        let work = k.saturating_mul(PICK_WORK).saturating_add(weights.len() * ITEM_WORK);
+        let draw = move |stop: &_| internal::lottery_until(&weights, k, &seed, stop);
+        Ok(indices(py, calls::run(py, work, draw)?))
     }
 
     #[pyfunction]

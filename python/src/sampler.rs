@@ -1,11 +1,13 @@
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
-use tombola::internal;
+use tombola::{Error, WeightTable, internal};
 
-use crate::calls::{self, Shared};
+use crate::calls;
 use crate::saving::{self, Saved, Stored};
+use crate::shared::Shared;
 use crate::{Indices, indices, to_python};
 
 type Floats<'py> = Bound<'py, PyArray1<f64>>;
@@ -14,23 +16,78 @@ type Floats<'py> = Bound<'py, PyArray1<f64>>;
 const RACE_WORK: usize = 16;
 const ODDS_WORK: usize = 1 << 17;
 
+/// A sampler, and a count of its updates, by which a shuffle notices them.
+#[derive(Clone)]
+pub struct Live {
+    pub sampler: tombola::Sampler,
+    updates: u64,
+}
+
+impl Live {
+    pub fn share(sampler: tombola::Sampler) -> Shared<Self> {
+        Shared::new(Self { sampler, updates: 0 })
+    }
+
+    #[inline(always)]
+    pub fn update<T>(
+        &mut self,
+        change: impl FnOnce(&mut tombola::Sampler) -> tombola::Result<T>,
+    ) -> tombola::Result<T> {
+        change(&mut self.sampler).inspect(|_| self.updates += 1)
+    }
+
+    #[inline]
+    pub fn weight(&self, index: usize) -> tombola::Result<f64> {
+        weight(self.sampler.table(), index)
+    }
+}
+
+#[inline]
+fn weight(table: &WeightTable, index: usize) -> tombola::Result<f64> {
+    table.weight(index).ok_or_else(|| Error::IndexOutOfRange { index, len: table.len() })
+}
+
+/// Each item's probability. The table finds its total anew for each, which only an extreme one needs.
+fn probabilities(table: &WeightTable) -> impl Fn(usize) -> tombola::Result<f64> {
+    let total = table.total();
+    move |index| match weight(table, index)? {
+        weight if total.is_normal() => Ok(weight / total),
+        _ => Ok(table.probability(index).unwrap_or_default()),
+    }
+}
+
 #[pyclass(frozen, module = "tombola._native")]
-pub struct Sampler(Shared<tombola::Sampler>);
+pub struct Sampler(pub Shared<Live>);
 
 impl Sampler {
+    fn call<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        work: usize,
+        job: impl FnOnce(&mut tombola::Sampler, &AtomicBool) -> tombola::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        self.0.call(py, work, move |live, stop| job(&mut live.sampler, stop))
+    }
+
     fn read<T: Send + 'static>(
         &self,
         py: Python<'_>,
         work: usize,
-        job: impl FnOnce(&tombola::WeightTable) -> tombola::Result<T> + Send + 'static,
+        job: impl FnOnce(&WeightTable, &AtomicBool) -> tombola::Result<T> + Send + 'static,
     ) -> PyResult<T> {
-        self.0.call(py, work, move |sampler, _| job(sampler.table()))
+        self.call(py, work, move |sampler, stop| job(sampler.table(), stop))
     }
 
-    fn update_work(&self, py: Python<'_>, updates: usize) -> PyResult<usize> {
-        let sampler = self.0.lock(py)?;
-        Ok(updates
-            + if internal::next_update_is_linear(&sampler) { sampler.table().len() } else { 0 })
+    fn update<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        updates: usize,
+        change: impl FnOnce(&mut tombola::Sampler) -> tombola::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let copied = self.0.with(py, |Live { sampler, .. }| {
+            if internal::next_update_is_linear(sampler) { sampler.table().len() } else { 0 }
+        })?;
+        self.0.call(py, updates + copied, move |live, _| live.update(change))
     }
 }
 
@@ -40,18 +97,18 @@ impl Sampler {
     fn new(py: Python<'_>, weights: PyReadonlyArray1<'_, f64>, seed: u64) -> PyResult<Self> {
         let weights = calls::copy(py, &weights)?;
         let table = calls::run(py, weights.len(), |_| internal::table_from_vec(weights))?;
-        Ok(Self(Shared::new(tombola::Sampler::from_table(Arc::new(table), seed))))
+        Ok(Self(Live::share(tombola::Sampler::from_table(Arc::new(table), seed))))
     }
 
     #[staticmethod]
     fn from_logs(py: Python<'_>, logs: PyReadonlyArray1<'_, f64>, seed: u64) -> PyResult<Self> {
         let logs = calls::copy(py, &logs)?;
         let table = calls::run(py, logs.len(), |_| internal::table_from_logs(logs))?;
-        Ok(Self(Shared::new(tombola::Sampler::from_table(Arc::new(table), seed))))
+        Ok(Self(Live::share(tombola::Sampler::from_table(Arc::new(table), seed))))
     }
 
     fn draw<'py>(&self, py: Python<'py>, k: usize) -> PyResult<Indices<'py>> {
-        Ok(indices(py, self.0.call(py, k, move |sampler, _| sampler.draw(k))?))
+        Ok(indices(py, self.call(py, k, move |sampler, _| sampler.draw(k))?))
     }
 
     fn draw_excluding<'py>(
@@ -63,7 +120,7 @@ impl Sampler {
     ) -> PyResult<Indices<'py>> {
         let excluded = excluded.to_vec()?;
         let work = k.saturating_add(excluded.len());
-        let picks = self.0.call(py, work, move |sampler, _| match replace {
+        let picks = self.call(py, work, move |sampler, _| match replace {
             true => internal::draw_with_replacement_excluding(sampler, k, &excluded),
             false => sampler.draw_excluding(k, &excluded),
         })?;
@@ -71,11 +128,11 @@ impl Sampler {
     }
 
     fn draw_with_replacement<'py>(&self, py: Python<'py>, k: usize) -> PyResult<Indices<'py>> {
-        Ok(indices(py, self.0.call(py, k, move |sampler, _| sampler.draw_with_replacement(k))?))
+        Ok(indices(py, self.call(py, k, move |sampler, _| sampler.draw_with_replacement(k))?))
     }
 
     fn draw_one(&self, py: Python<'_>) -> PyResult<usize> {
-        self.0.lock(py)?.draw_one().map_err(to_python)
+        self.0.with(py, |live| live.sampler.draw_one())?.map_err(to_python)
     }
 
     fn draw_many<'py>(
@@ -86,7 +143,7 @@ impl Sampler {
         replace: bool,
     ) -> PyResult<Indices<'py>> {
         let pool = calls::pool(py)?;
-        let picks = self.0.call(py, rounds.saturating_mul(k), move |sampler, stop| {
+        let picks = self.call(py, rounds.saturating_mul(k), move |sampler, stop| {
             pool.install(|| internal::draw_many_until(sampler, rounds, k, replace, stop))
         })?;
         Ok(indices(py, picks))
@@ -96,7 +153,7 @@ impl Sampler {
         // A binomial and its share of the sort cost about as much as this many picks.
         const COUNT_WORK: usize = 16;
         let work = self.sizes(py)?.1.min(k as usize) * COUNT_WORK;
-        let (items, times) = self.0.call(py, work, move |sampler, _| {
+        let (items, times) = self.call(py, work, move |sampler, _| {
             Ok(sampler
                 .draw_counts(k)?
                 .into_iter()
@@ -115,9 +172,11 @@ impl Sampler {
         k: usize,
     ) -> PyResult<(Indices<'py>, Floats<'py>)> {
         let work = k.saturating_mul(rounds as usize);
-        let (picks, times) = self.0.call(py, work, move |parent, _| {
+        let (picks, times) = self.call(py, work, move |parent, stop| {
             let (mut sampler, mut picks, mut times) = (parent.clone(), Vec::new(), Vec::new());
-            for round in (first_round..).take(rounds as usize) {
+            for round in
+                (first_round..).take(rounds as usize).take_while(|_| !stop.load(Ordering::Relaxed))
+            {
                 internal::take_stream(&mut sampler, parent, round);
                 let drawn = internal::draw_with_log_times(&mut sampler, k)?;
                 picks.extend(drawn.0);
@@ -133,10 +192,9 @@ impl Sampler {
         py: Python<'py>,
         k: usize,
     ) -> PyResult<(Indices<'py>, Floats<'py>)> {
-        let (picks, factors) =
-            self.0.call(py, k.saturating_mul(RACE_WORK), move |sampler, _| {
-                Ok(sampler.draw_with_factors(k)?.into_iter().unzip())
-            })?;
+        let (picks, factors) = self.call(py, k.saturating_mul(RACE_WORK), move |sampler, _| {
+            Ok(sampler.draw_with_factors(k)?.into_iter().unzip())
+        })?;
         Ok((indices(py, picks), PyArray1::from_vec(py, factors)))
     }
 
@@ -144,7 +202,9 @@ impl Sampler {
         let work = ODDS_WORK + self.sizes(py)?.0 * RACE_WORK;
         Ok(PyArray1::from_vec(
             py,
-            self.read(py, work, move |table| table.inclusion_probabilities(k))?,
+            self.read(py, work, move |table, stop| {
+                internal::inclusion_probabilities_until(table, k, stop)
+            })?,
         ))
     }
 
@@ -155,8 +215,9 @@ impl Sampler {
         k: usize,
     ) -> PyResult<(Floats<'py>, usize)> {
         let work = (ODDS_WORK + self.sizes(py)?.0 * RACE_WORK).saturating_mul(k);
-        let (chances, len) =
-            self.read(py, work, move |table| Ok((table.position_probabilities(k)?, table.len())))?;
+        let (chances, len) = self.read(py, work, move |table, stop| {
+            Ok((internal::position_probabilities_until(table, k, stop)?, table.len()))
+        })?;
         Ok((PyArray1::from_vec(py, chances), len))
     }
 
@@ -168,9 +229,9 @@ impl Sampler {
     ) -> PyResult<f64> {
         let picks = picks.to_vec()?;
         let work = picks.len() * RACE_WORK + if in_order { 0 } else { ODDS_WORK };
-        self.read(py, work, move |table| match in_order {
-            true => table.log_probability(&picks),
-            false => table.log_set_probability(&picks),
+        self.read(py, work, move |table, stop| match in_order {
+            true => internal::log_probability_until(table, &picks, stop),
+            false => internal::log_set_probability_until(table, &picks, stop),
         })
     }
 
@@ -179,12 +240,11 @@ impl Sampler {
     }
 
     fn fork(&self, py: Python<'_>, stream: u64) -> PyResult<Self> {
-        Ok(Self(Shared::new(self.0.lock(py)?.fork(stream))))
+        Ok(Self(Live::share(self.0.with(py, |live| live.sampler.fork(stream))?)))
     }
 
     fn set_weight(&self, py: Python<'_>, index: usize, weight: f64) -> PyResult<()> {
-        self.0
-            .call(py, self.update_work(py, 1)?, move |sampler, _| sampler.set_weight(index, weight))
+        self.update(py, 1, move |sampler| sampler.set_weight(index, weight))
     }
 
     fn set_weights(
@@ -195,38 +255,64 @@ impl Sampler {
     ) -> PyResult<()> {
         let updates: Vec<_> =
             items.as_slice()?.iter().copied().zip(weights.as_slice()?.iter().copied()).collect();
-        self.0.call(py, self.update_work(py, updates.len())?, move |sampler, _| {
-            sampler.set_weights(&updates)
-        })
+        self.update(py, updates.len(), move |sampler| sampler.set_weights(&updates))
     }
 
     fn push(&self, py: Python<'_>, weight: f64) -> PyResult<usize> {
-        self.0.call(py, self.update_work(py, 1)?, move |sampler, _| sampler.push(weight))
+        self.update(py, 1, move |sampler| sampler.push(weight))
+    }
+
+    fn updates(&self, py: Python<'_>) -> PyResult<u64> {
+        self.0.with(py, |live| live.updates)
     }
 
     /// The items, and the positive ones.
     fn sizes(&self, py: Python<'_>) -> PyResult<(usize, usize)> {
-        let sampler = self.0.lock(py)?;
-        Ok((sampler.table().len(), sampler.table().positive_count()))
+        self.0.with(py, |live| (live.sampler.table().len(), live.sampler.table().positive_count()))
     }
 
     fn total(&self, py: Python<'_>) -> PyResult<f64> {
-        Ok(self.0.lock(py)?.table().total())
+        self.0.with(py, |live| live.sampler.table().total())
     }
 
-    fn weight_and_probability(&self, py: Python<'_>, index: usize) -> PyResult<(f64, f64)> {
-        let sampler = self.0.lock(py)?;
-        let (table, len) = (sampler.table(), sampler.table().len());
-        let found = table.weight(index).zip(table.probability(index));
-        found.ok_or_else(|| to_python(tombola::Error::IndexOutOfRange { index, len }))
+    fn weight(&self, py: Python<'_>, index: usize) -> PyResult<f64> {
+        self.0.with(py, |live| live.weight(index))?.map_err(to_python)
+    }
+
+    fn probability(&self, py: Python<'_>, index: usize) -> PyResult<f64> {
+        self.read(py, 0, move |table, _| probabilities(table)(index))
+    }
+
+    /// The weights or the probabilities of these items, or of all.
+    fn values<'py>(
+        &self,
+        py: Python<'py>,
+        items: Option<PyReadonlyArray1<'py, usize>>,
+        are_probabilities: bool,
+    ) -> PyResult<Floats<'py>> {
+        let items = items.map(|items| items.to_vec()).transpose()?;
+        let work = if let Some(items) = &items { items.len() } else { self.sizes(py)?.0 };
+        let values = self.read(py, work, move |table, _| {
+            let probability = are_probabilities.then(|| probabilities(table));
+            let value = |index| probability.as_ref().map_or(weight(table, index), |of| of(index));
+            match items {
+                Some(items) => items.into_iter().map(value).collect(),
+                None => (0..table.len()).map(value).collect(),
+            }
+        })?;
+        Ok(PyArray1::from_vec(py, values))
+    }
+
+    fn address(&self) -> usize {
+        self.0.address()
     }
 
     fn save(&self, py: Python<'_>) -> PyResult<Saved> {
-        saving::save(py, &self.0)
+        Ok(saving::save(py, self.0.with(py, |live| live.sampler.clone())?))
     }
 
     #[staticmethod]
     fn restore(py: Python<'_>, stored: Stored) -> PyResult<Self> {
-        Ok(Self(Shared::new(saving::restore(py, stored)?)))
+        Ok(Self(Live::share(saving::restore(py, stored)?)))
     }
 }

@@ -7,17 +7,14 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use tombola::internal::{Damage, Fields, Save};
 
-use crate::calls::{self, Shared};
+use crate::calls;
 
 pub type Saved = BTreeMap<String, Vec<u8>>;
 pub type Stored = BTreeMap<String, PyBackedBytes>;
 
-pub fn save<S: Save + Clone + Send + 'static>(
-    py: Python<'_>,
-    shared: &Shared<S>,
-) -> PyResult<Saved> {
-    let sampler = shared.lock(py)?.clone();
-    Ok(py.detach(move || sampler.fields().0))
+/// It takes a clone, so that no other thread waits for it.
+pub fn save(py: Python<'_>, sampler: impl Save + Send) -> Saved {
+    py.detach(move || sampler.fields().0)
 }
 
 pub fn restore<S: Save + Send + 'static>(py: Python<'_>, stored: Stored) -> PyResult<S> {

@@ -1,5 +1,6 @@
 """Threads, finalisers, signals and forked processes. .ci/free-threaded runs these with no GIL."""
 
+import abc
 import gc
 import multiprocessing
 import os
@@ -10,6 +11,8 @@ import threading
 import time
 import weakref
 from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -240,6 +243,32 @@ def test_ctrl_c_stops_a_long_call_and_changes_nothing(weights, alarm, call):
     assert sampler.draw(9).tolist() == tombola.Sampler(weights, seed=1).draw(9).tolist()
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@forks
+def test_ctrl_c_stops_the_work_of_the_odds_and_the_lottery(alarm):
+    def peak_bytes():
+        return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+
+    def interrupt(call, *arguments, **options):
+        threads = os.listdir("/proc/self/task")
+        with pytest.raises(KeyboardInterrupt):
+            alarm(signal.default_int_handler)
+            call(*arguments, **options)
+        end_a_hang()
+        while os.listdir("/proc/self/task") != threads:
+            time.sleep(0.01)
+
+    def work():
+        # Left to run, the odds fill 800 MB, and the lottery takes minutes.
+        before = peak_bytes()
+        interrupt(tombola.Sampler(np.arange(1, 10_001)).position_probabilities, 10_000)
+        assert peak_bytes() - before < 400e6
+        weights = np.tile([5e-324, 1e308], 10_000_000)
+        interrupt(tombola.lottery, weights, len(weights), seed="a")
+
+    assert in_a_child(work) == 0
+
+
 @posix
 def test_a_handler_that_uses_the_busy_sampler_gets_an_error(weights, alarm):
     sampler = tombola.Sampler(weights, seed=1)
@@ -358,3 +387,29 @@ def test_a_child_forked_among_busy_threads_never_hangs():
             use(1500 * number)
 
     assert together(work)[0] == {0}
+
+
+def test_no_call_asks_an_abstract_class_whose_lock_a_fork_can_strand(monkeypatch):
+    rng, third = np.random.default_rng(1), Fraction(1, 3)
+
+    def calls():
+        for weights in [[1, 2], {0: 1, 1: 2}.values(), np.ones(2, "f4"), [third, 2**70]]:
+            sampler, groups = tombola.Sampler(weights), tombola.GroupedSampler(weights, [0, 2])
+            sampler.draw(1, exclude={0}), sampler.draw(1, exclude=iter([0])), sampler.weights([0])
+            sampler.set_weights(range(2), weights), sampler.set_weights([0], 1), sampler.push(1)
+            groups.draw_each([0], 1), groups.draw_each(range(1), iter([1]))
+            reservoir = tombola.Reservoir(1, seed=rng)
+            reservoir.extend(range(2), weights), reservoir.extend(iter("ab"), weights)
+            tombola.draw_once(weights, 1), tombola.draw_rows([list(weights)], 1)
+            tombola.lottery(weights, 1, seed="a"), pickle.loads(pickle.dumps(sampler))
+
+    def check(kind, value):
+        asked.append(sys._getframe(1).f_code.co_filename)
+        return original(kind, value)
+
+    calls()
+    asked, original = [], abc.ABCMeta.__instancecheck__
+    monkeypatch.setattr(abc.ABCMeta, "__instancecheck__", check)
+    calls()
+    assert not isinstance(1, Fraction)
+    assert asked == [__file__]

@@ -7,6 +7,7 @@ import sys
 import threading
 import weakref
 from functools import partial
+from importlib.util import find_spec
 from itertools import islice
 from pathlib import Path
 
@@ -62,6 +63,39 @@ def test_results_are_int64_arrays_of_the_right_shape():
         assert (result.dtype, result.shape) == (np.int64, shape)
     assert (len(sampler), sampler.positive_count, sampler.total) == (4, 3, 7)
     assert (sampler.weight(1), sampler.probability(3)) == (2, 4 / 7)
+
+
+def test_draw_into_draws_as_draw_does():
+    sampler, twin = (tombola.Sampler(np.arange(100), seed=1) for _ in range(2))
+    for out in [np.empty(0, np.int64), np.empty((2, 99), np.int64)[1]]:
+        sampler.draw_into(out)
+        assert out.tolist() == twin.draw(len(out)).tolist()
+
+
+@pytest.mark.parametrize("scale", [1, 5e-324, 2.0**1021])
+def test_weights_and_probabilities_come_as_new_arrays(scale):
+    sampler = tombola.Sampler(np.multiply([1, 0, 3, 4], scale))
+    sampler.weights()[:] = 0
+    assert (sampler.weights() / scale).tolist() == [1, 0, 3, 4]
+    assert (sampler.weights([3, 0, 3]) / scale).tolist() == [4, 1, 4]
+    assert sampler.probabilities().tolist() == [1 / 8, 0, 3 / 8, 4 / 8]
+    assert sampler.probabilities([2]).tolist() == [sampler.probability(2)] == [3 / 8]
+    assert sampler.weights([]).shape == (0,)
+    for value in [2, np.float32(0.5), np.array(7.0), 0]:
+        sampler.set_weights([0, 2, 3], value)
+        assert sampler.weights().tolist() == [value, 0, value, value]
+    assert sampler.probabilities().tolist() == [0] * 4
+
+
+@pytest.mark.parametrize("size", [5, 100, 5000])
+@pytest.mark.parametrize("scale", [1, 5e-324, 1e-270, 2.0**1020])
+def test_one_pick_from_weights_used_once_follows_the_law(size, scale):
+    # At both ends, and side by side, in a part that is cut again.
+    weights, rng = np.zeros(size), np.random.default_rng(1)
+    places = [0, size // 2 - 1, size // 2, size - 2, size - 1]
+    weights[places] = np.multiply([3, 1, 7, 2, 4], scale)
+    picks = [tombola.draw_once(weights, 1, seed=rng)[0] for _ in range(8000)]
+    assert fits([[places.index(pick)] for pick in picks], [3, 1, 7, 2, 4])
 
 
 def test_the_law_holds_and_its_test_can_fail():
@@ -168,7 +202,7 @@ def test_a_cycle_through_a_reservoir_is_collected():
 
 
 def test_importing_needs_numpy_alone():
-    optional = {"dask", "narwhals", "pandas", "polars", "pyarrow", "torch"}
+    optional = {"dask", "narwhals", "numba", "pandas", "polars", "pyarrow", "torch"}
     check = f"import sys, tombola; assert not {optional} & sys.modules.keys()"
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0
 
@@ -178,8 +212,24 @@ def test_the_examples_in_the_docs_run(page):
     assert examples(page)
     names = {}
     for example in examples(page):
-        if "torch" not in example:
+        if "torch" not in example and ("numba" not in example or find_spec("numba")):
             exec(example, names)
+
+
+def test_the_recipe_for_replay_follows_the_law_and_undoes_its_bias():
+    recipe = {"np": np, "tombola": tombola}
+    exec(next(each for each in examples("docs/python.md") if "def reprioritise" in each), recipe)
+    add, choose, reprioritise = (recipe[name] for name in ["add", "choose", "reprioritise"])
+    priorities = tombola.Sampler(np.zeros(4), seed=1)
+    assert [add(priorities, step, 1e30) for step in range(2)] == [0, 1]
+    assert set(choose(priorities, 100)[0]) == {0, 1}
+    assert [add(priorities, step, 3.0) for step in range(2, 5)] == [2, 3, 0]
+    reprioritise(priorities, np.array([1, 2, 1]), np.array([9.0, 0.0, -0.5]))
+    weights = np.array([3, 0.5 + 1e-6, 1e-6, 3]) ** 0.6
+    slots, importance = choose(priorities, 200_000)
+    assert fits(slots[:, None], weights)
+    expected = (4 * weights / weights.sum()) ** -0.4
+    assert np.allclose(importance, expected[slots] / expected.max())
 
 
 def test_the_example_in_the_docstring_runs():

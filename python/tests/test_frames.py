@@ -141,8 +141,33 @@ def test_pandas_columns_may_have_any_names(names):
     pd.testing.assert_frame_equal(drawn, frame.iloc[[1, 2]])
 
 
-def test_a_series_of_weights_is_read_by_position():
-    assert rows(pd.DataFrame({"row": [0, 1]}), 1, weights=pd.Series([0, 1], index=[1, 0])) == [1]
+@pytest.mark.filterwarnings("error")
+def test_a_series_of_weights_is_read_by_position_with_a_warning_if_pandas_would_differ():
+    frame, weights = pd.DataFrame({"row": [0, 1]}), pd.Series([0, 1], index=[1, 0])
+    with pytest.warns(UserWarning, match=r"weights\.reindex\(frame\.index\)") as warnings:
+        assert rows(frame, 1, weights=weights) == [1]
+    assert warnings[0].filename == __file__
+    assert rows(frame, 1, weights=weights.reindex(frame.index)) == [0]
+    for index in [["a", "b"], pd.MultiIndex.from_tuples([(1, 0), (0, 1)])]:
+        assert rows(frame.set_axis(index), 1, weights=weights) == [1]
+
+
+@pytest.mark.parametrize("levels", [["town"], ["year", "town"]])
+def test_by_may_name_levels_of_the_index(levels):
+    frame = pd.DataFrame(DATA)
+    for by in ["town", ["town", "year"]]:
+        expected = rows(frame, 2, weights="w", by=by)
+        assert rows(frame.set_index(levels), 2, weights="w", by=by) == expected
+
+
+def test_a_name_may_repeat_unless_it_is_used():
+    frame = pd.DataFrame([[0, 1, 2], [1, 3, 4]], columns=["w", "x", "x"])
+    table = pa.Table.from_arrays([[0, 1], [1, 3], [2, 4]], ["w", "x", "x"])
+    for whole, expected in [(frame, frame.iloc[[1]]), (table, table[1:])]:
+        assert tombola.sample(whole, 1, weights="w", by="w").equals(expected)
+        for argument in ["weights", "by"]:
+            with pytest.raises(ValueError, match=f"{argument} names 'x', and 2 columns"):
+                tombola.sample(whole, 1, **{argument: "x"})
 
 
 @pytest.mark.parametrize("weights", [[False, True], [0, 7], [Decimal("0.0"), Decimal("0.5")]])

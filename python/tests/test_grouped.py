@@ -149,3 +149,12 @@ def test_a_refused_call_changes_nothing(call, error, message):
     with pytest.raises(error, match=message):
         call(sampler)
     assert future(sampler) == future(small())
+
+
+def test_single_picks_follow_the_law_of_their_group():
+    sampler = tombola.GroupedSampler([0, 1, 2, 0, 3], [0, 1, 5], seed=1)
+    assert fits([[sampler.draw_one(1) - 1] for _ in range(20_000)], [1, 2, 0, 3])
+    with pytest.raises(ValueError, match="1 asked for, 0 available"):
+        sampler.draw_one(0)
+    with pytest.raises(IndexError, match="group 2"):
+        sampler.draw_one(2)

@@ -1,11 +1,14 @@
 """Every kind of array-like gives the same draws, and every bad argument the right error."""
 
 import array
+import subprocess
+import sys
 import tracemalloc
 from collections import Counter, OrderedDict, UserDict
 from decimal import Decimal
 from fractions import Fraction
 
+import ml_dtypes
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -30,6 +33,9 @@ def draws(weights):
         array.array("H", WEIGHTS),
         [Decimal(3), Fraction(0), True, np.float32(7), np.int8(2), 100, np.longdouble(5)],
         *(FLOATS.astype(code) for code in ["e", "f", "g", "b", "B", "i4", "u8", ">f8", ">i2", "O"]),
+        FLOATS.astype(ml_dtypes.bfloat16),
+        list(FLOATS.astype(ml_dtypes.bfloat16)),
+        [*FLOATS[:-1].astype(ml_dtypes.bfloat16), Decimal(5)],
         np.repeat(FLOATS, 3)[::3],
         FLOATS[::-1].copy()[::-1],
         np.frombuffer(FLOATS.tobytes()),
@@ -89,6 +95,7 @@ BUILDERS = [
     tombola.SubsetSampler,
     lambda weights: tombola.ProportionalSampler(weights, 1),
     lambda weights: tombola.draw_once(weights, 1),
+    lambda weights: tombola.lottery(weights, 1, seed="a"),
 ]
 
 
@@ -117,7 +124,20 @@ def test_bad_weights_raise_value_error(build, weights, message):
 @pytest.mark.parametrize("build", BUILDERS)
 @pytest.mark.parametrize(
     "weights",
-    [None, 1.0, "12", ["1", "2"], [None, "2"], [1j], {1: 2}, {1}, np.array([1], "m8[s]")],
+    [
+        None,
+        1.0,
+        "12",
+        ["1", "2"],
+        [None, "2"],
+        [1j],
+        [None, np.clongdouble(1)],
+        {1: 2},
+        {1: 2}.keys(),
+        {1},
+        np.zeros(1, [("w", "f8")]),
+        np.array([1], "m8[s]"),
+    ],
 )
 def test_weights_of_a_wrong_type_raise_type_error(build, weights):
     with pytest.raises(TypeError):
@@ -154,6 +174,17 @@ def test_weights_of_a_wrong_type_raise_type_error(build, weights):
         (lambda s: s.set_weights([0, 2**70], [1, 1]), IndexError, "out of range"),
         (lambda s: s.set_weight(7, 1), IndexError, "index 7"),
         (lambda s: s.probability(7), IndexError, "index 7"),
+        (lambda s: s.probabilities([0, 7]), IndexError, "index 7"),
+        (lambda s: s.weights([-1]), IndexError, "index -1"),
+        (lambda s: s.weights({1, 2}), TypeError, "set has no order"),
+        (lambda s: s.set_weights([0, 1], -1), ValueError, "index 0 is -1"),
+        (lambda s: s.set_weights([0, 1], None), ValueError, "index 0 is NaN"),
+        (lambda s: s.draw_into([0]), TypeError, "array of int64, not list"),
+        (lambda s: s.draw_into(np.zeros(1, "i4")), TypeError, "not int32"),
+        (lambda s: s.draw_into(np.zeros((1, 1), "i8")), ValueError, "one dimension"),
+        (lambda s: s.draw_into(np.zeros(4, "i8")[::2]), ValueError, "not contiguous"),
+        (lambda s: s.draw_into(np.frombuffer(bytes(8), "i8")), ValueError, "read-only"),
+        (lambda s: s.draw_into(np.zeros(7, "i8")), ValueError, "7 asked for"),
     ],
 )
 def test_a_refused_call_names_its_cause_and_changes_nothing(call, error, message):
@@ -213,3 +244,17 @@ def test_a_weight_never_rounds_to_zero():
     for weights in tiny:
         with pytest.raises(ValueError, match="too close to zero"):
             tombola.Sampler(weights)
+
+
+def test_a_missing_extra_is_no_attribute_and_says_what_to_install():
+    check = """
+import sys, pytest, tombola
+for name in ["dask", "torch"]:
+    sys.modules[name] = None
+    assert not hasattr(tombola, name)
+    with pytest.raises(AttributeError, match=rf"tombola.{name}]"):
+        getattr(tombola, name)
+    with pytest.raises(ImportError, match=rf"tombola.{name}]"):
+        exec(f"from tombola import {name}")
+"""
+    assert subprocess.run([sys.executable, "-c", check]).returncode == 0

@@ -3,6 +3,7 @@
 import pickle
 import tracemalloc
 
+import ml_dtypes
 import numpy as np
 import pandas as pd
 import pytest
@@ -29,6 +30,35 @@ def test_short_and_long_rows_follow_the_law(dtype, spread, shift):
     assert fits(picks / spread, WEIGHTS)
 
 
+@pytest.mark.parametrize("logs", [False, True])
+def test_rows_can_replace(logs):
+    matrix = np.tile(LOGS - 3000 if logs else WEIGHTS, (20_000, 1))
+    matrix[1::2] = matrix[1::2, ::-1]
+    picks = tombola.draw_rows(matrix, 7, replace=True, logs=logs, seed=1)
+    assert picks.shape == (20_000, 7)
+    assert fits(picks[::2].reshape(-1, 1), WEIGHTS)
+    assert fits(picks[1::2][picks[1::2, 0] == 0, 1:2], WEIGHTS[::-1])
+    matrix[19_000] = -np.inf if logs else 0
+    with pytest.raises(ValueError, match=r"row 19000 .* 0 available"):
+        tombola.draw_rows(matrix, 7, replace=True, logs=logs)
+    with pytest.raises(ValueError, match="0 columns"):
+        tombola.draw_rows(np.ones((1, 0)), 1, replace=True, logs=logs)
+
+
+def test_one_draw_from_logs_follows_the_law_and_names_no_row():
+    rng, logs = np.random.default_rng(1), LOGS - 1e6
+    assert fits([tombola.draw_once(logs, 2, logs=True, seed=rng) for _ in range(10_000)], WEIGHTS)
+    assert fits(tombola.draw_once(logs, 10_000, replace=True, logs=True, seed=1)[:, None], WEIGHTS)
+    for replace in [False, True]:
+        for bad, message in [
+            ([0, np.nan], "^the logarithm at index 1"),
+            ([-np.inf], "^not enough"),
+            ([], "^not enough"),
+        ]:
+            with pytest.raises(ValueError, match=message):
+                tombola.draw_once(bad, 2, replace=replace, logs=True)
+
+
 def test_a_finite_mask_comes_last_and_still_follows_the_law():
     picks = tombola.draw_rows(np.tile([*(LOGS - 1e9), 0], (10_000, 1)), 3, logs=True, seed=1)
     assert set(picks[:, 0]) == {4}
@@ -47,6 +77,7 @@ def unaligned(matrix):
 
 LAYOUTS = {
     **{dtype: lambda m, dtype=dtype: m.astype(dtype) for dtype in ["u1", "f2", "f4", ">f4", ">f8"]},
+    "bfloat16": lambda m: m.astype(ml_dtypes.bfloat16),
     "long": lambda m: m.astype(np.longdouble),
     "objects": lambda m: m.astype(object),
     "list": lambda m: m.tolist(),
@@ -94,10 +125,17 @@ def test_a_bad_value_is_named_by_row_and_column(value, logs):
         tombola.draw_rows(matrix, 1, logs=logs)
 
 
+@pytest.mark.parametrize("dtype", ["category", "Int64", "Sparse[float]"])
+def test_a_null_in_a_frame_is_no_logarithm(dtype):
+    frame = pd.DataFrame({"a": pd.Series([1, None], dtype=dtype), "b": [1, 2]})
+    with pytest.raises(ValueError, match="row 1, column 0 is NaN"):
+        tombola.draw_rows(frame, 1, logs=True)
+
+
 def test_missing_values_and_short_rows_are_named():
     masked, objects, short = np.ma.array(WHOLE, copy=True), WHOLE.astype(object), WHOLE.copy()
     masked[2900, 7], objects[2900, 7], short[2900, 1:] = np.ma.masked, None, 0
-    for matrix in [masked, list(masked), objects]:
+    for matrix in [masked, list(masked), masked.astype(ml_dtypes.bfloat16), objects]:
         with pytest.raises(ValueError, match="row 2900, column 7"):
             tombola.draw_rows(matrix, 1)
     with pytest.raises(ValueError, match=r"row 2900 .*2 asked for, 1 available"):

@@ -207,3 +207,13 @@ def test_the_examples_in_the_docs_run():
     for example in [first, *(example for example in others if "torch" in example)]:
         exec(example, names)
     assert {"order", "share"} <= names.keys()
+
+
+def test_a_generator_of_pytorch_serves_as_a_seed():
+    def order(seed):
+        return tombola.draw_rows(torch.ones(1, 50), 50, seed=seed).tolist()
+
+    generator = torch.Generator().manual_seed(1)
+    assert order(torch.Generator().manual_seed(1)) == order(generator) != order(generator)
+    torch.manual_seed(1)
+    assert order(torch.default_generator) == order(torch.Generator().manual_seed(1))

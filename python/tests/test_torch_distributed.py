@@ -192,6 +192,15 @@ def test_a_stateful_loader_restores_the_epoch_too():
     assert resumed.sampler.epoch == 5
 
 
+def accelerated(sampler):
+    """The indices that this rank gets in two epochs, from a loader that Accelerate has prepared."""
+    from accelerate import Accelerator
+
+    loader = torch.utils.data.DataLoader(range(100), batch_size=5, sampler=sampler)
+    loader = Accelerator(cpu=True).prepare(loader)
+    return [torch.cat(list(loader)).tolist() for _ in range(2)]
+
+
 def run_rank(rank, store):
     """Two epochs, the second resumed from rank 0's state. Prints what every rank drew."""
     group = torch.distributed
@@ -210,17 +219,28 @@ def run_rank(rank, store):
     ours = torch.cat([*drawn, *loader])
     shares = [torch.empty_like(ours) for _ in range(2)]
     group.all_gather(shares, ours)
-    print(json.dumps(torch.stack(shares).tolist()))
+    prepared = accelerated(make(0, 1, num_samples=60)), accelerated(make(None, None))
+    print(json.dumps([torch.stack(shares).tolist(), *prepared]))
     group.destroy_process_group()
 
 
-def test_two_processes_share_each_epoch(tmp_path):
+def test_two_processes_share_each_epoch_with_accelerate_or_without(tmp_path):
     pytest.importorskip("torchdata")
+    pytest.importorskip("accelerate")
     loopback = next(name for _, name in socket.if_nameindex() if name in ("lo", "lo0"))
     ranks = [
         subprocess.Popen(
             [sys.executable, __file__, str(rank), (tmp_path / "store").as_uri()],
-            env={**os.environ, "GLOO_SOCKET_IFNAME": loopback},
+            env={
+                **os.environ,
+                "GLOO_SOCKET_IFNAME": loopback,
+                "WORLD_SIZE": "2",
+                "RANK": str(rank),
+                "LOCAL_RANK": str(rank),
+                "LOCAL_WORLD_SIZE": "2",
+                "MASTER_ADDR": "127.0.0.1",
+                "OMP_NUM_THREADS": "1",
+            },
             stdout=subprocess.PIPE,
         )
         for rank in range(2)
@@ -231,10 +251,16 @@ def test_two_processes_share_each_epoch(tmp_path):
         for rank in ranks:
             rank.kill()
     assert [rank.returncode for rank in ranks] == [0, 0]
-    first, second = (json.loads(output.splitlines()[-1]) for output in outputs)
+    printed = (json.loads(output.splitlines()[-1]) for output in outputs)
+    (first, second), whole, sharded_twice = zip(*printed, strict=True)
     assert first == second == [[*make(rank), *make(rank, epoch=1)] for rank in range(2)]
     for epoch in np.hsplit(np.array(first), 2):
         assert len(np.unique(epoch)) == 60
+    for epoch in range(2):
+        batches = np.reshape(list(make(0, 1, epoch, num_samples=60)), (6, 2, 5))
+        assert [rank[epoch] for rank in whole] == [batches[:, r].ravel().tolist() for r in (0, 1)]
+        # What the docs warn of.
+        assert [len(rank[epoch]) for rank in sharded_twice] == [15, 15]
 
 
 if __name__ == "__main__":

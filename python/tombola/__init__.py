@@ -6,7 +6,7 @@
 3
 
 ``tombola.torch`` and ``tombola.dask`` need the extras of those names, and ``tombola.sample`` the
-extra ``frames``.
+extra ``frames``. With Numba installed, samplers work in ``@njit`` code.
 """
 
 import importlib
@@ -16,6 +16,7 @@ from tombola import _native
 from tombola._designs import ProportionalSampler, SubsetSampler
 from tombola._frames import sample
 from tombola._grouped import GroupedSampler
+from tombola._lottery import lottery
 from tombola._reservoir import Reservoir
 from tombola._rows import draw_rows
 from tombola._sampler import Sampler, draw_once
@@ -28,6 +29,7 @@ __all__ = [
     "SubsetSampler",
     "draw_once",
     "draw_rows",
+    "lottery",
     "sample",
 ]
 __version__: str = _native.VERSION
@@ -39,5 +41,9 @@ for _class in (GroupedSampler, ProportionalSampler, Reservoir, Sampler, SubsetSa
 
 def __getattr__(name: str) -> ModuleType:
     if name in ("dask", "torch"):
-        return importlib.import_module(f"{__name__}.{name}")
+        try:
+            return importlib.import_module(f"{__name__}.{name}")
+        except ModuleNotFoundError as error:
+            # `hasattr` and the tools that inspect a module expect no other error.
+            raise AttributeError(str(error)) from error
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,22 +1,29 @@
 """Checks arguments, and converts them to what the native module takes."""
 
-import decimal
 import math
-import numbers
 import operator
 import secrets
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Set, ValuesView
-from typing import Any, SupportsFloat, SupportsIndex, TypeAlias, TypeVar
+from collections.abc import Callable, Iterable, ValuesView
+from typing import Any, Protocol, SupportsFloat, SupportsIndex, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from tombola import _kinds
+
+
+class TorchGenerator(Protocol):
+    def initial_seed(self) -> int: ...
+
 
 Floats: TypeAlias = NDArray[np.float64]
 Picks: TypeAlias = NDArray[np.int64]
 Weights: TypeAlias = ArrayLike | ValuesView[SupportsFloat]
 Indices: TypeAlias = ArrayLike | Iterable[SupportsIndex]
-Seed: TypeAlias = SupportsIndex | np.random.Generator | np.random.SeedSequence | None
+Seed: TypeAlias = (
+    SupportsIndex | np.random.Generator | np.random.SeedSequence | TorchGenerator | None
+)
 
 T = TypeVar("T")
 
@@ -53,27 +60,46 @@ def flag(value: object, name: str) -> bool:
     return bool(value)
 
 
-def seed(value: Seed) -> int:
+def seed(value: Any) -> int:
     if value is None:
         return secrets.randbits(64)
+    if type(value) is int:
+        return seed(np.random.SeedSequence(value)) if value >= _WORDS else count(value, "the seed")
     if isinstance(value, np.random.Generator):
         return int(value.integers(_WORDS, dtype=np.uint64))
     if isinstance(value, np.random.SeedSequence):
         return int(value.generate_state(1, np.uint64)[0])
-    number = integer(value, "a seed that is not None or NumPy's Generator or SeedSequence")
-    return seed(np.random.SeedSequence(number)) if number >= _WORDS else count(number, "the seed")
+    if _kinds.is_from(value, "torch", "Generator"):
+        return torch_seed(value)
+    try:
+        return seed(int(integer(value, "the seed")))
+    except TypeError:
+        raise TypeError(
+            "the seed must be None, an integer, NumPy's Generator or SeedSequence, or PyTorch's "
+            f"Generator, not {type(value).__module__}.{type(value).__name__}"
+        ) from None
+
+
+def torch_seed(generator: Any) -> int:
+    """A number from PyTorch's generator, or for ``None`` from its global one."""
+    torch = sys.modules["torch"]
+    # A generator fills only tensors of its own device, whatever the default one is.
+    device = "cpu" if generator is None else generator.device
+    return int(torch.empty((), dtype=torch.int64, device=device).random_(generator=generator))
 
 
 def weight(value: Any) -> float:
     """A missing value becomes NaN, which the core refuses by index."""
     if type(value) is float:
         return value
+    if hasattr(value, "as_py"):
+        value = value.as_py()
     pandas = sys.modules.get("pandas")
     if value is None or value is np.ma.masked or (pandas is not None and value is pandas.NA):
         return math.nan
     if getattr(value, "ndim", None) == 0:
         value = value.item()
-    if not isinstance(value, numbers.Real | decimal.Decimal):
+    if not _kinds.is_real(value):
         raise TypeError(f"a weight must be a real number, not {type(value).__name__}")
     try:
         rounded = float(value)
@@ -110,12 +136,37 @@ def _untensored(values: Any, name: str) -> Any:
     return (values.float() if is_narrow else values).numpy(force=True)
 
 
+def arrow_column(values: Any) -> Any:
+    """The Arrow array that the values are, or that pandas or narwhals has wrapped, or ``None``."""
+    if "pyarrow" not in sys.modules:
+        return None
+    values = values.to_native() if hasattr(type(values), "to_native") else values
+    if hasattr(getattr(values, "dtype", None), "pyarrow_dtype"):
+        return getattr(values, "array", values).__arrow_array__()
+    return values if _kinds.is_from(values, "pyarrow", "Array", "ChunkedArray") else None
+
+
+def _unarrowed(values: Any) -> Any:
+    """An Arrow column as NumPy's array, with its nulls in sight. Others pass through."""
+    if (column := arrow_column(values)) is None:
+        return values
+    from tombola import _arrow
+
+    return _arrow.to_numpy(column)
+
+
+def _is_real(dtype: np.dtype[Any]) -> bool:
+    """The types that other libraries add, such as bfloat16, are known by their casts."""
+    return dtype.kind in "biuf" or np.can_cast(dtype, np.float64)
+
+
 def _vector(values: Any, name: str) -> NDArray[Any]:
     if not isinstance(values, np.ndarray):
         # NumPy would read some mappings as their keys.
-        if isinstance(values, Mapping):
+        if _kinds.is_mapping(values):
             raise TypeError(f"{name} are a mapping: pass its .values(), or a list of its keys")
-        values = _untensored(list(values) if isinstance(values, ValuesView) else values, name)
+        values = list(values) if _kinds.is_values_view(values) else values
+        values = _untensored(_unarrowed(values), name)
     array = np.asarray(values)
     if array.ndim == 0:
         raise TypeError(f"{name} must be an array or a sequence, not {type(values).__name__}")
@@ -129,9 +180,11 @@ def _vector(values: Any, name: str) -> NDArray[Any]:
 def weights(values: Weights, name: str = "the weights") -> Floats:
     """Contiguous, aligned float64. An array that is so already is not copied."""
     array = _vector(values, name)
+    if array.dtype == np.float64 and array.flags.c_contiguous and array.flags.aligned:
+        return array
     if array.dtype.kind == "O":
         return np.fromiter(map(weight, array), np.float64, len(array))
-    if array.dtype.kind not in "biuf":
+    if not _is_real(array.dtype):
         raise TypeError(f"{name} must be real numbers, not {array.dtype}")
     with np.errstate(over="ignore", under="ignore"):
         rounded: Floats = np.require(array, np.float64, ["C", "A"])
@@ -148,24 +201,38 @@ def _unsigned(given: Any, name: str, checked: Callable[[Any], int]) -> NDArray[n
         # One by one, to name the fault: NumPy turns a list with a huge integer into floats.
         each = given if isinstance(given, list | tuple) else array
         return np.fromiter(map(checked, each), np.uintp, len(array))
-    if len(array):
-        checked(array.min())
-    return np.require(array, np.uintp, ["C", "A"])
+    if len(array) and (least := array[array.argmin()]) < 0:
+        checked(least)
+    return array.astype(np.uintp)
 
 
 def indices(values: Indices, name: str = "the indices") -> NDArray[np.uintp]:
-    given = list(values) if isinstance(values, Set | Iterator | ValuesView) else values
-    return _unsigned(given, name, index)
-
-
-def is_scalar(value: object) -> bool:
-    return getattr(value, "ndim", None) == 0 or not isinstance(value, Iterable)
+    if not isinstance(values, np.ndarray) and (_kinds.is_set(values) or _kinds.is_iterator(values)):
+        values = list(cast(Iterable[Any], values))
+    return _unsigned(values, name, index)
 
 
 def counts(values: Any, name: str) -> NDArray[np.uintp]:
     """Whole numbers that are not negative, in an order that means something."""
-    given = list(values) if isinstance(values, Iterator) else ordered(values, name)
+    given = list(values) if _kinds.is_iterator(values) else ordered(values, name)
     return _unsigned(given, name, lambda value: count(value, f"one of {name}"))
+
+
+def _with_nulls_in_sight(values: Any) -> Any:
+    """Reads the rows of a list, or the columns of a table or a frame, one at a time where they may
+    hold nulls. Read whole, a null among pandas' integer categories would become a number."""
+    values = values.to_native() if hasattr(type(values), "to_native") else values
+    if isinstance(values, list | tuple):
+        return [row if type(row) is list else _unarrowed(row) for row in values]
+    if _kinds.is_from(values, "pyarrow", "Table", "RecordBatch"):
+        columns = values.columns
+    elif _kinds.is_from(values, "pandas", "DataFrame") and any(
+        not isinstance(dtype, np.dtype) for dtype in values.dtypes
+    ):
+        columns = [column for _, column in values.items()]
+    else:
+        return values
+    return np.column_stack([*map(_unarrowed, columns)]) if columns else values
 
 
 def matrix(values: Any) -> Any:
@@ -179,7 +246,7 @@ def matrix(values: Any) -> Any:
         rows = values if isinstance(values, list | tuple) else ()
         has_masks = any(isinstance(row, np.ma.MaskedArray) for row in rows)
         try:
-            values = _untensored(values, "the weights")
+            values = _untensored(_with_nulls_in_sight(values), "the weights")
             values = np.ma.asarray(values) if has_masks else np.asarray(values)
         except ValueError as error:
             raise ValueError(f"the matrix is ragged, or cannot be read: {error}") from None
@@ -188,13 +255,20 @@ def matrix(values: Any) -> Any:
     return values
 
 
+def unmasked(values: Any) -> Any:
+    """A masked array as a plain one, with NaN for each masked number. Others pass through."""
+    if not isinstance(values, np.ma.MaskedArray):
+        return values
+    plain = np.asarray(values.data)
+    is_real = _is_real(plain.dtype)
+    if not (is_real or plain.dtype.kind == "O") or not np.ma.is_masked(values):
+        return plain
+    return np.where(values.mask, math.nan, plain.astype(np.float64) if is_real else plain)
+
+
 def block(rows: Any) -> NDArray[np.float32] | Floats:
     """Rows of a `matrix`, contiguous. A masked value becomes NaN, which the core refuses by row."""
-    if isinstance(rows, np.ma.MaskedArray):
-        mask, rows = np.ma.getmaskarray(rows), np.asarray(rows.data)
-        if rows.dtype.kind in "biufO":
-            rows = np.where(mask, math.nan, rows)
-    rows = _untensored(rows, "the weights")
-    if rows.dtype.kind == "f" and rows.itemsize <= 4:
+    rows = _untensored(unmasked(rows), "the weights")
+    if np.can_cast(rows.dtype, np.float32):
         return np.require(rows, np.float32, ["C", "A"])
     return weights(rows.reshape(-1)).reshape(rows.shape)

@@ -1,64 +1,33 @@
 """Draws the rows of a data frame."""
 
+import warnings
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, Any, SupportsIndex, TypeVar, cast
+from typing import Any, SupportsIndex, TypeVar, cast
 
 import numpy as np
 
-from tombola import _convert, _keys, _native
+from tombola import _convert, _keys, _kinds, _native
 from tombola._convert import Floats, Seed, Weights
 from tombola._grouped import GroupedSampler
 from tombola._sampler import Sampler
-
-if TYPE_CHECKING:
-    from narwhals.stable.v2 import DataFrame, Series
+from tombola._tables import Table
 
 Frame = TypeVar("Frame")
 
 
-def _wrap(frame: Any) -> "DataFrame[Any]":
-    try:
-        import narwhals.stable.v2 as narwhals
-    except ImportError as error:
-        raise ImportError(
-            "tombola.sample needs narwhals 2 or later: install it, or the extra tombola[frames]"
-        ) from error
-    table = narwhals.from_native(frame, pass_through=True)
-    if isinstance(table, narwhals.LazyFrame):
-        raise TypeError("the frame is lazy, and holds no rows yet: collect or compute it first")
-    if not isinstance(table, narwhals.DataFrame):
-        raise TypeError(
-            "the frame must be a pandas or polars DataFrame or an Arrow Table, "
-            f"not {type(frame).__name__}"
-        )
-    return table
+def _is_reordered(series: Any, table: Table) -> bool:
+    """Whether pandas would pair the series with other rows than its positions do."""
+    if not table.is_pandas or not _kinds.is_from(series, "pandas", "Series"):
+        return False
+    ours, theirs = table.frame.index, series.index
+    return ours.nlevels == theirs.nlevels and not ours.equals(theirs) and ours.isin(theirs).all()
 
 
-def _is_name(table: "DataFrame[Any]", value: object) -> bool:
-    """Pandas names columns by numbers and tuples too."""
-    if isinstance(value, tuple):
-        return any(isinstance(name, tuple) and name == value for name in table.columns)
-    return isinstance(value, str) or _convert.is_scalar(value)
-
-
-def _column(table: "DataFrame[Any]", name: Any, argument: str) -> "Series[Any]":
-    try:
-        is_known = name in dict.fromkeys(table.columns)
-    except TypeError:
-        kind = type(name).__name__
-        raise TypeError(f"{argument} must name columns, and {kind} is no name") from None
-    if not is_known:
-        raise ValueError(
-            f"{argument} names the column {name!r}, which is not among {table.columns!r:.400}"
-        )
-    return table.get_column(name)
-
-
-def _weights(table: "DataFrame[Any]", weights: Any) -> Floats:
+def _weights(table: Table, weights: Any) -> Floats:
     if weights is None:
         return np.ones(len(table))
-    if _is_name(table, weights):
-        column = _column(table, weights, "weights").to_native()
+    if table.is_name(weights):
+        column = table.column(weights, "weights")
         try:
             values = _convert.weights(column)
         except TypeError as error:
@@ -67,6 +36,12 @@ def _weights(table: "DataFrame[Any]", weights: Any) -> Floats:
         values = _convert.weights(weights)
     if len(values) != len(table):
         raise ValueError(f"there are {len(table)} rows and {len(values)} weights")
+    if _is_reordered(weights, table):
+        warnings.warn(
+            "the index of the weights is in another order than the frame's, and they are read by "
+            "position: pass weights.reindex(frame.index) to align them, or weights.to_numpy()",
+            stacklevel=3,
+        )
     # Here, since grouping renumbers the rows.
     for row in np.flatnonzero(~np.isfinite(values) | (values < 0))[:1].tolist():
         try:
@@ -76,15 +51,15 @@ def _weights(table: "DataFrame[Any]", weights: Any) -> Floats:
     return values
 
 
-def _key_columns(table: "DataFrame[Any]", by: Any) -> "list[Series[Any]]":
+def _key_columns(table: Table, by: Any) -> dict[Any, Any]:
     if by is None:
-        return []
-    names = [by] if _is_name(table, by) else by
+        return {}
+    names = [by] if table.is_name(by) else by
     if not isinstance(names, list | tuple):
         raise TypeError(f"by must be a column's name or a list of names, not {type(by).__name__}")
     if not names:
         raise ValueError("by names no column: pass None to draw from the whole frame")
-    return [_column(table, name, "by") for name in names]
+    return {name: table.key(name) for name in names}
 
 
 def sample(
@@ -106,8 +81,8 @@ def sample(
         k: The number of rows. A group with fewer of positive weight gives those it has.
         weights: A column's name, or a weight for each row, read by position. ``None`` is equal
             weights.
-        by: A column's name, or a list of them. Groups come out in order of first appearance, and
-            null keys form a group.
+        by: The name of a column or of a level of pandas' index, or a list of them. Groups come out
+            in order of first appearance, and null keys form a group.
         replace: Make independent picks, which may repeat.
         seed: As for `Sampler`.
 
@@ -115,7 +90,7 @@ def sample(
         ValueError: A column is unknown; a row's weight is negative, infinite or missing; or,
             without ``by``, too few weights are positive.
     """
-    table, k, replace = _wrap(frame), _convert.count(k, "k"), _convert.flag(replace, "replace")
+    table, k, replace = Table(frame), _convert.count(k, "k"), _convert.flag(replace, "replace")
     values, keys = _weights(table, weights), _key_columns(table, by)
     if not keys:
         picks = Sampler(values, seed=seed).draw(k, replace=replace)
@@ -124,4 +99,4 @@ def sample(
         groups = np.argsort(rows[offsets[:-1]])
         sampler = GroupedSampler(values[rows], offsets, seed=seed)
         picks = rows[sampler.draw_each(groups, k, replace=replace)[0]]
-    return cast(Frame, table[picks].to_native())
+    return cast(Frame, table.take(picks))

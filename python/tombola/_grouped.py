@@ -4,7 +4,7 @@ from typing import SupportsIndex, final
 
 import numpy as np
 
-from tombola import _convert, _native, _pickling
+from tombola import _convert, _kinds, _native, _pickling
 from tombola._convert import Indices, Picks, Seed, Weights
 
 
@@ -15,7 +15,8 @@ class GroupedSampler:
     Args:
         weights: As for `Sampler`. Picks are indices into them.
         offsets: Group ``g`` is ``weights[offsets[g]:offsets[g + 1]]``, and may be empty. For a
-            SciPy CSR matrix, pass ``m.data`` and ``m.indptr``: picks then index ``m.indices``.
+            SciPy CSR matrix, pass ``m.data`` and ``m.indptr``: picks then index ``m.indices``. Call
+            ``m.sum_duplicates()`` first, or a column that is stored twice can be drawn twice.
         seed: As for `Sampler`.
     """
 
@@ -33,6 +34,14 @@ class GroupedSampler:
         """
         return self._native.draw(_convert.index(group), _convert.count(k, "k"))
 
+    def draw_one(self, group: SupportsIndex) -> int:
+        """Return one item of a group.
+
+        Raises:
+            ValueError: None of the group's weights is positive.
+        """
+        return self._native.draw_one(_convert.index(group))
+
     def draw_each(
         self, groups: Indices, k: SupportsIndex | Indices, *, replace: bool = False
     ) -> tuple[Picks, Picks]:
@@ -47,7 +56,7 @@ class GroupedSampler:
             replace: Make independent picks, which may repeat.
         """
         entries = _convert.indices(_convert.ordered(groups, "the groups"), "the groups")
-        if _convert.is_scalar(k):
+        if _kinds.is_scalar(k):
             sizes = np.array([_convert.count(k, "k")], np.uintp)
         else:
             sizes = _convert.counts(k, "the sizes k")

@@ -1,39 +1,27 @@
 """Sorts the rows of a data frame into groups, by the values of some columns."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from tombola import _convert
 from tombola._convert import Picks
-
-if TYPE_CHECKING:
-    from narwhals.stable.v2 import Series
 
 # A group's code and a row's number share one 64-bit word.
 _LIMIT = 1 << 32
 
 
-def _codes(key: "Series[Any]") -> Picks:
+def _codes(column: Any) -> Picks:
     """Small numbers, equal where the keys are equal or both null.
 
     Narwhals' grouping stumbles on null keys in Arrow, and on names that a pandas index shares.
     """
-    column = key.to_native()
-    if key.implementation.is_pandas_like():
-        codes = column.factorize()[0] + 1
-    elif key.implementation.is_pyarrow():
-        import pyarrow
-        import pyarrow.compute
+    if (arrow := _convert.arrow_column(column)) is not None:
+        from tombola import _arrow
 
-        # Each chunk may have a dictionary of its own.
-        if pyarrow.types.is_dictionary(column.type):
-            column = column.cast(column.type.value_type)
-        if pyarrow.types.is_floating(column.type):
-            # Arrow tells -0.0 from 0.0, until 0.0 is added.
-            column = pyarrow.compute.add(column.cast(pyarrow.float64()), 0.0)
-        chunks = column.dictionary_encode().chunks
-        codes = np.concatenate([chunk.indices.fill_null(-1).to_numpy() for chunk in chunks]) + 1
+        codes = _arrow.codes(arrow)
+    elif hasattr(column, "factorize"):
+        codes = column.factorize()[0] + 1
     else:
         import polars
 
@@ -42,22 +30,22 @@ def _codes(key: "Series[Any]") -> Picks:
     return np.asarray(codes, np.int64)
 
 
-def group_rows(keys: "Sequence[Series[Any]]") -> tuple[Picks, Picks]:
+def group_rows(keys: dict[Any, Any]) -> tuple[Picks, Picks]:
     """``(rows, offsets)``: group ``g`` has ``rows[offsets[g]:offsets[g + 1]]``, in rising order.
 
     The order of the groups means nothing.
     """
-    count = len(keys[0])
+    count = len(next(iter(keys.values())))
     if count == 0:
         return np.empty(0, np.int64), np.zeros(1, np.int64)
     if count >= _LIMIT:
         raise ValueError(f"{count} rows are too many to group: the limit is {_LIMIT - 1}")
     joint = np.zeros(count, np.uint64)
-    for key in keys:
+    for name, key in keys.items():
         try:
             codes = _codes(key).view(np.uint64)
         except (TypeError, NotImplementedError) as error:
-            raise TypeError(f"cannot group by the column {key.name!r}: {error}") from None
+            raise TypeError(f"cannot group by the column {name!r}: {error}") from None
         joint = joint * (codes.max() + np.uint64(1)) + codes
         if joint.max() >= _LIMIT:
             joint = np.unique(joint, return_inverse=True)[1].astype(np.uint64)

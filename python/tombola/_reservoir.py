@@ -1,12 +1,10 @@
 """A sample from a stream."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import islice
-from typing import Generic, SupportsFloat, SupportsIndex, TypeVar, final
+from typing import Any, Generic, SupportsFloat, SupportsIndex, TypeVar, final
 
-import numpy as np
-
-from tombola import _convert, _native, _pickling
+from tombola import _convert, _kinds, _native, _pickling
 from tombola._convert import Seed, Weights
 
 T = TypeVar("T")
@@ -39,7 +37,7 @@ class Reservoir(Generic[T]):
         """Offer each item with its weight. If any weight is bad, none is offered."""
         values = _convert.weights(weights)
         items = _convert.ordered(items, "the items")
-        counted = items if isinstance(items, Sequence | np.ndarray) else list(items)
+        counted: Any = items if _kinds.is_sequence(items) else list(items)
         if len(counted) != len(values):
             raise ValueError(f"there are {len(counted)} items and {len(values)} weights")
         self._native.check(values)

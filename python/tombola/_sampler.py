@@ -1,12 +1,17 @@
 """Draws from one table of weights."""
 
 from collections.abc import Iterator
-from typing import SupportsFloat, SupportsIndex, final
+from typing import Any, SupportsFloat, SupportsIndex, final
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tombola import _convert, _native, _pickling
+from tombola import _convert, _kinds, _native, _pickling
 from tombola._convert import Floats, Indices, Picks, Seed, Weights
+
+
+def _chosen(indices: Indices | None) -> NDArray[np.uintp] | None:
+    return None if indices is None else _convert.indices(_convert.ordered(indices, "the indices"))
 
 
 @final
@@ -16,8 +21,8 @@ class Sampler:
     Args:
         weights: A one-dimensional array-like of finite, non-negative numbers, read by position.
             They need not sum to 1. Building takes O(n).
-        seed: An integer, which gives the same draws as in Rust; a NumPy ``Generator`` or
-            ``SeedSequence``; or ``None``, to be seeded by the system.
+        seed: An integer, which gives the same draws as in Rust; NumPy's ``Generator`` or
+            ``SeedSequence``; PyTorch's ``Generator``; or ``None``, to be seeded by the system.
 
     Raises:
         ValueError: A weight is negative, infinite, missing or masked.
@@ -26,7 +31,7 @@ class Sampler:
     only a `fork` for each gives them reproducible draws.
     """
 
-    __slots__ = ("_native", "_updates")
+    __slots__ = ("_native",)
 
     def __init__(self, weights: Weights, *, seed: Seed = None) -> None:
         self._hold(_native.Sampler(_convert.weights(weights), _convert.seed(seed)))
@@ -43,8 +48,6 @@ class Sampler:
 
     def _hold(self, native: _native.Sampler) -> "Sampler":
         self._native = native
-        # A new token for each update: without the GIL, a count could lose one.
-        self._updates = object()
         return self
 
     def draw(
@@ -66,6 +69,18 @@ class Sampler:
     def draw_one(self) -> int:
         """Return one index."""
         return self._native.draw_one()
+
+    def draw_into(self, out: Picks) -> None:
+        """Fill a contiguous ``int64`` array, as ``draw(len(out))`` would."""
+        if not isinstance(out, np.ndarray) or out.dtype != np.int64:
+            kind = out.dtype if isinstance(out, np.ndarray) else type(out).__name__
+            raise TypeError(f"out must be a NumPy array of int64, not {kind}")
+        if out.ndim != 1:
+            raise ValueError(f"out must have one dimension, not the shape {out.shape}")
+        flags = out.flags
+        if not (flags.c_contiguous and flags.writeable):
+            raise ValueError(f"out is {'not contiguous' if flags.writeable else 'read-only'}")
+        out[:] = self._native.draw(len(out))
 
     def draw_many(self, rounds: SupportsIndex, k: SupportsIndex, *, replace: bool = False) -> Picks:
         """Return independent draws of ``k``, of shape ``(rounds, k)``, made on all cores."""
@@ -91,13 +106,13 @@ class Sampler:
 
         The iterator raises ``RuntimeError`` if a weight changes after its first item.
         """
-        updates, drawn = self._updates, np.empty(0, np.uintp)
+        updates, drawn = self._native.updates(), np.empty(0, np.uintp)
         while size := self._native.next_piece(len(drawn)):
             piece = self._native.draw_excluding(size, drawn, False)
             drawn = np.concatenate([drawn, piece.view(np.uintp)])
             for item in map(int, piece):
                 yield item
-                if self._updates is not updates:
+                if self._native.updates() != updates:
                     raise RuntimeError("the weights changed during a shuffle")
 
     def fork(self, stream: SupportsIndex) -> "Sampler":
@@ -110,30 +125,39 @@ class Sampler:
     def set_weight(self, index: SupportsIndex, weight: SupportsFloat) -> None:
         """Change one weight, in amortised O(1). The first update costs O(n)."""
         self._native.set_weight(_convert.index(index), _convert.weight(weight))
-        self._updates = object()
 
-    def set_weights(self, indices: Indices, weights: Weights) -> None:
-        """Change several weights, all or none. The last entry for an index wins."""
+    def set_weights(self, indices: Indices, weights: Weights | SupportsFloat) -> None:
+        """Change several weights, all or none, to one value or to one each.
+
+        The last entry for an index wins.
+        """
         items = _convert.indices(_convert.ordered(indices, "the indices"))
-        values = _convert.weights(weights)
+        given: Any = weights
+        is_one = _kinds.is_scalar(given)
+        values = np.full(len(items), _convert.weight(given)) if is_one else _convert.weights(given)
         if len(items) != len(values):
             raise ValueError(f"there are {len(items)} indices and {len(values)} weights")
         self._native.set_weights(items, values)
-        self._updates = object()
 
     def push(self, weight: SupportsFloat) -> int:
         """Add an item, and return its index."""
-        index = self._native.push(_convert.weight(weight))
-        self._updates = object()
-        return index
+        return self._native.push(_convert.weight(weight))
 
     def weight(self, index: SupportsIndex) -> float:
         """Return an item's weight."""
-        return self._native.weight_and_probability(_convert.index(index))[0]
+        return self._native.weight(_convert.index(index))
+
+    def weights(self, indices: Indices | None = None) -> Floats:
+        """Return a new array of the weights of these items, or of all."""
+        return self._native.values(_chosen(indices), False)
 
     def probability(self, index: SupportsIndex) -> float:
         """Return the probability that a single pick gives this item."""
-        return self._native.weight_and_probability(_convert.index(index))[1]
+        return self._native.probability(_convert.index(index))
+
+    def probabilities(self, indices: Indices | None = None) -> Floats:
+        """Return a new array of the `probability` of each of these items, or of all."""
+        return self._native.values(_chosen(indices), True)
 
     def inclusion_probabilities(self, k: SupportsIndex) -> Floats:
         """Return each item's chance of being in a draw of ``k``, to nine digits, in O(n)."""
@@ -185,13 +209,25 @@ class Sampler:
 
 
 def draw_once(
-    weights: Weights, k: SupportsIndex, *, replace: bool = False, seed: Seed = None
+    weights: Weights,
+    k: SupportsIndex,
+    *,
+    replace: bool = False,
+    logs: bool = False,
+    seed: Seed = None,
 ) -> Picks:
     """Return ``k`` indices with the law of `Sampler.draw`, from weights that are used once.
 
-    Without ``replace`` it builds no table, and the law is right up to rounding.
+    The law is right up to rounding. It builds a table only for several picks with ``replace``.
+
+    Args:
+        weights: As for `Sampler`.
+        k: At most the number of positive weights, unless ``replace`` is set.
+        replace: Make ``k`` independent picks, which may repeat.
+        logs: The weights are natural logarithms, such as logits. ``-inf`` is a weight of zero.
+        seed: As for `Sampler`.
     """
-    values, k = _convert.weights(weights), _convert.count(k, "k")
-    if _convert.flag(replace, "replace"):
-        return Sampler(values, seed=seed).draw(k, replace=True)
-    return _native.draw_once(values, k, _convert.seed(seed))
+    replace, logs = _convert.flag(replace, "replace"), _convert.flag(logs, "logs")
+    values = _convert.weights(weights, "the logarithms" if logs else "the weights")
+    k, is_random = _convert.count(k, "k"), isinstance(seed, np.random.Generator)
+    return _native.draw_once(values, k, replace, logs, _convert.seed(seed), is_random)

@@ -5,19 +5,25 @@ a draw. So each chunk gives its own first k picks with their times, and the k ea
 """
 
 import sys
-from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from itertools import accumulate, count
 from typing import Any, SupportsIndex, TypeAlias, final
 
-import dask.array
 import numpy as np
-from dask.base import compute, get_scheduler, persist
-from dask.delayed import delayed
 from numpy.typing import ArrayLike
 
 from tombola import _convert, _native, _pickling, _sampler
 from tombola._convert import Floats, Picks, Seed
+
+try:
+    import dask.array
+    from dask.base import compute, get_scheduler, persist
+    from dask.delayed import delayed
+except ModuleNotFoundError as error:
+    raise ModuleNotFoundError(
+        f"tombola.dask needs Dask: install it, or the extra tombola[dask] ({error})",
+        name=error.name,
+    ) from error
 
 __all__ = ["Sampler"]
 
@@ -39,9 +45,7 @@ class _Fault:
 
 def _build(chunk: ArrayLike, seed: int, number: int) -> _sampler.Sampler | _Fault:
     """The chunk's table. It is only ever forked, so no generator moves on a worker."""
-    if isinstance(chunk, np.ma.MaskedArray):
-        chunk = np.where(np.ma.getmaskarray(chunk), np.nan, chunk.data)
-    weights = _convert.weights(chunk)
+    weights = _convert.weights(_convert.unmasked(chunk))
     valid = (weights >= 0) & np.isfinite(weights)
     if not valid.all():
         index = int(np.argmin(valid))
@@ -173,7 +177,8 @@ class Sampler:
         fields = _pickling.unseal("dask.Sampler", state)
         try:
             Sampler.__init__(self, state[3], seed=_pickling.unpack(fields["seed"], "u8").item())
-        except (CancelledError, ValueError) as error:
+        except Exception as error:
+            # Some versions hand a lost chunk's future to the recipe, which then fails in any way.
             if not _is_on_a_cluster(state[3]):
                 raise
             raise ValueError(

@@ -4,12 +4,19 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
-import torch
-import torch.utils.data
 
-from tombola import _convert, _native
+from tombola import _convert, _kinds, _native
 from tombola._convert import Floats, Weights
 from tombola._sampler import Sampler
+
+try:
+    import torch
+    import torch.utils.data
+except ModuleNotFoundError as error:
+    raise ModuleNotFoundError(
+        f"tombola.torch needs PyTorch: install it, or the extra tombola[torch] ({error})",
+        name=error.name,
+    ) from error
 
 __all__ = ["DistributedWeightedSampler", "WeightedRandomSampler"]
 
@@ -82,10 +89,8 @@ class WeightedRandomSampler(_KeepsTable, torch.utils.data.WeightedRandomSampler)
 
     def __iter__(self) -> Iterator[int]:
         table = self._table(_convert.weights(self.weights))
-        # A generator fills only tensors of its own device, whatever the default one is.
-        device = "cpu" if self.generator is None else self.generator.device
-        epoch = torch.empty((), dtype=torch.int64, device=device).random_(generator=self.generator)
-        picks = table.fork(int(epoch)).draw(self.num_samples, replace=self.replacement)
+        epoch = _convert.torch_seed(self.generator)
+        picks = table.fork(epoch).draw(self.num_samples, replace=self.replacement)
         yield from picks.tolist()
 
     def __len__(self) -> int:
@@ -114,6 +119,9 @@ class DistributedWeightedSampler(_KeepsTable, torch.utils.data.DistributedSample
     index. The last ``num_samples % num_replicas`` are dropped, so that the shares are equal. As
     with PyTorch's ``DistributedSampler``, call `set_epoch` before each epoch, and the attribute
     ``num_samples`` is the length of one share.
+
+    Accelerate's ``prepare`` shares out a loader's batches itself, whatever the sampler. There, pass
+    ``num_replicas=1, rank=0`` on every rank, or each keeps only a part of its share.
 
     Args:
         weights: One non-negative weight for each item of the data set, the same on every rank.
@@ -147,7 +155,7 @@ class DistributedWeightedSampler(_KeepsTable, torch.utils.data.DistributedSample
         table = self._table(values)
         _native.check_enough(1 if replacement else int(num_samples), table.positive_count)
         self._draw_size = int(num_samples)
-        # The base class shares out the places in the draw. Trainers know it, and do not wrap it.
+        # The base class shares out the places in the draw.
         places: Any = range(self._draw_size)
         super().__init__(places, num_replicas, rank, seed=seed, drop_last=True)
         self.weights = _as_tensor(weights, values)
@@ -206,7 +214,7 @@ class DistributedWeightedSampler(_KeepsTable, torch.utils.data.DistributedSample
         Raises:
             ValueError: The state is damaged, or is that of a sampler with other arguments.
         """
-        if not isinstance(state_dict, Mapping):
+        if not _kinds.is_mapping(state_dict):
             raise TypeError(f"the state must be a dict, not {type(state_dict).__name__}")
         if missing := [name for name in self.state_dict() if name not in state_dict]:
             raise ValueError(f"the state is not a DistributedWeightedSampler's: it lacks {missing}")

@@ -1,0 +1,333 @@
+//! The boundary with code that Numba has compiled. `tombola/_numba/boundary.py` is its other side.
+//!
+//! Each entry takes a [`Call`], and is found by name in a capsule. A caller need not have the GIL.
+//! Numba's cache outlives an upgrade, so any change to a `Call` or to an entry's meaning needs a new
+//! number in `version!`. Older code then finds no capsule, and raises an error.
+
+#![allow(unsafe_code)]
+
+use std::borrow::Cow;
+use std::ffi::{CStr, c_void};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::ptr::NonNull;
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use pyo3::types::PyCapsule;
+use pyo3::{IntoPyObjectExt, ffi};
+use tombola::{GroupedSampler, WeightTable};
+
+use crate::once::Once;
+use crate::refusal::Refusal;
+use crate::sampler::Live;
+use crate::shared::Shared;
+
+macro_rules! version {
+    () => {
+        "compiled_1"
+    };
+}
+
+type Result<T> = std::result::Result<T, Refusal>;
+
+/// The caller fills in the arguments that its entry takes, and zeroes the rest. It keeps the
+/// samplers, the array and the generator alive for the call.
+#[repr(C)]
+struct Call<'a> {
+    sampler: Option<&'a Shared<Live>>,
+    grouped: Option<&'a Shared<GroupedSampler>>,
+    /// An index, a group or a stream.
+    number: Integer,
+    k: Integer,
+    weight: f64,
+    /// `len` values of 8 bytes, which need not be aligned. Only `draw_into` may be given a `stride`
+    /// that does not put them side by side.
+    array: *mut u8,
+    len: usize,
+    stride: isize,
+    /// A number, or if there is a `generator`, the address of its state.
+    seed: Integer,
+    generator: Option<extern "C" fn(usize) -> u64>,
+    replace: bool,
+    logs: bool,
+    reply: Reply,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy)]
+struct Integer {
+    bits: u64,
+    is_signed: bool,
+}
+
+/// A number's bits, or the address and length of what `owner` holds until `release` is given it.
+#[repr(C)]
+struct Reply {
+    word: u64,
+    len: usize,
+    owner: *mut c_void,
+    release: *const c_void,
+}
+
+impl Reply {
+    fn owning<T>(owner: T, place: impl FnOnce(&mut T) -> (usize, usize)) -> Self {
+        extern "C" fn release<T>(_owner: Box<T>) {}
+        let owner = Box::leak(Box::new(owner));
+        let (address, len) = place(owner);
+        let owner = std::ptr::from_mut(owner);
+        Self { word: address as u64, len, owner: owner.cast(), release: release::<T> as _ }
+    }
+}
+
+/// What an entry may return.
+trait Answer {
+    fn put(self, reply: &mut Reply);
+}
+
+impl Answer for usize {
+    fn put(self, reply: &mut Reply) {
+        reply.word = self as u64;
+    }
+}
+
+impl Answer for f64 {
+    fn put(self, reply: &mut Reply) {
+        reply.word = self.to_bits();
+    }
+}
+
+impl Answer for () {
+    fn put(self, _: &mut Reply) {}
+}
+
+impl<T> Answer for Vec<T> {
+    fn put(self, reply: &mut Reply) {
+        *reply = Reply::owning(self, |values| (values.as_mut_ptr() as usize, values.len()));
+    }
+}
+
+impl<S> Answer for Shared<S> {
+    fn put(self, reply: &mut Reply) {
+        *reply = Reply::owning(self, |shared| (shared.address(), 0));
+    }
+}
+
+impl Integer {
+    #[inline(always)]
+    fn unsigned(self, refusal: impl FnOnce(i64) -> Refusal) -> Result<u64> {
+        let signed = self.bits as i64;
+        if self.is_signed && signed < 0 { Err(refusal(signed)) } else { Ok(self.bits) }
+    }
+
+    #[inline(always)]
+    fn count(self, name: &str) -> Result<u64> {
+        self.unsigned(|value| Refusal::Value(format!("{name} is {value}, which is negative")))
+    }
+}
+
+impl Call<'_> {
+    #[inline(always)]
+    fn k(&self) -> Result<usize> {
+        Ok(self.k.count("k")? as usize)
+    }
+
+    #[inline(always)]
+    fn index(&self) -> Result<usize> {
+        let refusal =
+            |index| Refusal::Index(format!("index {index} is out of range: indices count from 0"));
+        Ok(self.number.unsigned(refusal)? as usize)
+    }
+
+    fn seed(&self) -> Result<impl Fn() -> u64> {
+        let (seed, generator) = (self.seed.count("the seed")?, self.generator);
+        Ok(move || generator.map_or(seed, |next| next(seed as usize)))
+    }
+
+    fn weights(&self) -> Cow<'_, [f64]> {
+        let first = self.array.cast::<f64>();
+        if self.len > 0 && first.is_aligned() {
+            // SAFETY: the caller holds `len` floats there. If another thread writes to them, the core
+            // copies them before it checks them, or scans them with checked indices.
+            return Cow::Borrowed(unsafe { std::slice::from_raw_parts(first, self.len) });
+        }
+        // SAFETY: the caller holds `len` floats there.
+        (0..self.len).map(|at| unsafe { first.add(at).read_unaligned() }).collect()
+    }
+
+    /// The core trusts the picks that it has made, so it never works in an array that others see.
+    fn draw_into(&self) -> Result<()> {
+        const FEW: usize = 32;
+        if self.len > 1 && self.stride != size_of::<i64>() as isize {
+            return Err(Refusal::Value("out is not contiguous".into()));
+        }
+        let (mut few, many) = ([0; FEW], &mut Vec::new());
+        let picks: &[usize] = if let Some(few) = few.get_mut(..self.len) {
+            turn(self.sampler, |live| live.sampler.draw_into(few))??;
+            few
+        } else {
+            *many = turn(self.sampler, |live| live.sampler.draw(self.len))??;
+            many
+        };
+        // SAFETY: the caller holds `len` writable values there, side by side as checked above, and
+        // `picks` has as many, elsewhere.
+        unsafe { self.array.copy_from_nonoverlapping(picks.as_ptr().cast(), size_of_val(picks)) };
+        Ok(())
+    }
+
+    fn seeded(&self) -> Result<Shared<Live>> {
+        let (seed, table) = (self.seed()?, WeightTable::new(&self.weights())?);
+        Ok(Live::share(tombola::Sampler::from_table(Arc::new(table), seed())))
+    }
+
+    fn draw_once(&self) -> Result<Vec<usize>> {
+        let (k, replace, logs) = (self.k()?, self.replace, self.logs);
+        let once = Once { k, replace, logs, is_seed_random: self.generator.is_some() };
+        Ok(once.draw(&self.weights(), self.seed()?)?)
+    }
+}
+
+/// Numba zeroes a variable that was never assigned, and lets code use it.
+#[inline(always)]
+fn assigned<S>(shared: Option<&Shared<S>>) -> Result<&Shared<S>> {
+    shared.ok_or(Refusal::Runtime("a sampler's variable was used before it was assigned"))
+}
+
+#[inline(always)]
+fn turn<S: Clone + Send + 'static, T>(
+    shared: Option<&Shared<S>>,
+    job: impl FnOnce(&mut S) -> T,
+) -> Result<T> {
+    let shared = assigned(shared)?;
+    match shared.try_turn() {
+        Some(mut turn) => Ok(job(turn.value())),
+        None => after_waiting(shared, job),
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn after_waiting<S: Clone + Send + 'static, T>(
+    shared: &Shared<S>,
+    job: impl FnOnce(&mut S) -> T,
+) -> Result<T> {
+    struct WithoutGil(ffi::PyGILState_STATE, *mut ffi::PyThreadState);
+    impl Drop for WithoutGil {
+        fn drop(&mut self) {
+            // SAFETY: this undoes the two calls that made it, on their thread, in reverse order.
+            unsafe {
+                ffi::PyEval_RestoreThread(self.1);
+                ffi::PyGILState_Release(self.0);
+            }
+        }
+    }
+    if let Some(mut turn) = shared.wait_briefly() {
+        return Ok(job(turn.value()));
+    }
+    // A long call needs the GIL to end, and there is no asking whether this thread has it.
+    // SAFETY: any thread may take the GIL, and having it, may release it. No job uses Python.
+    let _released = unsafe { WithoutGil(ffi::PyGILState_Ensure(), ffi::PyEval_SaveThread()) };
+    shared.wait().map(|mut turn| job(turn.value()))
+}
+
+/// The address of a new reference to a Python object. The caller has the GIL.
+fn new_object(object: impl for<'py> IntoPyObject<'py>) -> Result<usize> {
+    let object = Python::attach(|py| object.into_py_any(py));
+    Ok(object.map_err(|_| Refusal::Runtime("no room for a sampler"))?.into_ptr() as usize)
+}
+
+/// Gives 0, or the number of an error's class, and then the reply is its message.
+#[inline(always)]
+fn answer<T: Answer>(call: &mut Call<'_>, job: impl FnOnce(&Call<'_>) -> Result<T>) -> u32 {
+    #[cold]
+    #[inline(never)]
+    fn refuse(refusal: Refusal, reply: &mut Reply) -> u32 {
+        let (class, message) = match refusal {
+            Refusal::Value(message) => (1, message),
+            Refusal::Index(message) => (2, message),
+            Refusal::Runtime(message) => (3, message.into()),
+        };
+        message.into_bytes().put(reply);
+        class
+    }
+    let outcome = catch_unwind(AssertUnwindSafe(|| match job(call) {
+        Ok(answer) => {
+            answer.put(&mut call.reply);
+            0
+        }
+        Err(refusal) => refuse(refusal, &mut call.reply),
+    }));
+    outcome.unwrap_or_else(|_| {
+        refuse(Refusal::Runtime("tombola met a bug of its own"), &mut call.reply)
+    })
+}
+
+macro_rules! entries {
+    ($($name:ident: $job:expr;)*) => {
+        pub fn export(native: &Bound<'_, PyModule>) -> PyResult<()> {
+            let entries = PyModule::new(native.py(), version!())?;
+            $({
+                extern "C" fn $name(call: &mut Call<'_>) -> u32 {
+                    answer(call, #[inline(always)] $job)
+                }
+                let path = concat!("tombola._native.", version!(), ".", stringify!($name), "\0");
+                entries.add(stringify!($name), capsule(native.py(), $name, path)?)?;
+            })*
+            native.add(version!(), entries)
+        }
+    };
+}
+
+entries! {
+    seeded: |call| call.seeded();
+    unseeded: |call| Ok(Live::share(tombola::Sampler::new(&call.weights())?));
+    draw_once: |call| call.draw_once();
+    draw_one: |call| Ok(turn(call.sampler, |live| live.sampler.draw_one())??);
+    draw: |call| {
+        let k = call.k()?;
+        Ok(turn(call.sampler, |live| match call.replace {
+            true => live.sampler.draw_with_replacement(k),
+            false => live.sampler.draw(k),
+        })??)
+    };
+    draw_into: |call| call.draw_into();
+    fork: |call| {
+        let stream = call.number.count("stream")?;
+        turn(call.sampler, |live| live.sampler.fork(stream)).map(Live::share)
+    };
+    set_weight: |call| {
+        let index = call.index()?;
+        Ok(turn(call.sampler, |live| live.update(|s| s.set_weight(index, call.weight)))??)
+    };
+    push: |call| Ok(turn(call.sampler, |live| live.update(|s| s.push(call.weight)))??);
+    weight: |call| {
+        let index = call.index()?;
+        Ok(turn(call.sampler, |live| live.weight(index))??)
+    };
+    total: |call| turn(call.sampler, |live| live.sampler.table().total());
+    positive_count: |call| turn(call.sampler, |live| live.sampler.table().positive_count());
+    len: |call| turn(call.sampler, |live| live.sampler.table().len());
+    object: |call| new_object(crate::sampler::Sampler(assigned(call.sampler)?.clone()));
+    grouped_draw_one: |call| {
+        let group = call.index()?;
+        Ok(turn(call.grouped, |sampler| sampler.draw_one(group))??)
+    };
+    grouped_draw: |call| {
+        let (group, k) = (call.index()?, call.k()?);
+        Ok(turn(call.grouped, |sampler| sampler.draw(group, k))??)
+    };
+    grouped_fork: |call| {
+        let stream = call.number.count("stream")?;
+        turn(call.grouped, |sampler| sampler.fork(stream)).map(Shared::new)
+    };
+    grouped_object: |call| new_object(crate::batches::GroupedSampler(assigned(call.grouped)?.clone()));
+}
+
+fn capsule<'py>(
+    py: Python<'py>,
+    entry: extern "C" fn(&mut Call<'_>) -> u32,
+    path: &'static str,
+) -> PyResult<Bound<'py, PyCapsule>> {
+    let path = CStr::from_bytes_until_nul(path.as_bytes()).unwrap_or_default();
+    // SAFETY: a function's address is not null, and lasts: Python never unloads an extension.
+    unsafe { PyCapsule::new_with_pointer(py, NonNull::new_unchecked(entry as *mut c_void), path) }
+}

@@ -1,0 +1,118 @@
+//! A sampler that threads take turns with, from Python or from compiled code.
+//!
+//! Only a long call needs the GIL while it has its turn. Every other holder finishes without it, so
+//! it is safe to wait for those with the GIL in hand.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+use pyo3::prelude::*;
+
+use crate::calls::{self, DETACHED_FROM, LONG_FROM};
+use crate::refusal::{Refusal, to_python};
+use crate::turns::{Blocked, Turn, Turns};
+
+/// Its clones are the same sampler. It is on the heap in any case, since Python aligns an object to
+/// 16 bytes at most, and a sampler's vectors need more.
+pub struct Shared<S>(Arc<Inner<S>>);
+
+struct Inner<S> {
+    turns: Turns<S>,
+    /// The thread that is in a long call, or 0. Signal handlers and the garbage collector run there,
+    /// during its turn.
+    long_caller: AtomicUsize,
+}
+
+impl<S> Shared<S> {
+    /// What compiled code knows this sampler by, for as long as it stays where it is.
+    pub fn address(&self) -> usize {
+        std::ptr::from_ref(self).expose_provenance()
+    }
+}
+
+impl<S> Clone for Shared<S> {
+    fn clone(&self) -> Self {
+        Self(Arc::clone(&self.0))
+    }
+}
+
+fn this_thread() -> usize {
+    thread_local!(static MARK: u8 = const { 0 });
+    MARK.with(|mark| std::ptr::from_ref(mark).addr())
+}
+
+impl<S: Clone + Send + 'static> Shared<S> {
+    pub fn new(sampler: S) -> Self {
+        Self(Arc::new(Inner { turns: Turns::new(sampler), long_caller: AtomicUsize::new(0) }))
+    }
+
+    #[inline(always)]
+    pub fn try_turn(&self) -> Option<Turn<'_, S>> {
+        self.0.turns.try_take()
+    }
+
+    /// Waits as a thread that has the GIL may. It gives up on meeting a long call.
+    pub fn wait_briefly(&self) -> Option<Turn<'_, S>> {
+        self.0.turns.wait(|| self.0.long_caller.load(Ordering::Relaxed) != 0).ok()
+    }
+
+    /// The caller must not have the GIL.
+    pub fn wait(&self) -> Result<Turn<'_, S>, Refusal> {
+        let is_ours = || self.0.long_caller.load(Ordering::Relaxed) == this_thread();
+        self.0.turns.wait(is_ours).map_err(|blocked| {
+            Refusal::Runtime(match blocked {
+                Blocked::ByFork => {
+                    "another thread was using this sampler when the process forked: \
+                     give that thread, or the child, a sampler of its own with `fork`"
+                }
+                Blocked::AsAsked => {
+                    "a signal handler or a finaliser used a sampler during one of its calls"
+                }
+            })
+        })
+    }
+
+    /// Runs a job that is over in a moment.
+    pub fn with<T: Send>(
+        &self,
+        py: Python<'_>,
+        job: impl FnOnce(&mut S) -> T + Send,
+    ) -> PyResult<T> {
+        match self.try_turn() {
+            Some(mut turn) => Ok(job(turn.value())),
+            None => self.detached(py, job),
+        }
+    }
+
+    fn detached<T: Send>(
+        &self,
+        py: Python<'_>,
+        job: impl FnOnce(&mut S) -> T + Send,
+    ) -> PyResult<T> {
+        Ok(py.detach(|| self.wait().map(|mut turn| job(turn.value())))?)
+    }
+
+    /// As [`calls::run`]. A long call works on a clone, so an interrupted one changes nothing.
+    pub fn call<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        work: usize,
+        job: impl FnOnce(&mut S, &AtomicBool) -> tombola::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        if work < LONG_FROM {
+            let job = |sampler: &mut S| job(sampler, &AtomicBool::new(false));
+            let result =
+                if work < DETACHED_FROM { self.with(py, job) } else { self.detached(py, job) };
+            return result?.map_err(to_python);
+        }
+        let mut turn = py.detach(|| {
+            self.wait().inspect(|_| self.0.long_caller.store(this_thread(), Ordering::Relaxed))
+        })?;
+        let mut clone = turn.value().clone();
+        let outcome = calls::run(py, work, move |stop| Ok((job(&mut clone, stop)?, clone)));
+        self.0.long_caller.store(0, Ordering::Relaxed);
+        let result;
+        (result, *turn.value()) = outcome?;
+        Ok(result)
+    }
+}
