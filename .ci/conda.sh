@@ -28,11 +28,16 @@ conda_python() {
     python="$tools/python"
 }
 
-# Lets $python import this checkout, with the abi3 extension that scripts/setup built.
+# Lets $python import this checkout, with the abi3 extension that scripts/setup built. The package's
+# record is copied too, since Numba finds its entry point there.
 use_built_extension() {
     if ! compgen -G "python/tombola/_native.abi3.*" >/dev/null; then
         echo "$0 needs the extension: run scripts/setup first." >&2
         exit 1
     fi
-    export PYTHONPATH="$PWD/python"
+    local packages
+    packages=$("$python" -c 'import sysconfig; print(sysconfig.get_path("purelib"))')
+    rm -rf "$packages"/tombola-*.dist-info
+    cp -r .venv/lib/python*/site-packages/tombola-*.dist-info "$packages"
+    echo "$PWD/python" >"$packages/tombola.pth"
 }

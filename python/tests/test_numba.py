@@ -1,0 +1,418 @@
+"""Samplers in code that Numba compiles. Nothing here imports tombola's extension of Numba."""
+
+import gc
+import os
+import pickle
+import runpy
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+from laws import fits
+from test_concurrency import alarm, forks, in_a_child, posix, together  # noqa: F401
+
+import tombola
+
+numba = pytest.importorskip("numba")
+njit, prange = numba.njit, numba.prange
+
+WEIGHTS = np.arange(100.0) % 7
+OFFSETS = [0, 1, 40, 100]
+GLOBAL = tombola.Sampler(WEIGHTS)
+
+
+def twins(weights=WEIGHTS):
+    return tombola.Sampler(weights, seed=1), tombola.Sampler(weights, seed=1)
+
+
+def same(first, second):
+    return all(np.array_equal(*pair) for pair in zip(first, second, strict=True))
+
+
+@njit(nogil=True)
+def picks(sampler, count):
+    drawn = np.empty(count, np.int64)
+    for place in range(count):
+        drawn[place] = sampler.draw_one()
+    return drawn
+
+
+@njit(nogil=True)
+def draw(sampler, k, replace):
+    return sampler.draw(k, replace=replace)
+
+
+@njit
+def draw_into(sampler, out):
+    sampler.draw_into(out)
+
+
+@njit(nogil=True)
+def set_weight(sampler, index, weight):
+    sampler.set_weight(index, weight)
+
+
+@njit
+def fork(sampler, stream):
+    return sampler.fork(stream)
+
+
+@njit
+def build(weights, seed):
+    return tombola.Sampler(weights, seed=seed)
+
+
+@njit
+def once(weights, k, replace, logs, seed):
+    return tombola.draw_once(weights, k, replace=replace, logs=logs, seed=seed)
+
+
+@njit
+def from_group(groups, group, k):
+    return groups.draw(group, k), groups.draw_one(group), groups.fork(3).draw(group=group, k=k)
+
+
+def test_the_same_calls_give_the_same_draws_and_updates():
+    def story(sampler, few, many):
+        first = sampler.draw_one(), sampler.draw(5), sampler.draw(200, replace=True)
+        sampler.draw_into(few)
+        for row in many:
+            sampler.draw_into(row)
+        sampler.set_weight(3, 50)
+        index = sampler.push(weight=np.float32(0.5))
+        sizes = len(sampler), sampler.positive_count, sampler.total, sampler.weight(index)
+        return first, (few, many, sampler.draw(0), sampler.fork(7).draw(k=9)), sizes
+
+    inside, outside = twins()
+    found = njit(story)(inside, np.empty(3, np.int64), np.empty((2, 80), np.int64))
+    expected = story(outside, np.empty(3, np.int64), np.empty((2, 80), np.int64))
+    assert all(map(same, found, expected))
+    assert found[2] == (101, 86, WEIGHTS.sum() + 47.5, 0.5)
+    assert pickle.dumps(inside) == pickle.dumps(outside)
+    outside.set_weights(range(100), 0)
+    assert picks(outside, 3).tolist() == [100] * 3
+
+
+def test_groups_draw_the_same_inside():
+    inside, outside = (tombola.GroupedSampler(WEIGHTS, OFFSETS, seed=1) for _ in range(2))
+    for group in [1, 2, 1]:
+        assert same(from_group(inside, group, 9), from_group.py_func(outside, group, 9))
+    assert fork(inside, 5).draw(2, 9).tolist() == outside.fork(5).draw(2, 9).tolist()
+
+
+def test_a_sampler_comes_out_as_the_object_that_went_in():
+    through = njit(lambda sampler: (sampler, sampler))
+    for sampler in [twins()[0], build(WEIGHTS, 1), tombola.GroupedSampler(WEIGHTS, OFFSETS)]:
+        references = sys.getrefcount(sampler), sys.getrefcount(sampler._native)
+        assert [each is sampler for each in through(sampler)] == [True, True]
+        assert (sys.getrefcount(sampler), sys.getrefcount(sampler._native)) == references
+
+
+def test_a_shuffle_notices_an_update_from_inside():
+    sampler = twins()[0]
+    order = sampler.shuffled()
+    set_weight(sampler, next(order), 0.0)
+    with pytest.raises(RuntimeError, match="changed"):
+        next(order)
+
+
+@pytest.mark.parametrize(
+    "weights",
+    [
+        WEIGHTS,
+        WEIGHTS.astype(np.int32),
+        WEIGHTS[::-1].copy()[::-1],
+        np.frombuffer(bytearray(b"\0" + WEIGHTS.tobytes()), offset=1),
+        (1.0, 0.0, 3.0, 2.0),
+        np.empty(0),
+    ],
+)
+def test_a_sampler_that_is_built_inside_is_the_one_that_python_builds(weights):
+    assert pickle.dumps(build(weights, 1)) == pickle.dumps(twins(weights)[0])
+
+
+def test_each_kind_of_seed_gives_the_draws_that_it_gives_in_python():
+    for make in [lambda: 5, lambda: np.uint64(2**64 - 1), lambda: np.random.default_rng(5)]:
+        inside, outside = make(), make()
+        assert same(build(WEIGHTS, inside).draw(9), build.py_func(WEIGHTS, outside).draw(9))
+        for call in [
+            (k, r, logs) for k in (0, 1, 9) for r in (False, True) for logs in (False, True)
+        ]:
+            assert same(once(WEIGHTS, *call, inside), once.py_func(WEIGHTS, *call, outside))
+    unseeded = njit(lambda weights: tombola.Sampler(weights).draw(50))
+    assert not same(unseeded(WEIGHTS), unseeded(WEIGHTS))
+
+
+def test_draw_once_follows_the_law_and_its_generator_or_numbas():
+    @njit
+    def rounds(weights, k, rng):
+        np.random.seed(1)
+        drawn = np.empty((2, 30_000, k), np.int64)
+        for row in range(30_000):
+            drawn[0, row] = tombola.draw_once(weights, k)
+            drawn[1, row] = tombola.draw_once(weights, k, seed=rng)
+        return drawn
+
+    weights, rng = np.array([1.0, 2, 0, 3]), np.random.default_rng(1)
+    for k in [1, 2]:
+        first, second = rounds(weights, k, rng), rounds(weights, k, rng)
+        assert fits(first[0], weights) and fits(first[1], weights)
+        assert np.array_equal(first[0], second[0]) and not np.array_equal(first[1], second[1])
+
+
+@pytest.mark.parametrize(
+    ("function", "arguments"),
+    [
+        (draw, lambda s, g, rng: (s, 86, False)),
+        (draw, lambda s, g, rng: (s, -1, False)),
+        (draw, lambda s, g, rng: (s, 2**60, True)),
+        (draw_into, lambda s, g, rng: (s, np.empty(86, np.int64))),
+        (draw_into, lambda s, g, rng: (s, np.empty(6, np.int64)[::-1])),
+        (picks, lambda s, g, rng: (tombola.Sampler([0]), 1)),
+        (set_weight, lambda s, g, rng: (s, 100, 1.0)),
+        (set_weight, lambda s, g, rng: (s, -1, 1.0)),
+        (set_weight, lambda s, g, rng: (s, 1, np.nan)),
+        (njit(lambda s: s.push(-2.5)), lambda s, g, rng: (s,)),
+        (njit(lambda s: s.weight(100)), lambda s, g, rng: (s,)),
+        (fork, lambda s, g, rng: (s, -1)),
+        (build, lambda s, g, rng: (WEIGHTS, -1)),
+        (build, lambda s, g, rng: (-WEIGHTS, rng)),
+        (once, lambda s, g, rng: (-WEIGHTS, 1, False, False, rng)),
+        (once, lambda s, g, rng: (WEIGHTS, 86, False, False, rng)),
+        (once, lambda s, g, rng: (0 * WEIGHTS, 2, True, False, rng)),
+        (from_group, lambda s, g, rng: (g, 3, 1)),
+        (from_group, lambda s, g, rng: (g, 1, 39)),
+        (from_group, lambda s, g, rng: (g, 0, 0)),
+    ],
+)
+def test_an_error_is_the_one_that_python_gives_and_changes_nothing(function, arguments):
+    def state():
+        return (
+            twins()[0],
+            tombola.GroupedSampler(WEIGHTS, OFFSETS, seed=1),
+            np.random.default_rng(1),
+        )
+
+    with pytest.raises((ValueError, IndexError)) as expected:
+        function.py_func(*arguments(*state()))
+    used = state()
+    with pytest.raises(expected.type) as found:
+        function(*arguments(*used))
+    assert str(found.value) == str(expected.value)
+    assert pickle.dumps(used) == pickle.dumps(state())
+
+
+def test_compiled_code_may_catch_an_error_and_go_on():
+    @njit
+    def tries(sampler, out):
+        sizes = 0
+        for k in range(80, 90):
+            try:
+                sizes += len(sampler.draw(k))
+                sampler.draw_into(out)
+            except Exception:
+                sizes += 1000
+        return sizes
+
+    sampler, out = twins()[0], np.full(86, -1)
+    references = sys.getrefcount(sampler)
+    assert tries(sampler, out) == 10_000 + sum(range(80, 86))
+    assert (set(out), sys.getrefcount(sampler)) == ({-1}, references)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda s: s.draw(1.0), "k must be an integer"),
+        (lambda s: s.draw(1, True), "too many positional"),
+        (lambda s: s.draw(1, exclude=(1, 2)), "exclude must be None"),
+        (lambda s: s.draw_into(np.empty(3, np.int32)), "out must be"),
+        (lambda s: GLOBAL.draw_one(), "pass it as an argument"),
+        (lambda s: tombola.Sampler(np.ones((2, 2))), "one dimension"),
+        (lambda s: tombola.draw_once(np.ones(2), 1, seed="a"), "seed must be"),
+    ],
+)
+def test_a_wrong_type_does_not_compile(call, message):
+    with pytest.raises(numba.TypingError, match=message):
+        njit(call)(twins()[0])
+
+
+def test_a_variable_that_was_never_assigned_is_an_error():
+    @njit
+    def careless(sampler, count, is_used):
+        for stream in range(count):
+            last = sampler.fork(stream)
+        if is_used:
+            last.draw_one()
+        return last
+
+    for is_used in [False, True]:
+        with pytest.raises(RuntimeError, match="before it was assigned"):
+            careless(twins()[0], 0, is_used)
+
+
+def test_a_sampler_lives_while_either_side_holds_it():
+    @njit
+    def stream(sampler):
+        while True:
+            yield sampler.draw_one()
+
+    held, twin = twins()
+    kept = numba.typed.List([held])
+    held.__setstate__(tombola.Sampler([1]).__getstate__())
+    del held
+    drawn = stream(build(WEIGHTS, 1))
+    gc.collect()
+    _litter = [tombola.Sampler([1]) for _ in range(100)]
+    expected = [twin.draw_one() for _ in range(50)]
+    assert njit(lambda kept: picks(kept[0], 50))(kept).tolist() == expected
+    assert [next(drawn) for _ in range(50)] == expected
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_a_million_samplers_leak_nothing():
+    @njit
+    def churn(weights, count):
+        for seed in range(count):
+            sampler = tombola.Sampler(weights, seed=seed).fork(1)
+            sampler.set_weight(sampler.draw(1)[0], tombola.draw_once(weights, 1)[0])
+
+    def resident():
+        return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE")
+
+    def growth(count):
+        before = resident()
+        churn(np.ones(2, np.float32), count)
+        for _ in range(count // 20):
+            fork(build(WEIGHTS, 1), 1)
+        return resident() - before
+
+    growth(1000)
+    # The least that a leak can take is 32 bytes for each.
+    assert growth(1_000_000) < 1_000_000
+
+
+def test_threads_inside_and_outside_share_out_one_stream():
+    shared, alone = twins(np.arange(1000.0))
+
+    def work(number):
+        return picks(shared, 200_000) if number else [shared.draw_one() for _ in range(20_000)]
+
+    drawn = np.concatenate(together(work))
+    assert np.array_equal(np.sort(drawn), np.sort(picks(alone, len(drawn))))
+
+
+def test_a_parallel_loop_may_share_a_sampler_or_fork_it():
+    @njit(parallel=True)
+    def spread(sampler, growing, count):
+        shared, forked = np.empty((count, 3), np.int64), np.empty((count, 3), np.int64)
+        ones, chances = np.ones(100), np.empty(count, np.int64)
+        for row in prange(count):
+            sampler.draw_into(shared[row])
+            forked[row] = sampler.fork(row).draw(3)
+            growing.set_weight(growing.push(0), row + 1)
+            chances[row] = tombola.draw_once(ones, 1)[0] + growing.draw_one() // len(growing)
+        return shared, forked, chances
+
+    (sampler, twin), growing, count = twins(), tombola.Sampler([]), 20_000
+    shared, forked, chances = spread(sampler, growing, count)
+    assert set(chances) == set(range(100))
+    assert sorted(shared.tolist()) == sorted(twin.draw(3).tolist() for _ in range(count))
+    assert forked.tolist() == [twin.fork(row).draw(3).tolist() for row in range(count)]
+    assert np.array_equal(np.sort(growing.weights()), np.arange(count) + 1)
+
+
+@posix
+def test_code_that_keeps_the_gil_waits_for_a_long_call_without_deadlock():
+    sampler, out = twins()[0], np.empty(3, np.int64)
+    draw_into(sampler, out)
+
+    def work():
+        long_call = threading.Thread(target=lambda: sampler.draw(20_000_000, replace=True))
+        long_call.start()
+        while long_call.is_alive():
+            draw_into(sampler, out)
+
+    assert in_a_child(work) == 0
+
+
+@posix
+def test_a_handler_that_uses_the_busy_sampler_gets_an_error(alarm):  # noqa: F811
+    sampler = twins()[0]
+    picks(sampler, 1)
+    with pytest.raises(RuntimeError, match="signal handler"):
+        alarm(lambda *_: picks(sampler, 1))
+        sampler.draw(30_000_000, replace=True)
+
+
+@posix
+@forks
+def test_a_child_forked_during_a_compiled_call_gets_an_error_and_never_hangs():
+    sampler, done = twins()[0], threading.Event()
+    draw(sampler, 1, True)
+
+    def child():
+        with pytest.raises(RuntimeError, match="when the process forked"):
+            draw(sampler, 1, True)
+
+    def work(number):
+        if number == 0:
+            try:
+                return {in_a_child(child) for _ in range(10)}
+            finally:
+                done.set()
+        while number == 1 and not done.is_set():
+            draw(sampler, 3_000_000, True)
+
+    # A child that finds the sampler free fails its test, with the status 1.
+    statuses = together(work)[0]
+    assert 0 in statuses and statuses <= {0, 1 << 8}
+
+
+CACHED = """
+import sys, numba, numpy as np, tombola
+
+if sys.argv[1:]:
+    del tombola._native.compiled_1
+
+@numba.njit("int64[:](float64[:], int64)", cache=True, nogil=True)
+def eager(weights, k):
+    return tombola.Sampler(weights, seed=1).draw(k)
+
+@numba.njit(cache=True)
+def lazy(sampler):
+    return sampler.fork(1), tombola.draw_once(np.arange(2.0), 1)
+
+try:
+    eager(np.ones(50), 51)
+except (ValueError, RuntimeError) as error:
+    print(error, flush=True)
+fork, picks = lazy(tombola.Sampler(np.ones(50), seed=1))
+print(eager(np.ones(50), 9), fork.draw(9), picks)
+print(len(eager.stats.cache_hits), len(lazy.stats.cache_hits))
+"""
+
+
+def test_cached_code_runs_in_a_new_process_and_refuses_another_boundary(tmp_path):
+    script = tmp_path / "cached.py"
+    script.write_text(CACHED)
+    first, second, stale = (
+        subprocess.run([sys.executable, script, *more], capture_output=True, text=True)
+        for more in [[], [], ["stale"]]
+    )
+    sampler = twins(np.ones(50))[0]
+    expected = [
+        "not enough items: 51 asked for, 50 available with a positive weight",
+        f"{sampler.draw(9)} {sampler.fork(1).draw(9)} [1]",
+    ]
+    assert (first.stdout.splitlines(), first.stderr) == ([*expected, "0 0"], "")
+    assert (second.stdout.splitlines(), second.stderr) == ([*expected, "1 1"], "")
+    assert "delete Numba's cache" in stale.stdout and stale.returncode == 1
+
+
+def test_the_example_runs(capsys):
+    runpy.run_path(str(Path(__file__).parents[2] / "examples/epidemic.py"), run_name="__main__")
+    assert "outbreaks" in capsys.readouterr().out

@@ -1,0 +1,319 @@
+"""How compiled code holds a sampler and calls Rust. ``src/compiled.rs`` is the other side.
+
+No address is written into the code, so Numba can cache it: an entry is found at its first call.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import njit
+from numba.core import cgutils, types
+from numba.core.errors import TypingError
+from numba.core.imputils import lower_constant
+from numba.cpython import randomimpl
+from numba.extending import NativeValue, box, models, register_model, typeof_impl, unbox
+
+import tombola
+
+_ENTRIES = "tombola._native.compiled_1"
+_NO_ENTRY = -1
+
+_WORD, _STATUS, _BYTE = ir.IntType(64), ir.IntType(32), ir.IntType(8)
+_POINTER = _BYTE.as_pointer()
+_INTEGER = ir.LiteralStructType([_WORD, _BYTE])
+
+# The fields of Rust's `Call`, in order. The last four are its `Reply`.
+_FIELDS = {
+    "sampler": _POINTER,
+    "grouped": _POINTER,
+    "number": _INTEGER,
+    "k": _INTEGER,
+    "weight": ir.DoubleType(),
+    "array": _POINTER,
+    "len": _WORD,
+    "stride": _WORD,
+    "seed": _INTEGER,
+    "generator": _POINTER,
+    "replace": _BYTE,
+    "logs": _BYTE,
+    "word": _WORD,
+    "reply_len": _WORD,
+    "owner": _POINTER,
+    "release": _POINTER,
+}
+_CALL = ir.LiteralStructType(_FIELDS.values())
+_ENTRY = ir.FunctionType(_STATUS, [_CALL.as_pointer()])
+
+
+class Handle(types.Type):
+    """The type of a sampler in compiled code."""
+
+    public_class: type[Any]
+    field: str
+    to_object: str
+
+    def __init__(self) -> None:
+        super().__init__(f"tombola.{self.public_class.__name__}")
+
+
+class SamplerType(Handle):
+    public_class, field, to_object = tombola.Sampler, "sampler", "object"
+
+
+class GroupedType(Handle):
+    public_class, field, to_object = tombola.GroupedSampler, "grouped", "grouped_object"
+
+
+SAMPLER, GROUPED = SamplerType(), GroupedType()
+PICKS, _FLOATS = types.int64[::1], types.float64[::1]
+
+
+@register_model(SamplerType)
+@register_model(GroupedType)
+class _HandleModel(models.StructModel):
+    """``meminfo`` keeps alive the sampler at ``address``, and any Python ``parent``."""
+
+    def __init__(self, manager: Any, kind: Handle) -> None:
+        meminfo = types.MemInfoPointer(types.voidptr)
+        members = [("meminfo", meminfo), ("address", types.voidptr), ("parent", types.pyobject)]
+        super().__init__(manager, kind, members)
+
+
+typeof_impl.register(tombola.Sampler, lambda value, context: SAMPLER)
+typeof_impl.register(tombola.GroupedSampler, lambda value, context: GROUPED)
+
+
+@lower_constant(Handle)
+def _refuse_global(context: Any, builder: Any, kind: Handle, sampler: Any) -> None:
+    raise TypingError(f"Numba freezes globals, and a {kind} changes: pass it as an argument")
+
+
+def _as_floats(weights: Any) -> Any:
+    return np.asarray(weights).astype(np.float64)
+
+
+class _Call:
+    """Writes the code of one call of an entry."""
+
+    def __init__(self, context: Any, builder: Any) -> None:
+        self.context, self.builder = context, builder
+        self.copies: list[Any] = []
+        self.pointer = cgutils.alloca_once_value(builder, _CALL(None))
+
+    def _field(self, name: str) -> Any:
+        return cgutils.gep_inbounds(self.builder, self.pointer, 0, list(_FIELDS).index(name))
+
+    def __getitem__(self, name: str) -> Any:
+        return self.builder.load(self._field(name))
+
+    def __setitem__(self, name: str, value: Any) -> None:
+        self.builder.store(value, self._field(name))
+
+    def put(self, name: str, kind: Any, value: Any) -> None:
+        context, builder = self.context, self.builder
+        if isinstance(kind, Handle):
+            self[name] = context.make_helper(builder, kind, value).address
+        elif name in ("weights", "out"):
+            is_ready = (
+                isinstance(kind, types.Array) and kind.is_contig and kind.dtype == types.float64
+            )
+            if name == "weights" and not is_ready:
+                value = context.compile_internal(builder, _as_floats, _FLOATS(kind), [value])
+                kind = _FLOATS
+                self.copies.append(value)
+            array = context.make_array(kind)(context, builder, value)
+            self["array"], self["len"] = builder.bitcast(array.data, _POINTER), array.nitems
+            self["stride"] = builder.extract_value(array.strides, 0)
+        elif isinstance(kind, types.NumPyRandomGeneratorType):
+            bits = context.make_helper(builder, kind, value).bit_generator
+            bits = context.make_helper(builder, types.NumPyRandomBitGeneratorType("bits"), bits)
+            self.put(name, types.uint64, bits.state)
+            self["generator"] = builder.inttoptr(bits.fnptr_next_uint64, _POINTER)
+        elif kind == types.none:
+            self["generator"] = builder.bitcast(self._numba_generator(), _POINTER)
+        elif _FIELDS[name] == _INTEGER:
+            wide = context.cast(builder, value, kind, types.int64 if kind.signed else types.uint64)
+            self[name] = cgutils.make_anonymous_struct(builder, [wide, _BYTE(int(kind.signed))])
+        else:
+            wanted = types.float64 if name == "weight" else types.uint8
+            self[name] = context.cast(builder, value, kind, wanted)
+
+    def _numba_generator(self) -> Any:
+        """A function that gives a word from this thread's ``np.random``."""
+        kind = ir.FunctionType(_WORD, [_WORD])
+        function = cgutils.get_or_insert_function(self.builder.module, kind, "tombola_numba_word")
+        if function.is_declaration:
+            function.linkage = "internal"
+            builder = ir.IRBuilder(function.append_basic_block())
+            state = randomimpl.get_state_ptr(self.context, builder, "np")
+            high, low = (
+                builder.zext(randomimpl.get_next_int32(self.context, builder, state), _WORD)
+                for _ in range(2)
+            )
+            builder.ret(builder.or_(builder.shl(high, _WORD(32)), low))
+        return function
+
+    def run(self, entry: str) -> Any:
+        """Returns the status: 0, or an error that `_raise` knows."""
+        builder = self.builder
+        address, status = self._find(entry), cgutils.alloca_once_value(builder, _STATUS(_NO_ENTRY))
+        with cgutils.if_likely(builder, cgutils.is_not_null(builder, address)):
+            function = builder.bitcast(address, _ENTRY.as_pointer())
+            builder.store(builder.call(function, [self.pointer]), status)
+        for copy in self.copies:
+            self.context.nrt.decref(builder, _FLOATS, copy)
+        return builder.load(status)
+
+    def _find(self, entry: str) -> Any:
+        builder, path = self.builder, f"{_ENTRIES}.{entry}"
+        known = cgutils.add_global_variable(
+            builder.module, _POINTER, builder.module.get_unique_name(entry)
+        )
+        known.linkage, known.initializer = "internal", _POINTER(None)
+        found = cgutils.alloca_once_value(builder, builder.load_atomic(known, "monotonic", 8))
+        with cgutils.if_unlikely(builder, cgutils.is_null(builder, builder.load(found))):
+            python = self.context.get_python_api(builder)
+            gil = python.gil_ensure()
+            kind = ir.FunctionType(_POINTER, [_POINTER, _STATUS])
+            look_up = cgutils.get_or_insert_function(builder.module, kind, "PyCapsule_Import")
+            name = self.context.insert_const_string(builder.module, path)
+            builder.store(builder.call(look_up, [name, _STATUS(0)]), found)
+            with builder.if_then(cgutils.is_null(builder, builder.load(found))):
+                python.err_clear()
+            python.gil_release(gil)
+            builder.store_atomic(builder.load(found), known, "monotonic", 8)
+        return builder.load(found)
+
+    def reply(self, kind: Any) -> Any:
+        context, builder = self.context, self.builder
+        if kind == types.none:
+            return context.get_dummy_value()
+        if isinstance(kind, types.Number):
+            return builder.bitcast(self["word"], context.get_value_type(kind))
+        # The third function of Numba's table for C is `manage_memory`.
+        manage = ir.FunctionType(_POINTER, [_POINTER, _POINTER]).as_pointer()
+        table = builder.bitcast(context.nrt.get_nrt_api(builder), manage.as_pointer())
+        manage = builder.load(cgutils.gep_inbounds(builder, table, 2))
+        meminfo = builder.call(manage, [self["owner"], self["release"]])
+        start, length = builder.inttoptr(self["word"], _POINTER), self["reply_len"]
+        if kind == PICKS:
+            made = context.make_array(kind)(context, builder)
+            data, size = builder.bitcast(start, _WORD.as_pointer()), _WORD(8)
+            context.populate_array(
+                made, data=data, shape=[length], strides=[size], itemsize=size, meminfo=meminfo
+            )
+            return made._getvalue()
+        made = context.make_helper(builder, kind)
+        made.meminfo = meminfo
+        if isinstance(kind, Handle):
+            made.address = start
+        else:
+            # Text, of one byte for each character.
+            made.data, made.length, made.hash = start, length, _WORD(-1)
+            made.kind, made.is_ascii = _STATUS(1), _STATUS(1)
+        return made._getvalue()
+
+
+@njit
+def _raise(status: int, message: str) -> None:
+    if status == 1:
+        raise ValueError(message)
+    if status == 2:
+        raise IndexError(message)
+    if status == 3:
+        raise RuntimeError(message)
+    raise RuntimeError("this code was compiled for another tombola: delete Numba's cache")
+
+
+def write_call(
+    context: Any, builder: Any, entry: str, arguments: dict[str, tuple[Any, Any]], result: Any
+) -> Any:
+    """Writes a call of an entry. ``arguments`` has a type and a value for each field."""
+    call, returned = _Call(context, builder), context.get_constant_null(result)
+    for field, (kind, value) in arguments.items():
+        call.put(field, kind, value)
+    status, returned = call.run(entry), cgutils.alloca_once_value(builder, returned)
+    with builder.if_else(cgutils.is_null(builder, status), likely=True) as (if_done, if_refused):
+        with if_done:
+            builder.store(call.reply(result), returned)
+        with if_refused:
+            signature = types.none(types.int32, types.unicode_type)
+            raiser = _raise.get_compile_result(signature)
+            context.add_linking_libs([raiser.library])
+            message = call.reply(types.unicode_type)
+            failure, _ = context.call_internal_no_propagate(
+                builder, raiser.fndesc, signature, [status, message]
+            )
+            _propagate(context, builder, failure)
+    return builder.load(returned)
+
+
+def _propagate(context: Any, builder: Any, failure: Any) -> None:
+    """Outside a ``try``, marks the way out as Numba marks its own ``raise``. It then drops the two
+    atomic counts of references around each method's call, which cost more than a draw."""
+    with builder.if_then(builder.not_(context.call_conv.check_try_status(builder).in_try)):
+        store = builder.store(failure.excinfoptr, builder.function.args[1])
+        store.set_metadata(
+            "numba_exception_output", builder.module.add_metadata([ir.IntType(1)(1)])
+        )
+        builder.ret(failure.code)
+    context.call_conv.return_status_propagate(builder, failure)
+
+
+def _lend(sampler: Any) -> tuple[int, Any, Any]:
+    """The native half is held too, since `__setstate__` could give the sampler another."""
+    native = sampler._native
+    return native.address(), native, sampler
+
+
+def _wrap(native: Any) -> Any:
+    public_class = getattr(tombola, type(native).__name__)
+    sampler = public_class.__new__(public_class)
+    sampler._native = native
+    return sampler
+
+
+def _call_python(python: Any, function: Any, argument: Any) -> Any:
+    callee = python.unserialize(python.serialize_object(function))
+    result = python.call_function_objargs(callee, [argument])
+    python.decref(callee)
+    return result
+
+
+@unbox(SamplerType)
+@unbox(GroupedType)
+def _unbox(kind: Handle, sampler: Any, c: Any) -> Any:
+    python, handle = c.pyapi, c.context.make_helper(c.builder, kind)
+    loan = _call_python(python, _lend, sampler)
+    has_failed = cgutils.is_null(c.builder, loan)
+    with c.builder.if_then(c.builder.not_(has_failed)):
+        handle.address = python.long_as_voidptr(python.tuple_getitem(loan, 0))
+        handle.meminfo = python.nrt_meminfo_new_from_pyobject(handle.address, loan)
+        handle.parent = sampler
+        python.decref(loan)
+    return NativeValue(handle._getvalue(), is_error=has_failed)
+
+
+@box(SamplerType)
+@box(GroupedType)
+def _box(kind: Handle, value: Any, c: Any) -> Any:
+    python, builder = c.pyapi, c.builder
+    parent = c.context.make_helper(builder, kind, value).parent
+    result = cgutils.alloca_once_value(builder, parent)
+    with builder.if_else(cgutils.is_null(builder, parent)) as (made_inside, came_from_python):
+        with made_inside:
+            call = _Call(c.context, builder)
+            call.put(kind.field, kind, value)
+            with builder.if_else(cgutils.is_null(builder, call.run(kind.to_object))) as (ok, bad):
+                with ok:
+                    native = builder.inttoptr(call["word"], python.pyobj)
+                    builder.store(_call_python(python, _wrap, native), result)
+                    python.decref(native)
+                with bad:
+                    message = "a sampler's variable was returned before it was assigned"
+                    python.err_set_string("PyExc_RuntimeError", message)
+        with came_from_python:
+            python.incref(parent)
+    c.context.nrt.decref(builder, kind, value)
+    return builder.load(result)

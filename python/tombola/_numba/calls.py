@@ -1,0 +1,181 @@
+"""The calls that compiled code may make: the types that they take, and their entries in Rust.
+
+They are written straight into their caller, since overloads are slower to compile and to run.
+"""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from numba.core import types
+from numba.core.errors import TypingError
+from numba.core.typing.templates import (
+    AbstractTemplate,
+    AttributeTemplate,
+    infer_getattr,
+    infer_global,
+)
+from numba.extending import lower_builtin, lower_getattr, type_callable
+
+import tombola
+from tombola._numba.boundary import GROUPED, PICKS, SAMPLER, Handle, write_call
+
+
+def _is_integer(kind: Any) -> bool:
+    return isinstance(kind, types.Integer)
+
+
+def _is_flag(kind: Any) -> bool:
+    return isinstance(kind, types.Boolean)
+
+
+def _is_real(kind: Any) -> bool:
+    return isinstance(kind, types.Float | types.Integer | types.Boolean)
+
+
+def _is_vector(kind: Any) -> bool:
+    return isinstance(kind, types.Array) and kind.ndim == 1
+
+
+def _are_weights(kind: Any) -> bool:
+    is_flat = _is_vector(kind) or isinstance(kind, types.List | types.ListType | types.UniTuple)
+    return is_flat and _is_real(kind.dtype)
+
+
+def _is_out(kind: Any) -> bool:
+    return bool(_is_vector(kind) and kind.dtype == types.int64 and kind.mutable)
+
+
+def _is_seed(kind: Any) -> bool:
+    return isinstance(kind, types.NoneType | types.Integer | types.NumPyRandomGeneratorType)
+
+
+# For each parameter's name: its field in the call, the test of its type, and what that asks for.
+_PARAMETERS: dict[str, tuple[str | None, Callable[[Any], bool], str]] = {
+    "k": ("k", _is_integer, "an integer"),
+    "index": ("number", _is_integer, "an integer"),
+    "group": ("number", _is_integer, "an integer"),
+    "stream": ("number", _is_integer, "an integer"),
+    "weight": ("weight", _is_real, "a real number"),
+    "weights": ("weights", _are_weights, "real numbers in one dimension"),
+    "out": ("out", _is_out, "a writable array of int64 in one dimension"),
+    "replace": ("replace", _is_flag, "True or False"),
+    "logs": ("logs", _is_flag, "True or False"),
+    "seed": ("seed", _is_seed, "None, an integer or NumPy's Generator"),
+    "exclude": (None, lambda kind: bool(kind == types.none), "None in compiled code"),
+}
+
+
+@dataclass(frozen=True)
+class _Call:
+    """A function or method of the package, whose signature holds in compiled code too."""
+
+    function: Any
+    entry: str
+    result: Any
+    owner: Handle | None = None
+
+    @property
+    def parameters(self) -> list[inspect.Parameter]:
+        return [*inspect.signature(self.function).parameters.values()][bool(self.owner) :]
+
+    def typed(self, context: Any, arguments: Any, keywords: Any) -> Any:
+        try:
+            given = inspect.Signature(self.parameters).bind(*arguments, **keywords).arguments
+        except TypeError as error:
+            raise TypingError(f"{self.function.__name__}: {error}") from None
+        kinds = []
+        for parameter in self.parameters:
+            kind = given.get(parameter.name, types.Omitted(parameter.default))
+            if isinstance(kind, types.Omitted):
+                kind = context.resolve_value_type(kind.value)
+            _, fits, wanted = _PARAMETERS[parameter.name]
+            if not fits(kind := types.unliteral(kind)):
+                raise TypingError(f"{parameter.name} must be {wanted}, not {kind}")
+            kinds.append(kind)
+        # Numba matches keywords to their places only if they could be positional.
+        plain = [each.replace(kind=each.POSITIONAL_OR_KEYWORD) for each in self.parameters]
+        return self.result(*kinds).replace(recvr=self.owner, pysig=inspect.Signature(plain))
+
+    def write(self, context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        names = [self.owner.field] if self.owner else []
+        fields = [*names, *(_PARAMETERS[parameter.name][0] for parameter in self.parameters)]
+        given = zip(signature.args, values, strict=True)
+        arguments = {field: pair for field, pair in zip(fields, given, strict=True) if field}
+        entry = self.entry
+        if entry == "seeded" and arguments["seed"][0] == types.none:
+            entry = "unseeded"
+        return write_call(context, builder, entry, arguments, self.result)
+
+    def register(self) -> Any:
+        """Returns the template, which is how Numba knows a call's types."""
+
+        class Template(AbstractTemplate):
+            key = self.function
+
+            def generic(template, arguments: Any, keywords: Any) -> Any:
+                return self.typed(template.context, arguments, keywords)
+
+        kinds = [types.Any] * (bool(self.owner) + len(self.parameters))
+        lower_builtin(self.function, *kinds)(self.write)
+        return Template
+
+
+def _function(function: Any, entry: str, result: Any) -> None:
+    infer_global(function, types.Function(_Call(function, entry, result).register()))
+
+
+def _members(owner: Handle, prefix: str, **results: Any) -> None:
+    """Each method or property has the entry of its own name, after the prefix."""
+    kinds = {}
+    for name, result in results.items():
+        member = getattr(owner.public_class, name)
+        if isinstance(member, property):
+            kinds[name] = result
+            lower_getattr(owner, name)(partial(_write_getter, prefix + name, result))
+        else:
+            template = _Call(member, prefix + name, result, owner).register()
+            kinds[name] = types.BoundFunction(template, owner)
+
+    @infer_getattr
+    class Members(AttributeTemplate):
+        key = owner
+
+        def generic_resolve(self, kind: Handle, name: str) -> Any:
+            return kinds.get(name)
+
+
+def _write_getter(
+    entry: str, result: Any, context: Any, builder: Any, kind: Handle, value: Any
+) -> Any:
+    return write_call(context, builder, entry, {kind.field: (kind, value)}, result)
+
+
+@type_callable(len)
+def _type_len(context: Any) -> Any:
+    return lambda sampler: types.int64 if sampler == SAMPLER else None
+
+
+@lower_builtin(len, SAMPLER)
+def _write_len(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return _write_getter("len", types.int64, context, builder, SAMPLER, *values)
+
+
+_function(tombola.Sampler, "seeded", SAMPLER)
+_function(tombola.draw_once, "draw_once", PICKS)
+_members(
+    SAMPLER,
+    "",
+    draw_one=types.int64,
+    draw=PICKS,
+    draw_into=types.none,
+    fork=SAMPLER,
+    set_weight=types.none,
+    push=types.int64,
+    weight=types.float64,
+    total=types.float64,
+    positive_count=types.int64,
+)
+_members(GROUPED, "grouped_", draw_one=types.int64, draw=PICKS, fork=GROUPED)
