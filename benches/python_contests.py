@@ -26,11 +26,12 @@ Floats = NDArray[np.floating[Any]]
 
 @dataclass
 class Contest:
-    """Methods whose names start with `OURS` are not peers."""
+    """Methods whose names start with `OURS` are not peers. A call makes `steps` steps."""
 
     name: str
     methods: dict[str, Call]
     is_valid: Callable[[Any], bool]
+    steps: int = 1
 
 
 def is_draw(output: Any, weights: Floats, k: int) -> bool:

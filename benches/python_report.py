@@ -1,8 +1,9 @@
-"""Times the Python package against NumPy, PyTorch and pandas; writes python.md and python.csv."""
+"""Times the Python package against its peers, and writes python.md and python.csv."""
 
 import argparse
 import csv
 import importlib.metadata
+import importlib.util
 import platform
 import statistics
 import timeit
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import python_contests as contests
+import python_loops as loops
 from python_contests import OURS, Contest
 
 import tombola
@@ -18,7 +20,7 @@ import tombola
 # A call of this many seconds needs no warm-up, so the call that is checked is also the one timed.
 LONG = 0.5
 
-# For each method, the microseconds per call in each turn.
+# For each method, the microseconds per step in each turn.
 Times = dict[str, list[float]]
 
 
@@ -27,6 +29,8 @@ class Section(NamedTuple):
     text: str
     contests: Callable[[bool], Iterator[Contest]]
     turns: int
+    unit: str = "µs"
+    needs: str = "numpy"
 
 
 SECTIONS = [
@@ -55,6 +59,30 @@ SECTIONS = [
         contests.frames,
         5,
     ),
+    Section(
+        "Inside Numba",
+        "Each side is one `@njit` loop, and the peer takes its random numbers from NumPy's "
+        "`Generator`. Weights are lognormal. Against `draw_one`, it runs `np.searchsorted` on "
+        "ready running sums; against `draw_once`, `np.cumsum` first; and against `draw_into`, it "
+        "searches again after a repeat. A Gillespie step draws a waiting time and an event, and "
+        "gives that event a new rate between 1 and 3; the peer is a binary sum tree with a "
+        "branchless descent. The walk is on a random graph with 1 to 63 edges from each node: "
+        "`GroupedSampler.draw_one` against a search in the node's own running sums.",
+        loops.compiled,
+        15,
+        unit="ns",
+    ),
+    Section(
+        "Prioritised replay",
+        "A step draws 256 slots, computes their importance weights and updates their priorities: "
+        "by the [recipe](../docs/python.md#prioritised-replay), and by `sample` and "
+        "`update_priorities` of cpprb's `PrioritizedReplayBuffer`. In that time cpprb also copies "
+        "out the stored transitions, here one float32 each. It stratifies its draw, and keeps a "
+        "tree of minima so as to scale the weights by the largest in the buffer, not in the batch.",
+        loops.replay,
+        15,
+        needs="cpprb",
+    ),
 ]
 
 
@@ -73,7 +101,7 @@ def measure(contest: Contest, turns: int, seconds: float) -> Times:
                 while (time := timeit.timeit(call, number=numbers[name])) < seconds:
                     numbers[name] *= 2
                 time /= numbers[name]
-            times[name].append(1e6 * time)
+            times[name].append(1e6 * time / contest.steps)
     return times
 
 
@@ -82,12 +110,12 @@ def ratio(times: Times, method: str = OURS) -> float:
     return min(peers) / statistics.median(times[method])
 
 
-def table(results: dict[str, Times]) -> list[str]:
-    names = list(next(iter(results.values())))
+def table(results: dict[str, Times], unit: str) -> list[str]:
+    names, scale = list(next(iter(results.values()))), {"µs": 1, "ns": 1000}[unit]
     lines = [f"| case | {' | '.join(names)} | ratio |", "| --- " * (len(names) + 2) + "|"]
     for case, times in results.items():
         cells = [
-            f"{mid:,.{2 if mid < 1000 else 0}f} ({(high - low) / mid:.0%})"
+            f"{mid * scale:,.{2 if mid * scale < 1000 else 0}f} ({(high - low) / mid:.0%})"
             for low, mid, high in map(statistics.quantiles, times.values())
         ]
         gain = ratio(times)
@@ -97,7 +125,7 @@ def table(results: dict[str, Times]) -> list[str]:
 
 
 def preface(results: dict[str, Times]) -> list[str]:
-    packages = ["numpy", "pandas"] + ["torch"] * contests.HAS_TORCH
+    packages = filter(importlib.util.find_spec, ["numpy", "pandas", "torch", "numba", "cpprb"])
     versions = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in packages)
     losses = [
         f"- {case}: {name}, {ratio(times, name):.2f}x"
@@ -106,15 +134,15 @@ def preface(results: dict[str, Times]) -> list[str]:
         if name.startswith(OURS) and ratio(times, name) < 1
     ]
     return [
-        "# Python against NumPy, PyTorch and pandas",
+        "# Python against its peers",
         "",
-        "`.venv/bin/python benches/python_report.py` writes this page, with a column for PyTorch, "
-        f"on one thread, if it is installed. This run had Python {platform.python_version()}, "
+        "`.ci/torch --report` writes this page, after `scripts/setup`. Each method has one thread. "
+        f"This run had Python {platform.python_version()}, "
         f"tombola {tombola.__version__}, {versions}. [README.md](README.md) names the machine.",
         "",
-        "Times are in µs per call: the median of the turns, with its interquartile range. Each "
-        "turn checks an output of each method. The ratio is the fastest peer's time over that in "
-        "the column tombola. [python.csv](python.csv) has the samples.",
+        "A time is for one call or step: the median of the turns, with its interquartile range. "
+        "Each turn checks an output of each method. The ratio is the fastest peer's time over that "
+        "in the column tombola. [python.csv](python.csv) has the samples.",
         "",
         *(["Losses to the fastest peer:", "", *losses] if losses else ["No peer won a case."]),
     ]
@@ -129,22 +157,26 @@ def main() -> None:
     results: dict[str, Times] = {}
     body: list[str] = []
     for section in SECTIONS:
+        if not importlib.util.find_spec(section.needs):
+            print(f"{section.title}: left out, since {section.needs} is not installed")
+            continue
         turns, seconds = (3, 0.001) if options.quick else (section.turns, 0.02)
         found = {
             each.name: measure(each, turns, seconds) for each in section.contests(options.quick)
         }
         results |= found
-        body += ["", f"## {section.title}", "", f"{section.text} {turns} turns.", "", *table(found)]
-        print("\n".join(table(found)), end="\n\n", flush=True)
+        text = f"{section.text} Times are in {section.unit}, from {turns} turns."
+        body += ["", f"## {section.title}", "", text, "", *table(found, section.unit)]
+        print("\n".join(table(found, section.unit)), end="\n\n", flush=True)
 
     options.out.mkdir(parents=True, exist_ok=True)
     (options.out / "python.md").write_text("\n".join(preface(results) + body) + "\n", "utf-8")
     with (options.out / "python.csv").open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["case", "method", "microseconds per call, by sample"])
+        writer.writerow(["case", "method", "microseconds per call or step, by sample"])
         for case, times in results.items():
             writer.writerows(
-                [case, name, " ".join(f"{t:.3f}" for t in times[name])] for name in times
+                [case, name, " ".join(f"{t:.5g}" for t in times[name])] for name in times
             )
 
 
