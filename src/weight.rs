@@ -165,20 +165,6 @@ impl Parts {
         Self { exponent: (bits >> 52) as i32, significand: bits & FRACTION | 1 << 52 }
     }
 
-    /// A mass on the scale of leads, of at most 53 significant bits, as the weight that it equals.
-    /// Its exponent may be above any weight's, and a mass of zero has neither part.
-    #[inline(always)]
-    pub fn of_mass(mass: u64, exponent: i32) -> Self {
-        let Some(top_bit) = mass.checked_ilog2() else {
-            return Self { exponent: 0, significand: 0 };
-        };
-        debug_assert!(top_bit - mass.trailing_zeros() < 53);
-        Self {
-            exponent: exponent + top_bit as i32 - FULL_CAP.ilog2() as i32 + 1,
-            significand: mass << (63 - top_bit) >> 11,
-        }
-    }
-
     /// The significand's first 31 bits, in `2^30..2^31`.
     #[inline]
     pub fn lead(self) -> u32 {

@@ -7,10 +7,11 @@ mod shapes;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
+use tombola::internal::forbid_guide;
 use tombola::stream::{ProportionalReservoir, ReplacementReservoir, Reservoir};
 use tombola::{GroupedSampler, Sampler};
 
-use crate::heap::{ALLOCATIONS, HELD, bytes_of};
+use crate::heap::{ALLOCATIONS, HELD, PEAK, bytes_of};
 use crate::shapes::{SHAPES, weights};
 
 fn drawn_from(weights: &[f64], k: usize) -> Sampler {
@@ -30,16 +31,46 @@ fn a_large_sampler_takes_17_bytes_per_item_and_scratch_for_k() {
 }
 
 #[test]
+fn a_guide_adds_at_most_512_kib() {
+    for n in [1_000, 65_536, 131_071, 131_072] {
+        let warm = |may_guide: bool| {
+            let mut sampler = Sampler::seeded(&weights("uniform", n, 1), 1).unwrap();
+            if !may_guide {
+                forbid_guide(&mut sampler);
+            }
+            (0..n).for_each(|_| _ = sampler.draw(3).unwrap());
+            sampler
+        };
+        let added = bytes_of(|| warm(true)) - bytes_of(|| warm(false));
+        assert!(
+            added <= (512 << 10).min(8 * n) + 64 && (added > 0) == (n < 131_072),
+            "{n}: {added}"
+        );
+    }
+}
+
+#[test]
+fn outliers_do_not_make_a_small_build_large() {
+    for outliers in [&[][..], &[1e-300], &[5e-324, f64::MAX]] {
+        let weights = [&weights("uniform", 64, 1), outliers].concat();
+        let before = HELD.get();
+        PEAK.set(before);
+        Sampler::seeded(&weights, 1).unwrap();
+        assert!(PEAK.get() - before <= 40 << 10, "{outliers:?}: {}", PEAK.get() - before);
+    }
+}
+
+#[test]
 fn a_sampler_of_ten_items_fits_4_kib() {
-    for shape in SHAPES {
+    let sizes = SHAPES.map(|shape| {
         let weights = weights(shape, 10, 1);
-        let bytes = bytes_of(|| {
+        bytes_of(|| {
             let mut sampler = drawn_from(&weights, 10);
             sampler.draw_with_replacement(1000).unwrap();
             sampler
-        });
-        assert!(bytes <= 4096, "{shape}: {bytes}");
-    }
+        })
+    });
+    assert!(sizes.iter().all(|&bytes| bytes <= 4096), "{sizes:?}");
 }
 
 #[test]
@@ -48,6 +79,8 @@ fn draw_into_allocates_nothing_after_its_first_call() {
         for (n, k) in [
             (10, 10),
             (40, 5),
+            (64, 30),
+            (65, 65),
             (1_000, 4),
             (1_000, 6),
             (400_000, 7),
@@ -138,8 +171,8 @@ fn folding_reservoirs_costs_the_same_for_each_part_in_either_direction() {
 
 #[test]
 fn groups_take_20_bytes_per_item_and_32_per_group() {
-    for shape in ["uniform", "zipf2", "lognormal"] {
-        for len in [0, 1, 40, 512, 513, 2_048, 5_000, 70_000] {
+    for shape in ["uniform", "zipf2", "lognormal", "wide"] {
+        for len in [0, 1, 40, 65, 513, 4_096, 4_097, 70_000] {
             let groups = 700_000 / len.max(10);
             let (weights, offsets) = (
                 weights(shape, groups * len, 1),

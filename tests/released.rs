@@ -12,8 +12,9 @@ use tombola::rand::rngs::ChaCha8Rng;
 use tombola::rand::{Rng, SeedableRng};
 use tombola::stream::{ProportionalReservoir, ReplacementReservoir, Reservoir};
 use tombola::{
-    DefaultRng, Error, ProportionalSampler, Result, Sampler, Shuffled, SubsetSampler,
-    TableDistribution, Weight, WeightTable, draw_once,
+    DefaultRng, Error, GroupedSampler, ProportionalSampler, Result, Sampler, Shuffled,
+    SubsetSampler, TableDistribution, Weight, WeightTable, draw_once, draw_rows,
+    draw_rows_from_logs,
 };
 
 /// With it, every draw is of item 1.
@@ -170,4 +171,75 @@ fn errors_and_the_generator() {
         a == b
     }
     assert!(same(usual(DefaultRng::from_seed([0u8; 32])), DefaultRng::seed_from_u64(0)));
+}
+
+#[test]
+fn odds_and_logarithms() -> Result<()> {
+    let table: WeightTable = WeightTable::from_logs::<f32>(&[f32::NEG_INFINITY, 0.0])?;
+    let chances: [Vec<f64>; 2] =
+        [table.inclusion_probabilities(1usize)?, table.position_probabilities(1usize)?];
+    let logs: [f64; 2] = [table.log_probability(&[1usize])?, table.log_set_probability(&[1usize])?];
+    assert!(chances.iter().all(|chances| chances[0] == 0.0 && (chances[1] - 1.0).abs() < 1e-9));
+    assert_eq!(logs, [0.0; 2]);
+    let factors: Vec<(usize, f64)> = Sampler::with_rng(&ONLY, rng())?.draw_with_factors(1usize)?;
+    assert_eq!(factors, [(1, 1.0)]);
+    Ok(())
+}
+
+#[test]
+fn groups_and_rows() -> Result<()> {
+    fn check<R: Rng + Debug + Send + Sync>(mut groups: GroupedSampler<R>) -> Result<()> {
+        let entries: &[(usize, usize)] = &[(0, 1)];
+        let each: [(Vec<usize>, Vec<usize>); 2] =
+            [groups.draw_each(entries)?, groups.draw_each_with_replacement(entries)?];
+        assert!(each.iter().all(|drawn| *drawn == (vec![1], vec![0, 1])));
+        let mut fork: GroupedSampler = groups.fork(1u64);
+        assert_eq!([groups.draw(0usize, 1usize)?, fork.draw(0, 1)?], [[1usize]; 2]);
+        Ok(())
+    }
+    check::<DefaultRng>(usual(GroupedSampler::new::<f64>(&ONLY, &[0usize, 2])?))?;
+    check(GroupedSampler::seeded::<f64>(&ONLY, &[0, 2], 1u64)?)?;
+    check(GroupedSampler::with_rng::<f64>(&ONLY, &[0, 2], &mut rng())?)?;
+
+    let any_rng: &mut dyn Rng = &mut rng();
+    let rows: [Vec<usize>; 2] = [
+        draw_rows::<f64, dyn Rng>(&ONLY, 2usize, 1usize, any_rng)?,
+        draw_rows_from_logs::<f64, dyn Rng>(&ONLY.map(f64::ln), 2usize, 1usize, any_rng)?,
+    ];
+    assert_eq!(rows, [[1]; 2]);
+
+    let errors = [
+        Error::InvalidLogarithm { index: 0usize, value: f64::NAN },
+        Error::InvalidOffsets { position: 0usize, offset: Some(1usize), len: 0usize },
+        Error::GroupOutOfRange { group: 0usize, groups: 0usize },
+        Error::RaggedMatrix { len: 1usize, columns: 2usize },
+        Error::InvalidCell { row: 0usize, column: 0usize, value: -1f64, is_logarithm: false },
+        Error::NotEnoughInRow { row: 0usize, requested: 1usize, available: 0usize },
+    ];
+    assert!(errors.iter().all(|error| !error.to_string().is_empty()));
+    Ok(())
+}
+
+#[test]
+fn forks_of_designs() -> Result<()> {
+    let mut survey: ProportionalSampler =
+        ProportionalSampler::with_rng(&ONLY, 1, rng())?.fork(1u64);
+    let mut subsets: SubsetSampler = SubsetSampler::with_rng(&ONLY, rng())?.fork(1u64);
+    assert_eq!([survey.draw(), subsets.draw()], [[1]; 2]);
+    Ok(())
+}
+
+#[cfg(feature = "serde")]
+#[test]
+fn stored_types() -> Result<()> {
+    fn stored<T: serde::Serialize + serde::de::DeserializeOwned>(value: T) -> bool {
+        serde_json::to_value(value).and_then(serde_json::from_value::<T>).is_ok()
+    }
+    assert!(stored(WeightTable::new(&ONLY)?) && stored(Sampler::new(&ONLY)?));
+    assert!(stored(GroupedSampler::new(&ONLY, &[0, 2])?) && stored(SubsetSampler::new(&ONLY)?));
+    assert!(stored(ProportionalSampler::new(&ONLY, 1)?) && stored(Reservoir::<String>::new(1)));
+    assert!(
+        stored(ReplacementReservoir::<u8>::new(1)) && stored(ProportionalReservoir::<u8>::new(1))
+    );
+    Ok(())
 }

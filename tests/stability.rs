@@ -36,6 +36,11 @@ fn outputs() -> Result<String> {
 
     let ladder: Vec<f64> = (0..200).map(|rung| libm::scalbn(1.5, -rung)).collect();
     pin("ladder", &Sampler::seeded(&ladder, 42)?.draw(150)?[145..]);
+    let mut deck = Sampler::seeded(&weights[9..61], 42)?;
+    for _ in 0..99 {
+        deck.draw(20)?;
+    }
+    pin("warm", &[&deck.draw(20)?[17..], &deck.draw_with_replacement(3)?].concat());
     pin("equal", &Sampler::seeded(&vec![1u8; 300_000], 42)?.draw(20)?[15..]);
     pin("large", &Sampler::seeded(&Vec::from_iter(0..300_000u32), 42)?.draw(20)?[15..]);
 

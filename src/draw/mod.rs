@@ -1,16 +1,21 @@
-//! One draw's work: propose, accept, remove, reset. `docs/algorithm.md` gives the argument.
+//! The course of one draw. `docs/algorithm.md` gives the argument.
+//!
+//! A draw begins with the stock or the ready root, and most end there. The others go on in a window:
+//! batches until it is worn, then a repair, and so on.
+//!
+//! | step | where |
+//! |---|---|
+//! | descent and rejection | `propose` |
+//! | path updates | `root` |
+//! | removal | `window` |
+//! | the reset | `marks` |
 
-mod batch;
 pub(crate) mod counts;
-mod front;
 mod marks;
-pub(crate) mod node;
-mod picker;
 mod propose;
-mod ready;
-mod slide;
-mod stock;
-mod supply;
+mod root;
+mod scratch;
+mod single;
 #[cfg(test)]
 mod tests;
 mod tuning;
@@ -18,325 +23,191 @@ mod window;
 
 use rand::Rng;
 
-use self::batch::keep_few;
-use self::front::HEADS;
-use self::marks::{Bits, Fixed, Hashed, Kind, Listed, Marks, Only, Stamps, StoredMarks, Unmarked};
-use self::picker::{Picker, pick_alone};
+use self::marks::Marks;
 pub(crate) use self::propose::accept;
-use self::propose::propose;
-use self::ready::Ready;
-pub(crate) use self::stock::Stocks;
-use self::supply::{Supply, max_batch};
-use self::tuning::{FEW_PICKS, READY_AFTER, STAMPS_BELOW, STOCK_AFTER};
-pub(crate) use self::tuning::{MAX_NODE, PREFETCH_FROM};
-use crate::error::{Result, check_enough, check_indices};
-use crate::machine::{Kernel, zeroed};
+pub(crate) use self::propose::stock::Stocks;
+use self::propose::supply::{Supply, batch_size};
+pub(crate) use self::propose::words::{Source, Words};
+pub(crate) use self::root::node;
+use self::root::picks::Progress;
+use self::root::ready::Ready;
+use self::root::slide::Slide;
+use self::root::{LIGHT, WIDTH};
+pub(crate) use self::scratch::{Scratch, count_available};
+pub(crate) use self::single::draw_one;
+use self::tuning::*;
+use self::window::Window;
+use self::window::wear::Wear;
+use crate::machine::Kernel;
+use crate::table::WeightTable;
 use crate::table::envelope::Envelope;
-use crate::table::{Layout, WeightTable};
 
-/// One pick, which needs no scratch. The table must have a positive item.
-#[inline]
-pub(crate) fn draw_one(table: &WeightTable, rng: &mut impl Rng) -> usize {
-    #[inline(always)]
-    fn pick(
-        envelope: &impl Envelope,
-        kernel: Kernel,
-        weights: &[f64],
-        rng: &mut impl Rng,
-    ) -> usize {
-        loop {
-            if let Some(item) = propose(envelope, kernel, weights, rng) {
-                return item as usize;
-            }
-        }
-    }
-    match table.layout() {
-        // The guide answers nearly always, so a change of kernel would cost more than it gave.
-        Layout::Packed(packed) => pick(packed, Kernel::PORTABLE, table.weights(), rng),
-        Layout::Loose(loose) => Kernel::best().run(
-            #[inline(always)]
-            |kernel| pick(&**loose, kernel, table.weights(), rng),
-        ),
-    }
-}
+/// The reach of a draw that no root has served.
+const UNTOUCHED: (i32, i32) = (i32::MAX, i32::MAX);
 
-/// All that the draws from one table change. It must be voided when the table is updated.
-#[derive(Default)]
-pub(crate) struct Scratch {
-    pub stocks: Stocks,
-    /// Only a cache: the stocks' count says when draws start to use it.
-    ready: Option<Ready>,
-    stamps: Stamps,
-    /// For a table too large for stamps. All zeros between draws.
-    marks: Vec<u8>,
-    supply: Supply,
-    /// The marked items, the positive ones and all of them, for which memory has been reserved.
-    reserved_for: [usize; 3],
-    /// A draw of this many or fewer is known to begin with the stock.
-    few: usize,
-}
-
-impl Clone for Scratch {
-    fn clone(&self) -> Self {
-        Self { stocks: self.stocks.clone(), ..Self::default() }
-    }
-}
-
-impl Scratch {
-    /// Forgets all that was made ahead.
-    #[inline(always)]
-    pub fn void(&mut self) {
-        self.stocks.void();
-        (self.ready, self.few) = (None, 0);
-    }
-
-    /// Makes it ready for any other table. It keeps its memory.
-    #[inline(always)]
-    pub fn change_table(&mut self) {
-        self.void();
-        self.reserved_for = [0; 3];
-    }
-
-    /// Replaces the stocks with others from the same table.
-    pub fn restock(&mut self, stocks: Stocks) {
-        (self.stocks, self.reserved_for, self.few) = (stocks, [0; 3], 0);
-    }
-
-    pub fn use_kernel(&mut self, kernel: Kernel) {
-        self.supply.kernel = kernel;
-    }
-
-    /// One pick. The table must have a positive item.
-    #[inline(always)]
-    pub fn draw_one(&mut self, table: &WeightTable, rng: &mut impl Rng) -> usize {
-        loop {
-            if let Some(item) = self.stocks.whole.next_pick(table.len()) {
-                return item;
-            }
-            if self.stocks.made < STOCK_AFTER {
-                self.stocks.made += 1;
-                return draw_one(table, rng);
-            }
-            self.supply.refill_whole(&mut self.stocks, table, 1, rng);
-        }
-    }
-
-    /// Fills `picks` with distinct items, none of them `excluded`.
-    #[inline(always)]
-    pub fn draw_distinct(
-        &mut self,
-        table: &WeightTable,
-        rng: &mut impl Rng,
-        excluded: &[usize],
-        picks: &mut [usize],
-    ) -> Result<()> {
-        // The shortcuts give what `draw_any` would, without its fixed cost.
-        let is_done = match (excluded, &mut *picks, &self.ready) {
-            ([_, ..], ..) | (_, [], _) => false,
-            (_, [pick], _) => {
-                self.few > 0
-                    && self.stocks.whole.next_pick(table.len()).map(|item| *pick = item).is_some()
-            }
-            (_, picks, Some(ready @ Ready { light_top: None, .. }))
-                if picks.len() <= table.positive_count() =>
-            {
-                pick_alone(&ready.front, self.supply.kernel, &mut Unmarked, rng, picks);
-                true
-            }
-            (_, picks, _) => picks.len() <= self.few && self.try_stock(table, picks),
-        };
-        if is_done { Ok(()) } else { self.draw_any(table, rng, excluded, picks) }
-    }
-
-    /// Fills `picks` if the stock holds enough of them, and otherwise leaves it as it was.
-    #[inline(never)]
-    fn try_stock(&mut self, table: &WeightTable, picks: &mut [usize]) -> bool {
-        let (items, nothing) = (self.stocks.whole.unused(), table.len() as u32);
-        let (used, found) = if table.len() < STAMPS_BELOW {
-            let mut marks = self.stamps.next_draw();
-            marks.add(nothing);
-            keep_few(items, &mut marks, picks)
-        } else {
-            keep_few(items, &mut Listed::new(nothing), picks)
-        };
-        let is_full = found == picks.len();
-        self.stocks.whole.use_up(if is_full { used } else { 0 });
-        is_full
-    }
-
-    #[inline(never)]
-    fn draw_any(
-        &mut self,
-        table: &WeightTable,
-        rng: &mut impl Rng,
-        excluded: &[usize],
-        picks: &mut [usize],
-    ) -> Result<()> {
-        check_indices(excluded, table.len())?;
-        check_enough(picks.len(), table.positive_count())?;
-        let marked = picks.len() + excluded.len();
-        let needs = [marked, table.positive_count(), table.len()];
-        if needs.iter().zip(&self.reserved_for).any(|(need, reserved)| need > reserved) {
-            self.reserve(table, marked)?;
-            self.reserved_for = needs;
-        }
-        if picks.is_empty() {
-            return Ok(());
-        } else if marked == 1 {
-            picks[0] = self.draw_one(table, rng);
-            self.few = self.few.max(1);
-            return Ok(());
-        }
-
-        let ready = if is_ready_due(table, &self.stocks, marked) {
-            let ready = self.ready.get_or_insert_with(|| self.supply.ready(table));
-            let most = FEW_PICKS.min(self.reserved_for[0]).min(table.positive_count());
-            self.few = most.min(ready.pays_from - 1);
-            Some(&*ready).filter(|ready| marked >= ready.pays_from)
-        } else {
-            None
-        };
-        let (stocks, supply) = (&mut self.stocks, &mut self.supply);
-        let mut draw = Draw { table, ready, stocks, supply, excluded };
-        if table.len() < STAMPS_BELOW {
-            return draw.fill(&mut self.stamps.next_draw(), rng, picks);
-        }
-        let (kind, needed) = marks::choose(table.len(), marked);
-        // Taken out, so that a generator that panics leaves no stale marks behind.
-        let mut bytes = std::mem::take(&mut self.marks);
-        grow(&mut bytes, needed)?;
-        let outcome = match kind {
-            Kind::Hashed => draw.fill_and_reset(Hashed::new(&mut bytes[..needed]), rng, picks),
-            Kind::Bits => draw.fill_and_reset(Bits::new(&mut bytes[..needed]), rng, picks),
-        };
-        self.marks = bytes;
-        outcome
-    }
-
-    #[inline(never)]
-    fn reserve(&mut self, table: &WeightTable, marked: usize) -> Result<()> {
-        self.supply.reserve(table, marked)?;
-        self.stocks.whole.reserve(max_batch(table));
-        if table.positive_count() > HEADS {
-            self.stocks.light.reserve(max_batch(table));
-        }
-        if table.len() < STAMPS_BELOW {
-            self.stamps.reserve(table.len());
-        }
-        Ok(())
-    }
-
-    /// Fills `picks` with independent picks. The table must have a positive item.
-    pub fn draw_repeating(&mut self, table: &WeightTable, rng: &mut impl Rng, picks: &mut [usize]) {
-        let picker = Picker {
-            table,
-            kernel: self.supply.kernel,
-            rng,
-            marks: &mut Only(table.len() as u32),
-            wanted: picks,
-        };
-        picker.pick_with_replacement(&mut self.stocks, &mut self.supply);
-    }
-
-    /// Fills `picks` with independent picks, none of them `excluded`.
-    pub fn draw_repeating_excluding(
-        &mut self,
-        table: &WeightTable,
-        rng: &mut impl Rng,
-        excluded: &[usize],
-        picks: &mut [usize],
-    ) -> Result<()> {
-        check_indices(excluded, table.len())?;
-        let mut bytes = zeroed(Hashed::bytes_for(excluded.len().min(table.len())))?;
-        let mut marks = Hashed::new(&mut bytes);
-        if exclude(table, excluded, &mut marks) == 0 || picks.is_empty() {
-            return check_enough(picks.len(), 0);
-        }
-        let marks = &mut Fixed(marks);
-        let picker = Picker { table, kernel: self.supply.kernel, rng, marks, wanted: picks };
-        picker.pick_unmarked(None, &mut self.stocks, &mut self.supply);
-        Ok(())
-    }
-}
-
-/// One draw of distinct items, before its kind of marks is chosen.
-struct Draw<'a> {
+/// There must be enough unmarked items to fill its output.
+struct Draw<'a, 'm> {
     table: &'a WeightTable,
-    ready: Option<&'a Ready>,
+    kernel: Kernel,
+    rng: &'a mut dyn Rng,
     stocks: &'a mut Stocks,
-    supply: &'a mut Supply,
-    excluded: &'a [usize],
+    marks: &'a mut Marks<'m>,
+    /// The part of the output that is still to be filled.
+    wanted: &'a mut [usize],
 }
 
-impl Draw<'_> {
+impl Draw<'_, '_> {
+    /// Picks from the stock until that is worn, and then from a window. The draw has already used
+    /// some of its outcomes, for some picks.
+    fn pick_from_stock(&mut self, supply: &mut Supply, (mut used, mut picks): (usize, usize)) {
+        // If the ready root holds every item, it has taken each draw that would wear the stock.
+        let can_wear = self.table.positive_count() > WIDTH || self.marks.is_fixed;
+        let mut wear = Wear::new(supply.cost(self.table, self.stocks.made));
+        while !self.wanted.is_empty() {
+            if wear.is_worn_by(used, picks, self.wanted.len()) && can_wear {
+                let exposure = wear.judged as f64 * f64::from(self.table.heaviest_share());
+                return self.pick_from_window(supply, exposure, UNTOUCHED);
+            }
+            if self.stocks.whole.is_empty() {
+                supply.refill_whole(self.stocks, self.table, self.wanted.len(), self.rng);
+            }
+            let outcomes = self.stocks.whole.offer(self.wanted.len());
+            (used, picks) = self.marks.keep(outcomes, self.wanted);
+            self.stocks.whole.use_up(used);
+            self.advance(picks);
+        }
+    }
+
+    /// Picks from the ready root, whose light child takes from a stock, and then from a window. The
+    /// root has put its latest outcomes at the start of the output.
+    fn pick_from_ready(
+        &mut self,
+        supply: &mut Supply,
+        ready: &mut Ready,
+        (mut progress, mut found): (Progress, usize),
+    ) {
+        let (light_top, mut wear) = (ready.light_top.unwrap_or(0), Wear::new(BUCKETED_COST));
+        let (table, nothing) = (self.table, self.table.len() as u32);
+        let mut refill = |draw: &mut Self| {
+            let likely = draw.stocks.ahead().max(draw.wanted.len() * 3 / 2);
+            supply.refill_light(&mut draw.stocks.light, table, light_top, likely, draw.rng);
+        };
+        loop {
+            let (mut buffer, mut used) = ([0; WIDTH], 0);
+            let mut gaps = self.outcomes(&mut buffer[..found]);
+            while let Some(later) = self.stocks.light.fill_in(gaps, nothing, &mut used) {
+                refill(self);
+                gaps = later;
+            }
+            let picks = self.keep(&buffer[..found]);
+            if self.wanted.is_empty() {
+                return;
+            } else if wear.is_worn_by(used, picks, self.wanted.len()) {
+                break;
+            }
+            if progress.left == 1 << LIGHT && ready.light_top.is_some() {
+                let mut taken = (0, 0);
+                while !wear.is_worn_by(taken.0, taken.1, self.wanted.len()) {
+                    if self.stocks.light.is_empty() {
+                        refill(self);
+                    }
+                    taken =
+                        self.marks.keep(self.stocks.light.offer(self.wanted.len()), self.wanted);
+                    self.stocks.light.use_up(taken.0);
+                    self.advance(taken.1);
+                    if self.wanted.is_empty() {
+                        return;
+                    }
+                }
+                break;
+            }
+            found =
+                progress.pick(self.kernel, ready, &mut self.stocks.source(self.rng), self.wanted);
+            if found == 0 {
+                break;
+            }
+        }
+        self.pick_from_window(supply, 0.0, (ready.top(self.kernel, progress.left), light_top + 1));
+    }
+
+    /// Fills the output. `exposure` is that of the top bucket so far. No item is left above the
+    /// exponent `top`, and buckets from `worn` up are cleaned whatever their exposure.
+    #[inline(never)]
+    fn pick_from_window(
+        &mut self,
+        supply: &mut Supply,
+        mut exposure: f64,
+        (top, worn): (i32, i32),
+    ) {
+        let ((mut window, batch), kernel) = (supply.window(self.table, top), self.kernel);
+        window.wear_down_to(worn);
+        let mut outcomes = [0; MAX_BATCH];
+        while !self.wanted.is_empty() {
+            window.repair(kernel, exposure, self.marks);
+            if !self.marks.is_fixed && Slide::suits(&window) {
+                let (top, worn) = self.pick_from_slide(&window);
+                if self.wanted.is_empty() {
+                    return;
+                }
+                window.move_down_to(top);
+                window.wear_down_to(worn);
+                window.repair(kernel, 0.0, self.marks);
+            }
+            let share = window.tree().top_share();
+            let longest =
+                MIN_BATCH.saturating_add((BATCH_EXPOSURE / share) as usize).min(MAX_BATCH);
+            let (mut wear, mut likely) = (Wear::new(BUCKETED_COST), self.wanted.len() * 3 / 2);
+            loop {
+                let outcomes = &mut outcomes[..batch_size(likely + 1, longest)];
+                batch.propose(&window, self.table, kernel, self.rng, outcomes);
+                let picks = self.keep(outcomes);
+                if self.wanted.is_empty()
+                    || wear.is_worn_by(outcomes.len(), picks, self.wanted.len())
+                {
+                    break;
+                }
+                likely = self.wanted.len() * outcomes.len() / picks.max(1);
+            }
+            exposure = wear.judged as f64 * f64::from(share);
+        }
+    }
+
+    /// Picks one at a time while a few items hold nearly all the weight. Gives the slide's reach.
+    fn pick_from_slide(&mut self, window: &Window<'_>) -> (i32, i32) {
+        let (mut slide, mut buffer) = (Slide::new(window, self.table.weights()), [0; WIDTH]);
+        loop {
+            slide.refill(self.wanted.len() * 2 + 4, self.marks);
+            let found = slide.pick(self.kernel, &mut self.stocks.source(self.rng), self.wanted);
+            let outcomes = self.outcomes(&mut buffer[..found]);
+            for gap in outcomes.iter_mut().filter(|item| **item as usize == self.table.len()) {
+                *gap = slide.propose_light(self.rng);
+            }
+            self.keep(outcomes);
+            if self.wanted.is_empty() {
+                return UNTOUCHED;
+            } else if found == 0 {
+                return slide.reach(self.kernel);
+            }
+        }
+    }
+
+    /// Fills the buffer with what a root has put at the start of the output.
     #[inline(always)]
-    fn fill(
-        &mut self,
-        marks: &mut impl Marks,
-        rng: &mut impl Rng,
-        picks: &mut [usize],
-    ) -> Result<()> {
-        let table = self.table;
-        check_enough(picks.len(), exclude(table, self.excluded, marks))?;
-        let picker = Picker { table, kernel: self.supply.kernel, rng, marks, wanted: picks };
-        picker.pick_unmarked(self.ready, self.stocks, self.supply);
-        Ok(())
+    fn outcomes<'b>(&self, buffer: &'b mut [u32]) -> &'b mut [u32] {
+        buffer.iter_mut().zip(&*self.wanted).for_each(|(outcome, &item)| *outcome = item as u32);
+        buffer
     }
 
-    /// The reset clears only the marks. The table was never touched, and the draw's own tree is
-    /// gone with its frame.
-    fn fill_and_reset<'m>(
-        &mut self,
-        mut marks: impl StoredMarks<'m>,
-        rng: &mut impl Rng,
-        picks: &mut [usize],
-    ) -> Result<()> {
-        let outcome = self.fill(&mut marks, rng, picks);
-        marks.clear([self.excluded, if outcome.is_ok() { picks } else { &[] }]);
-        outcome
+    /// Keeps the new picks until the output is full, and gives their number.
+    #[inline(always)]
+    fn keep(&mut self, outcomes: &[u32]) -> usize {
+        let (_, picks) = self.marks.keep(outcomes, self.wanted);
+        self.advance(picks);
+        picks
     }
-}
 
-/// Marks these items and the index of rejections. Gives the number of positive items that are left.
-#[inline(always)]
-fn exclude(table: &WeightTable, excluded: &[usize], marks: &mut impl Marks) -> usize {
-    marks.add(table.len() as u32);
-    let mut available = table.positive_count();
-    for &item in excluded {
-        available -= marks.add(item as u32) * usize::from(table.weights()[item] > 0.0);
-    }
-    available
-}
-
-/// Whether the ready front is worth making, for a draw that marks this many items.
-#[inline(always)]
-fn is_ready_due(table: &WeightTable, stocks: &Stocks, marked: usize) -> bool {
-    let tree = table.tree();
-    stocks.made + marked >= READY_AFTER
-        || table.positive_count() <= HEADS
-        || marked as u64 * tree.top_units() > 2 * u64::from(tree.total())
-}
-
-/// Makes room for `needed` bytes of marks. A table that has grown may go on growing.
-#[inline]
-fn grow(marks: &mut Vec<u8>, needed: usize) -> Result<()> {
-    if marks.len() < needed {
-        *marks = zeroed(needed.max(marks.len() + marks.len() / 4))?;
-    }
-    Ok(())
-}
-
-/// The positive items outside `excluded`, for the message of a draw that is refused at sight.
-#[cold]
-pub(crate) fn count_available(table: &WeightTable, excluded: &[usize]) -> Result<usize> {
-    check_indices(excluded, table.len())?;
-    let positive = excluded.iter().filter(|&&index| table.weights()[index] > 0.0);
-    Ok(table.positive_count() - positive.collect::<std::collections::HashSet<_>>().len())
-}
-
-#[cfg(test)]
-impl Scratch {
-    pub fn assert_reset(&mut self) {
-        assert!(self.marks.iter().all(|&byte| byte == 0));
+    #[inline(always)]
+    fn advance(&mut self, picks: usize) {
+        self.wanted = &mut std::mem::take(&mut self.wanted)[picks..];
     }
 }

@@ -1,75 +1,67 @@
 //! The thresholds of a draw. They set its speed and its seeded output, and never its law.
 
-/// Up to this many picks try the stock first, with marks that cost nothing to set up.
-pub const FEW_PICKS: usize = 12;
+// What steps cost, in about nanoseconds.
 
-/// After an update, this many single picks are made one by one, and no stock is made for them.
-pub const STOCK_AFTER: usize = 8;
+/// A proposal from the guide, and from the buckets.
+pub const GUIDED_COST: f32 = 1.8;
+pub const BUCKETED_COST: f32 = 4.5;
 
-/// After an update, the ready front waits until draws have cost about as much as making it does.
-pub const READY_AFTER: usize = 32;
+/// The mispredicted branch of a short draw that meets a repeat.
+pub const REPEAT_COST: f32 = 11.0;
 
-/// The ready front beats the stock for a draw whose picks may take this much of the weight.
-pub const READY_FROM_SIXTEENTHS: u32 = 12;
+/// A pick from a root, and what each of its lanes adds.
+pub const ROOT_PICK_COST: f32 = 4.0;
+pub const ROOT_LANE_COST: f32 = 0.15;
+
+/// What a light child adds to a draw, and to each pick that falls to it.
+pub const LIGHT_CALL_COST: f32 = 25.0;
+pub const LIGHT_PICK_COST: f32 = 16.0;
+
+/// A pick from a window with its share of the wear, and a repair.
+pub const WINDOW_PICK_COST: f32 = 10.0;
+pub const REPAIR_COST: f32 = 250.0;
+
+/// A draw of up to this many needs no marks. Soon after an update, that also takes an exposure so low
+/// that under half of its proposals can be repeats.
+pub const SHORT: usize = 5;
+pub const SHORT_EXPOSURE: f32 = 1.0 / 6.0;
+
+/// After an update, this many proposals come before the ready root is made, and these many more
+/// than two for each item before the guide is. They have then cost about as much as making it does.
+pub const SETTLED_AFTER: usize = 128;
+
+/// Fewer proposals than this are made one by one.
+pub const BATCH_FROM: usize = 16;
 
 /// The most proposals in a batch: enough to overlap the cache misses of a large table.
 pub const MAX_BATCH: usize = 256;
 
-/// The same for a table that fits the front, whose sampler must stay small.
-pub const MAX_TINY_BATCH: usize = 32;
+/// The most in a stock, which a guide fills at once.
+pub const MAX_STOCK: usize = 1024;
 
-/// A batch ends when the heaviest item can expect this many proposals beyond `MIN_BATCH`. Where a
-/// few items dominate, a longer one would only repeat them.
-pub const BATCH_EXPOSURE: f32 = 3.0;
+/// An envelope is judged by at least this many proposals. A window's batch ends when the heaviest
+/// item can expect `BATCH_EXPOSURE` beyond those, since a longer one would only repeat it.
 pub const MIN_BATCH: usize = 16;
-
-/// The proposals that 16 picks take from a fresh window.
-pub const BUCKETED_PROPOSALS: usize = 24;
-
-/// An envelope is worn when fewer than this many of 16 proposals give a pick. A stock's proposals
-/// are cheaper, so it is kept for longer.
-pub const STOCK_WORN_BELOW: usize = 4;
-pub const WINDOW_WORN_BELOW: usize = 7;
-
-/// For fewer proposals than this, a window's guide would cost more than it saved.
-pub const GUIDE_FROM: usize = 24;
-
-/// What a repair costs, in proposals. One that would save fewer is not made.
-pub const REPAIR_COST: usize = 64;
+pub const BATCH_EXPOSURE: f32 = 3.0;
 
 /// A bucket is copied once each slot could expect this many proposals. About a third of it or more
 /// is then taken, and those proposals pay for the copy.
 pub const COPY_AT_EXPOSURE: f64 = 0.7;
 
-/// The arena's slots for each pick or excluded item, and beyond those. Copies need about five at
-/// the very most on average, so a warm draw does not allocate.
-pub const ARENA_PER_PICK: usize = 8;
-pub const ARENA_SPARE: usize = 256;
+/// A root slides if it would hold all but 1/16 of the weight, and is refilled when the rest has
+/// grown to 1/8, since proposals to the rest take the slow path.
+pub const SLIDE_ENTRY_RATIO: u32 = 16;
+pub const SLIDE_STAY_RATIO: u32 = 8;
 
-/// A sliding front is entered when it would hold all but 1/32 of the weight, and refilled when the rest
-/// has grown to 1/8, since proposals to the rest take the slow path.
-pub const FRONT_ENTRY_RATIO: u32 = 32;
-pub const FRONT_STAY_RATIO: u32 = 8;
-
-/// A front is rescaled below this total, where last units would start to be common.
-pub const FRONT_MIN_UNITS: u32 = 1 << 9;
-
-/// The sizes of a window's guide, which has about four cells per pick that is still wanted.
-pub const MIN_GUIDE_BITS: u32 = 10;
-pub const MAX_GUIDE_BITS: u32 = 12;
+/// A root is rescaled below this total for each lane, where last units would start to be common.
+pub const LEAST_UNITS_PER_LANE: u32 = 32;
 
 /// From this many items, slots outgrow the second-level cache and are prefetched.
 pub const PREFETCH_FROM: usize = 1 << 17;
 
-/// From this many items, a byte for each would outgrow the cache, and marks are bits or hashed.
-pub const STAMPS_BELOW: usize = 1 << 18;
+/// From this many items, a stamp for each would outgrow the cache, and marks are bits.
+pub const STAMPS_BELOW: usize = 1 << 17;
 
-/// Bits give way to a hash table that is this many times smaller.
+/// From this many, bits do too, and give way to a hash table that is this many times smaller.
+pub const HASHED_FROM: usize = 1 << 21;
 pub const HASHED_ADVANTAGE: usize = 4;
-
-/// Up to this many weights of a group or a row are one node. A table for fewer would take over 20
-/// bytes for each, and a path update in a longer node would cost more than a table's proposals.
-pub const MAX_NODE: usize = 512;
-
-/// A node is rescaled below this total for each item, where last units would start to be common.
-pub const NODE_MIN_UNITS_PER_ITEM: u32 = 64;

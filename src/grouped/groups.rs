@@ -1,11 +1,13 @@
 //! The read-only weights of all groups: a node for each small one, and a table for each large one.
 
-use crate::draw::node::{Node, PADDING, sum_up};
-use crate::draw::{MAX_NODE, PREFETCH_FROM};
+use crate::draw::node::{self, MAX_NODE, Node, Nodes};
 use crate::error::{Error, Result, check_len, reserve};
-use crate::machine::{Kernel, advise_huge_pages, prefetch, zeroed};
+use crate::machine::{Kernel, advise_huge_pages, prefetch};
 use crate::table::WeightTable;
 use crate::weight::{self, Weight};
+
+/// From this many cells, nodes outgrow the second-level cache and are prefetched.
+const PREFETCH_FROM: usize = 1 << 17;
 
 /// A quarter of a cache line.
 #[derive(Clone, Copy)]
@@ -15,7 +17,7 @@ pub(super) struct Group {
     pub first: u32,
     /// A small group's place in the arrays of nodes, or a large one's among the tables.
     place: u32,
-    len: u32,
+    pub len: u32,
     pub positive: u32,
 }
 
@@ -26,9 +28,7 @@ pub(super) enum Shape<'a> {
 
 pub(super) struct Groups {
     groups: Vec<Group>,
-    /// The nodes, in step. Each begins with a cell for the sum of zero.
-    weights: Vec<f64>,
-    sums: Vec<u32>,
+    nodes: Nodes,
     tables: Vec<WeightTable>,
 }
 
@@ -52,22 +52,17 @@ impl Groups {
         check_offsets(offsets, weights.len())?;
         weight::count_positive(weights)?;
         let lens = || offsets.windows(2).map(|pair| pair[1] - pair[0]);
-        let cells = lens().filter(|len| (1..=MAX_NODE).contains(len)).map(|len| len + 1).sum();
+        let cells = lens().filter(|&len| len <= MAX_NODE).map(node::cells).sum();
         check_len(cells)?;
         let (mut groups, mut tables) = (Vec::new(), Vec::new());
         reserve(&mut groups, offsets.len() - 1)?;
         advise_huge_pages(&mut groups);
         reserve(&mut tables, lens().filter(|&len| len > MAX_NODE).count())?;
-        let mut all = Self {
-            groups,
-            weights: zeroed(cells + 1)?,
-            sums: zeroed(cells + 1 + PADDING)?,
-            tables,
-        };
+        let mut all = Self { groups, nodes: Nodes::new(cells)?, tables };
 
         Kernel::best().run(
             #[inline(always)]
-            |_| {
+            |kernel| {
                 let mut cell = 0;
                 for pair in offsets.windows(2) {
                     let given = &weights[pair[0]..pair[1]];
@@ -77,8 +72,9 @@ impl Groups {
                         (place, positive) = (all.tables.len(), table.positive_count());
                         all.tables.push(table);
                     } else {
-                        (place, positive) = (cell, all.add_node(cell + 1, given));
-                        cell += given.len() + usize::from(!given.is_empty());
+                        let weights = given.iter().map(|weight| weight.to_f64());
+                        (place, positive) = (cell, all.nodes.set(kernel, cell, weights));
+                        cell += node::cells(given.len());
                     }
                     let [first, place, len, positive] =
                         [pair[0], place, given.len(), positive].map(|n| n as u32);
@@ -87,19 +83,6 @@ impl Groups {
                 Ok(all)
             },
         )
-    }
-
-    /// Gives the number of its positive items.
-    #[inline(always)]
-    fn add_node(&mut self, cell: usize, given: &[impl Weight]) -> usize {
-        let (weights, mut positive, mut most) = (&mut self.weights[cell..][..given.len()], 0, 0);
-        for (weight, given) in weights.iter_mut().zip(given) {
-            *weight = given.to_f64().abs();
-            positive += usize::from(*weight > 0.0);
-            most = weight.to_bits().max(most);
-        }
-        sum_up(weights, f64::from_bits(most), &mut self.sums[cell..]);
-        positive
     }
 
     pub fn all(&self) -> &[Group] {
@@ -120,7 +103,7 @@ impl Groups {
         if len > MAX_NODE {
             return Shape::Table(&self.tables[place]);
         }
-        Shape::Node(Node { weights: &self.weights[place + 1..][..len], sums: &self.sums[place..] })
+        Shape::Node(self.nodes.node(place, len))
     }
 
     #[inline(always)]
@@ -129,21 +112,21 @@ impl Groups {
     }
 
     pub fn outgrow_the_cache(&self) -> bool {
-        self.sums.len() >= PREFETCH_FROM
+        self.nodes.len() >= PREFETCH_FROM
     }
 
     /// Asks for what a draw from a node reads first.
     #[inline(always)]
     pub fn prefetch(&self, group: Group) {
-        let (sums, len) =
-            (self.sums.as_ptr().wrapping_add(group.place as usize), group.len as usize);
-        [0, 16, len / 2, len].into_iter().for_each(|cell| prefetch(sums.wrapping_add(cell)));
+        if let Shape::Node(node) = self.shape(group) {
+            node.prefetch();
+        }
     }
 
-    pub fn weights_of(&self, group: Group) -> &[f64] {
+    pub fn weights_of(&self, group: Group) -> Box<dyn Iterator<Item = f64> + '_> {
         match self.shape(group) {
-            Shape::Node(node) => node.weights,
-            Shape::Table(table) => table.weights(),
+            Shape::Node(node) => Box::new(node.weights()),
+            Shape::Table(table) => Box::new(table.weights().iter().copied()),
         }
     }
 }

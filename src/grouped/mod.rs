@@ -8,12 +8,12 @@ use std::sync::Arc;
 use rand::Rng;
 
 use self::groups::{Group, Groups, Shape};
-use crate::draw::{Scratch, draw_one};
+use crate::draw::node::Blocks;
+use crate::draw::{Scratch, Source, Words, draw_one};
 use crate::error::{Error, Result, check_enough};
 use crate::machine::{Kernel, zeroed};
 use crate::random::{DefaultRng, Key};
 use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
-use crate::table::WeightTable;
 use crate::weight::Weight;
 
 /// `draw_each` asks for the group that is this many entries ahead.
@@ -39,7 +39,8 @@ pub struct GroupedSampler<R = DefaultRng> {
     rng: R,
     /// The parent of the forks' keys.
     key: Key,
-    /// For the large groups. It carries nothing from one draw to the next but its capacity.
+    /// For the larger groups. They carry nothing from one draw to the next but their capacity.
+    blocks: Blocks,
     scratch: Scratch,
 }
 
@@ -90,9 +91,13 @@ impl<R: Rng> GroupedSampler<R> {
     /// # Errors
     /// The group is out of range, or has no positive item.
     pub fn draw_one(&mut self, group: usize) -> Result<usize> {
-        check_enough(1, self.groups.get(group)?.positive as usize)?;
-        let mut pick = [0];
-        self.fill::<false>(&[(group, 1)], &[0, 1], &mut pick).map(|()| pick[0])
+        let group = self.groups.get(group)?;
+        check_enough(1, group.positive as usize)?;
+        let pick = Kernel::best().run(
+            #[inline(always)]
+            |kernel| self.groups.shape(group).pick(kernel, &mut self.rng),
+        );
+        Ok(group.first as usize + pick)
     }
 
     /// An independent draw for each `(group, k)`. A group with fewer than `k` positive items gives
@@ -148,7 +153,8 @@ impl<R: Rng> GroupedSampler<R> {
         picks: &mut [usize],
     ) -> Result<()> {
         let ahead = self.ahead(entries);
-        let Self { groups, rng, scratch, .. } = self;
+        let Self { groups, rng, blocks, scratch, .. } = self;
+        let (mut words, total) = (Words::default(), picks.len());
         let (groups, all) = (&**groups, groups.all());
         Kernel::best().run(
             #[inline(always)]
@@ -161,23 +167,31 @@ impl<R: Rng> GroupedSampler<R> {
                     }
                     let (group, picks) = (all[group], &mut picks[bounds[0]..bounds[1]]);
                     let first = group.first as usize;
-                    match (groups.shape(group), picks) {
-                        (Shape::Node(node), [pick]) => *pick = first + node.pick(kernel, rng),
+                    match (groups.shape(group), &mut *picks) {
+                        (_, []) => continue,
+                        (shape, [pick]) => {
+                            *pick = first + shape.pick(kernel, rng);
+                            continue;
+                        }
                         (Shape::Node(node), picks) if REPLACE => {
-                            picks.iter_mut().for_each(
-                                #[inline(always)]
-                                |pick| *pick = first + node.pick(kernel, rng),
-                            );
+                            for pick in picks {
+                                *pick = node.pick(kernel, rng);
+                            }
                         }
                         (Shape::Node(node), picks) => {
-                            node.draw(kernel, rng, picks);
-                            picks.iter_mut().for_each(|pick| *pick += first);
+                            let source = &mut Source::new(rng, &mut words, total - bounds[0]);
+                            node.draw(kernel, blocks, source, picks);
                         }
                         (Shape::Table(table), picks) => {
-                            draw_from_table(table, scratch, REPLACE, rng, picks)?;
-                            picks.iter_mut().for_each(|pick| *pick += first);
+                            scratch.void();
+                            if REPLACE {
+                                scratch.draw_repeating(table, rng, picks);
+                            } else {
+                                scratch.draw_excluding(table, rng, &[], false, picks)?;
+                            }
                         }
                     }
+                    picks.iter_mut().for_each(|pick| *pick += first);
                 }
                 Ok(())
             },
@@ -185,26 +199,22 @@ impl<R: Rng> GroupedSampler<R> {
     }
 }
 
-#[inline(never)]
-fn draw_from_table(
-    table: &WeightTable,
-    scratch: &mut Scratch,
-    replace: bool,
-    rng: &mut impl Rng,
-    picks: &mut [usize],
-) -> Result<()> {
-    scratch.change_table();
-    match picks {
-        [pick] => *pick = draw_one(table, rng),
-        picks if replace => scratch.draw_repeating(table, rng, picks),
-        picks => scratch.draw_distinct(table, rng, &[], picks)?,
+impl Shape<'_> {
+    /// One pick. The group must have a positive item.
+    #[inline(always)]
+    fn pick(&self, kernel: Kernel, rng: &mut impl Rng) -> usize {
+        match self {
+            Self::Node(node) => node.pick(kernel, rng),
+            Self::Table(table) => draw_one(table, rng),
+        }
     }
-    Ok(())
 }
 
 impl<R> GroupedSampler<R> {
     fn start(groups: Arc<Groups>, key: Key, rng: R) -> Self {
-        Self { groups, rng, key, scratch: Scratch::default() }
+        let mut scratch = Scratch::default();
+        scratch.forbid_guide();
+        Self { groups, rng, key, blocks: Blocks::default(), scratch }
     }
 
     /// A sampler on the same groups, in O(1), with an independent stream. The stream is fixed by
@@ -219,11 +229,10 @@ impl Save for GroupedSampler {
     type Item = ();
 
     fn fields(&self) -> Fields {
-        let Self { groups, rng, key, scratch: _ } = self;
-        let each = || groups.all().iter().map(|&group| (group, groups.weights_of(group)));
-        let ends = each().map(|(Group { first, .. }, weights)| first as usize + weights.len());
+        let Self { groups, rng, key, blocks: _, scratch: _ } = self;
+        let ends = groups.all().iter().map(|&Group { first, len, .. }| (first + len) as usize);
         Fields::default()
-            .with("weights", each().flat_map(|(_, weights)| weights).copied())
+            .with("weights", groups.all().iter().flat_map(|&group| groups.weights_of(group)))
             .with("offsets", std::iter::once(0).chain(ends))
             .with_part(key)
             .with_part(rng)

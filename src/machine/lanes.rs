@@ -42,9 +42,68 @@ impl Kernel {
         (point, count)
     }
 
+    /// The largest of the values whose bit is set in `chosen`, or zero.
+    #[inline(always)]
+    pub fn largest<const N: usize>(self, values: &[u32; N], chosen: u64) -> u32 {
+        #[cfg(target_arch = "x86_64")]
+        if self.is_tuned() {
+            // SAFETY: a kernel is tuned only on a CPU that has these features.
+            return unsafe { vectors::largest(values, chosen) };
+        }
+        only(values, chosen).into_iter().fold(0, u32::max)
+    }
+
+    /// Turns floats into whole numbers. A float is a high and a low half, with 12 bits of exponent,
+    /// and counts as zero if its high half is or its bit in `chosen` is clear. Any other gives its
+    /// first 24 bits, shifted down by its exponent's distance from the largest, plus one.
+    #[inline(always)]
+    pub fn round_up<const N: usize>(
+        self,
+        highs: &[u32; N],
+        lows: &[u32; N],
+        chosen: u64,
+    ) -> [u32; N] {
+        #[cfg(target_arch = "x86_64")]
+        if self.is_tuned() {
+            // SAFETY: a kernel is tuned only on a CPU that has these features.
+            return unsafe { vectors::round_up(highs, lows, chosen) };
+        }
+        let (mut values, top) = (only(highs, chosen), self.largest(highs, chosen) >> 20);
+        for (value, low) in values.iter_mut().zip(lows) {
+            let first = 1 << 23 | (*value & 0xf_ffff) << 3 | low >> 29;
+            let whole = first >> (top - (*value >> 20)).min(31);
+            *value = (whole + 1) & u32::from(*value > 0).wrapping_neg();
+        }
+        values
+    }
+
+    /// Replaces each value with the sum of itself and those before it, wrapping.
+    #[inline(always)]
+    pub fn sum_up<const N: usize>(self, values: &mut [u32; N]) {
+        #[cfg(target_arch = "x86_64")]
+        if self.is_tuned() {
+            // SAFETY: a kernel is tuned only on a CPU that has these features.
+            return unsafe { vectors::sum_up(values) };
+        }
+        for at in 1..N {
+            values[at] = values[at].wrapping_add(values[at - 1]);
+        }
+    }
+
+    /// The inverse of `sum_up`.
+    #[inline(always)]
+    pub fn differences<const N: usize>(self, sums: &[u32; N]) -> [u32; N] {
+        #[cfg(target_arch = "x86_64")]
+        if self.is_tuned() {
+            // SAFETY: a kernel is tuned only on a CPU that has these features.
+            return unsafe { vectors::differences(sums) };
+        }
+        std::array::from_fn(|at| sums[at].wrapping_sub(if at > 0 { sums[at - 1] } else { 0 }))
+    }
+
     /// Adds `change` to each of `values[first..]`, wrapping.
     #[inline(always)]
-    pub fn add_from(self, values: &mut [u32; 32], first: usize, change: i32) {
+    pub fn add_from<const N: usize>(self, values: &mut [u32; N], first: usize, change: i32) {
         #[cfg(target_arch = "x86_64")]
         if self.is_tuned() {
             // SAFETY: a kernel is tuned only on a CPU that has these features.
@@ -78,6 +137,36 @@ impl Kernel {
         None
     }
 
+    /// Replaces words with one of two numbers, block by block, and gives how many blocks it did.
+    ///
+    /// A word's low bits are the number of a cell, of which there must be a power of two, and at most
+    /// 2^`BITS`. If its bits above the low `BITS` are less than the cell's, it gives that number, and
+    /// if they are more, the cell's low `BITS`. A block in which any are equal ends the work.
+    #[inline(always)]
+    pub fn choose_of_two<const BITS: u32>(self, cells: &[u32], blocks: &mut [[u32; 8]]) -> usize {
+        assert!(cells.len().is_power_of_two() && cells.len() <= 1 << BITS.min(31));
+        #[cfg(target_arch = "x86_64")]
+        if self.is_tuned() {
+            // SAFETY: a kernel is tuned only on a CPU that has these features.
+            return unsafe { vectors::choose_of_two::<BITS>(cells, blocks) };
+        }
+        for (done, block) in blocks.iter_mut().enumerate() {
+            let (mut chosen, mut is_tied) = (*block, false);
+            for word in &mut chosen {
+                let number = *word as usize & (cells.len() - 1);
+                let (ours, theirs) = (*word >> BITS, cells[number] >> BITS);
+                let other = cells[number] % (1 << BITS);
+                *word = std::hint::select_unpredictable(ours < theirs, number as u32, other);
+                is_tied |= ours == theirs;
+            }
+            if is_tied {
+                return done;
+            }
+            *block = chosen;
+        }
+        blocks.len()
+    }
+
     /// Steps eight lanes of xoshiro256++ for each block, if this kernel has vectors for it. The
     /// compiler does not find them by itself.
     #[inline]
@@ -90,4 +179,17 @@ impl Kernel {
         let _ = (state, blocks);
         self.is_tuned()
     }
+}
+
+/// The values whose bit is set in `chosen`, with zero for the others.
+#[inline(always)]
+fn only<const N: usize>(values: &[u32; N], chosen: u64) -> [u32; N] {
+    let mut values = *values;
+    for (half, values) in values.chunks_mut(32).enumerate() {
+        let chosen = (chosen >> (32 * half)) as u32;
+        for (lane, value) in values.iter_mut().enumerate() {
+            *value &= u32::from(chosen & 1 << lane != 0).wrapping_neg();
+        }
+    }
+    values
 }

@@ -1,4 +1,4 @@
-//! Prefetch, and zeroed memory.
+//! Prefetch, zeroed memory, and words as bytes.
 
 use std::alloc::{Layout, alloc_zeroed};
 
@@ -24,6 +24,14 @@ pub fn prefetch<T>(address: *const T) {
     }
     #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     let _ = address;
+}
+
+/// Has `fill` write the words as little-endian bytes.
+#[inline(always)]
+pub(crate) fn fill_words(words: &mut [u32], fill: impl FnOnce(&mut [u8])) {
+    // SAFETY: the bytes are those of the words, and any of their values make a `u32`.
+    fill(unsafe { std::slice::from_raw_parts_mut(words.as_mut_ptr().cast(), size_of_val(words)) });
+    words.iter_mut().for_each(|word| *word = u32::from_le(*word));
 }
 
 /// A type for which all-zero bytes are a value.

@@ -7,6 +7,7 @@ mod lanes;
 mod memory;
 #[cfg(target_arch = "aarch64")]
 mod neon;
+mod owner;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
@@ -14,4 +15,5 @@ pub(crate) use self::directory::Directory;
 pub(crate) use self::kernel::Kernel;
 pub use self::kernel::{kernel_name, run_tuned};
 pub use self::memory::prefetch;
-pub(crate) use self::memory::{advise_huge_pages, zeroed};
+pub(crate) use self::memory::{advise_huge_pages, fill_words, zeroed};
+pub(crate) use self::owner::Owner;

@@ -62,9 +62,82 @@ fn lanes(vector: __m256i) -> [u32; 8] {
     unsafe { transmute(vector) }
 }
 
+/// The `part`th eight of the values, with zero for those whose bit in `chosen` is clear.
 #[inline]
 #[target_feature(enable = "avx2")]
-pub fn add_from(values: &mut [u32; 32], first: usize, change: i32) {
+fn only(values: &[u32], chosen: u64, part: usize) -> __m256i {
+    let bits = _mm256_setr_epi32(1, 2, 4, 8, 16, 32, 64, 128);
+    let bits = _mm256_sll_epi32(bits, _mm_cvtsi32_si128(8 * (part % 4) as i32));
+    let set = _mm256_and_si256(_mm256_set1_epi32((chosen >> (32 * (part / 4))) as i32), bits);
+    let is_clear = _mm256_cmpeq_epi32(set, _mm256_setzero_si256());
+    _mm256_andnot_si256(is_clear, vector(values.as_chunks().0[part]))
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn largest_in_all_lanes<const N: usize>(values: &[u32; N], chosen: u64) -> __m256i {
+    let mut most = only(values, chosen, 0);
+    for part in 1..N / 8 {
+        most = _mm256_max_epu32(most, only(values, chosen, part));
+    }
+    most = _mm256_max_epu32(most, _mm256_permute2x128_si256(most, most, 1));
+    most = _mm256_max_epu32(most, _mm256_shuffle_epi32(most, 0x4e));
+    _mm256_max_epu32(most, _mm256_shuffle_epi32(most, 0xb1))
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn largest<const N: usize>(values: &[u32; N], chosen: u64) -> u32 {
+    lanes(largest_in_all_lanes(values, chosen))[0]
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn round_up<const N: usize>(highs: &[u32; N], lows: &[u32; N], chosen: u64) -> [u32; N] {
+    let (mut values, top) = (*lows, _mm256_srli_epi32(largest_in_all_lanes(highs, chosen), 20));
+    for (part, eight) in values.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+        let (high, low) = (only(highs, chosen, part), _mm256_srli_epi32(vector(*eight), 29));
+        let fraction = _mm256_and_si256(_mm256_slli_epi32(high, 3), _mm256_set1_epi32(0x7f_ffff));
+        let first = _mm256_or_si256(_mm256_or_si256(fraction, low), _mm256_set1_epi32(1 << 23));
+        let whole = _mm256_srlv_epi32(first, _mm256_sub_epi32(top, _mm256_srli_epi32(high, 20)));
+        let is_zero = _mm256_cmpeq_epi32(high, _mm256_setzero_si256());
+        *eight = lanes(_mm256_andnot_si256(is_zero, _mm256_add_epi32(whole, _mm256_set1_epi32(1))));
+    }
+    values
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn sum_up<const N: usize>(values: &mut [u32; N]) {
+    const { assert!(N.is_multiple_of(8)) };
+    let mut before = _mm256_setzero_si256();
+    for eight in values.as_chunks_mut::<8>().0 {
+        let twos = _mm256_add_epi32(vector(*eight), _mm256_slli_si256(vector(*eight), 4));
+        let fours = _mm256_add_epi32(twos, _mm256_slli_si256(twos, 8));
+        let halves = _mm256_shuffle_epi32(fours, 0xff);
+        let swapped = _mm256_permute2x128_si256(halves, halves, 1);
+        let carried = _mm256_blend_epi32(_mm256_setzero_si256(), swapped, 0xf0);
+        *eight = lanes(_mm256_add_epi32(_mm256_add_epi32(fours, carried), before));
+        before = _mm256_add_epi32(before, _mm256_add_epi32(halves, swapped));
+    }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn differences<const N: usize>(sums: &[u32; N]) -> [u32; N] {
+    let (mut values, mut before) = (*sums, _mm256_setzero_si256());
+    for eight in values.as_chunks_mut::<8>().0 {
+        let sums = vector(*eight);
+        let earlier = _mm256_alignr_epi8(sums, _mm256_permute2x128_si256(before, sums, 0x21), 12);
+        (*eight, before) = (lanes(_mm256_sub_epi32(sums, earlier)), sums);
+    }
+    values
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn add_from<const N: usize>(values: &mut [u32; N], first: usize, change: i32) {
+    const { assert!(N.is_multiple_of(8)) };
     let (first, change) = (_mm256_set1_epi32(first as i32), _mm256_set1_epi32(change));
     let mut indices = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
     for eight in values.as_chunks_mut::<8>().0 {
@@ -110,6 +183,28 @@ pub fn select_by_coins(
     let flags = _mm256_cmpeq_epi32(room, _mm256_min_epu32(room, firsts(floats(factors))));
     let flags = _mm256_movemask_ps(_mm256_castsi256_ps(in_order(flags))) as u8;
     (lanes(in_order(selected)), flags)
+}
+
+/// Plain loads are as quick as a gather, which some CPUs make very slow.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn choose_of_two<const BITS: u32>(cells: &[u32], blocks: &mut [[u32; 8]]) -> usize {
+    let Some(mask) = cells.len().checked_sub(1) else { return 0 };
+    let [last, low] = [mask, (1 << BITS) - 1].map(|mask| _mm256_set1_epi32(mask as i32));
+    let high = |values| _mm256_srl_epi32(values, _mm_cvtsi32_si128(BITS as i32));
+    for (done, block) in blocks.iter_mut().enumerate() {
+        let numbers = _mm256_and_si256(vector(*block), last);
+        // Hidden, so that the words are loaded one by one, which is quicker than taking them from lanes.
+        let words = std::hint::black_box(&*block);
+        let found = vector(std::array::from_fn(|lane| cells[words[lane] as usize & mask]));
+        let (ours, theirs) = (high(vector(*block)), high(found));
+        if _mm256_movemask_epi8(_mm256_cmpeq_epi32(ours, theirs)) != 0 {
+            return done;
+        }
+        let is_less = _mm256_cmpgt_epi32(theirs, ours);
+        *block = lanes(_mm256_blendv_epi8(_mm256_and_si256(found, low), numbers, is_less));
+    }
+    blocks.len()
 }
 
 #[target_feature(enable = "avx2")]

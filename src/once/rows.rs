@@ -3,17 +3,21 @@
 use rand::Rng;
 
 use super::draw_once;
-use crate::draw::MAX_NODE;
-use crate::draw::node::{Node, PADDING, sum_up};
-use crate::error::{Error, Result, check_len, reserve};
+use crate::draw::node::{self, Blocks, MAX_NODE, Nodes};
+use crate::draw::{Scratch, Source, Words};
+use crate::error::{Error, Result, check_enough, check_len, reserve};
 use crate::logs::{self, REACH, TOP_EXPONENT, scaled_exp};
 use crate::machine::{Kernel, zeroed};
 use crate::random::real::exponential;
+use crate::table::table_from_vec;
 use crate::weight::{self, Weight};
 
 /// The items out of reach may be left out if `k` others are this far above them: each would be
 /// picked with a probability under exp(−this).
 const MARGIN: f64 = 100.0;
+
+/// A race beats a node for a row that has more than this many weights for each pick.
+const RACE_FROM: usize = 512;
 
 /// A row's copy is padded to whole vectors.
 const LANES: usize = 8;
@@ -38,7 +42,7 @@ pub fn draw_rows<W: Weight, R: Rng + ?Sized>(
     k: usize,
     mut rng: &mut R,
 ) -> Result<Vec<usize>> {
-    draw_all::<false>(matrix, columns, k, &mut rng)
+    draw_all::<false>(matrix, columns, k, false, &mut rng)
 }
 
 /// As [`draw_rows`], from the natural logarithms of the weights, however far apart, such as logits.
@@ -58,7 +62,7 @@ pub fn draw_rows_from_logs<W: Weight, R: Rng + ?Sized>(
     k: usize,
     mut rng: &mut R,
 ) -> Result<Vec<usize>> {
-    draw_all::<true>(matrix, columns, k, &mut rng)
+    draw_all::<true>(matrix, columns, k, false, &mut rng)
 }
 
 /// `k` independent picks from each row, of weights or of their logarithms.
@@ -69,33 +73,16 @@ pub fn draw_rows_with_replacement<W: Weight, R: Rng>(
     logs: bool,
     rng: &mut R,
 ) -> Result<Vec<usize>> {
-    if !matrix.len().is_multiple_of(columns) {
-        return Err(Error::RaggedMatrix { len: matrix.len(), columns });
-    } else if matrix.is_empty() {
-        return Ok(Vec::new());
-    }
-    let rows = || matrix.chunks_exact(columns).enumerate();
-    let check = if logs { check_row::<true> } else { check_row::<false> };
-    rows().try_for_each(|(number, row)| check(number, row, k.min(1)))?;
-    let values = rows().len() as u128 * k as u128;
-    let mut picks = zeroed(values.try_into().map_err(|_| Error::OutOfMemory { values })?)?;
-    for ((_, row), picks) in rows().zip(picks.chunks_exact_mut(k.max(1))) {
-        let mut weights = weight::to_vec(row)?;
-        if logs {
-            logs::to_weights(&mut weights)?;
-        }
-        let table = crate::table::table_from_vec(weights)?;
-        crate::error::check_enough(1, table.positive_count())?;
-        picks.fill_with(|| crate::draw::draw_one(&table, rng));
-    }
-    Ok(picks)
+    let draw = if logs { draw_all::<true> } else { draw_all::<false> };
+    draw(matrix, columns, k, true, rng)
 }
 
 fn draw_all<const LOGS: bool>(
     matrix: &[impl Weight],
     columns: usize,
     k: usize,
-    rng: &mut impl Rng,
+    replace: bool,
+    rng: &mut dyn Rng,
 ) -> Result<Vec<usize>> {
     if !matrix.len().is_multiple_of(columns) {
         return Err(Error::RaggedMatrix { len: matrix.len(), columns });
@@ -104,46 +91,128 @@ fn draw_all<const LOGS: bool>(
     }
     check_len(columns)?;
     let rows = || matrix.chunks_exact(columns).enumerate();
+    let needed = if replace { k.min(1) } else { k };
     Kernel::best().run(
         #[inline(always)]
         |kernel| {
             for (number, row) in rows() {
-                check_row::<LOGS>(number, row, k)?;
+                check_row::<LOGS>(number, row, needed)?;
             }
-            let mut picks = zeroed(rows().len() * k)?;
-            let is_short = columns <= MAX_NODE;
-            let mut weights =
-                zeroed(if LOGS || is_short { columns.next_multiple_of(LANES) } else { 0 })?;
-            let mut sums = [0; 1 + MAX_NODE + PADDING];
+            let values = rows().len() as u128 * k as u128;
+            let mut picks = zeroed(values.try_into().map_err(|_| Error::OutOfMemory { values })?)?;
+            let mut drawer = Drawer::new(columns, k, replace, rng)?;
+            let mut weights = zeroed(if LOGS { columns.next_multiple_of(LANES) } else { 0 })?;
             for ((number, row), picks) in rows().zip(picks.chunks_exact_mut(k.max(1))) {
+                drawer.ahead = (rows().len() - number) * k;
                 // Each way counts again what it reads. Another language's thread may be changing it.
-                let is_drawn = if LOGS && !exponentiate(row, k, &mut weights) {
-                    draw_by_keys(row, rng, picks)?
-                } else if is_short {
-                    let most = if LOGS {
-                        Some(scaled_exp(0.0, TOP_EXPONENT))
-                    } else {
-                        copy(row, k, &mut weights)
-                    };
-                    if let Some(most) = most {
-                        sum_up(&weights, most, &mut sums[1..]);
-                        Node { weights: &weights, sums: &sums }.draw(kernel, rng, picks);
-                    }
-                    most.is_some()
+                let is_drawn = if !LOGS {
+                    drawer.draw(kernel, row, picks)?
+                } else if exponentiate(row, &[], &mut weights) >= needed {
+                    drawer.draw(kernel, &weights[..columns], picks)?
                 } else {
-                    match if LOGS { draw_once(&weights, k, rng) } else { draw_once(row, k, rng) } {
-                        Err(error @ Error::OutOfMemory { .. }) => return Err(error),
-                        drawn => drawn.map(|drawn| picks.copy_from_slice(&drawn)).is_ok(),
-                    }
+                    !replace && drawer.draw_far_apart(row, &mut weights, picks)?
                 };
                 if !is_drawn {
-                    check_row::<LOGS>(number, row, k)?;
+                    check_row::<LOGS>(number, row, needed)?;
                     return Err(Error::NotEnoughInRow { row: number, requested: k, available: 0 });
                 }
             }
             Ok(picks)
         },
     )
+}
+
+/// What the rows of one call share.
+struct Drawer<'a> {
+    rng: &'a mut dyn Rng,
+    replace: bool,
+    /// Room for one node, if the rows are short.
+    nodes: Option<Nodes>,
+    blocks: Blocks,
+    words: Words,
+    /// The picks that the call has still to make.
+    ahead: usize,
+}
+
+impl<'a> Drawer<'a> {
+    fn new(columns: usize, k: usize, replace: bool, rng: &'a mut dyn Rng) -> Result<Self> {
+        let is_short = columns <= MAX_NODE.min(RACE_FROM.saturating_mul(k));
+        let nodes = is_short.then(|| Nodes::new(node::cells(columns))).transpose()?;
+        Ok(Self {
+            rng,
+            replace,
+            nodes,
+            blocks: Blocks::default(),
+            words: Words::default(),
+            ahead: 0,
+        })
+    }
+
+    /// Fills `picks` from a row of weights, and says whether enough were positive.
+    #[inline(always)]
+    fn draw(&mut self, kernel: Kernel, row: &[impl Weight], picks: &mut [usize]) -> Result<bool> {
+        let Some(nodes) = &mut self.nodes else { return self.draw_long(row, picks) };
+        let valid = |value: f64| if weight::is_valid(value) { value } else { 0.0 };
+        let positive = nodes.set(kernel, 0, row.iter().map(|value| valid(value.to_f64())));
+        let node = nodes.node(0, row.len());
+        if positive < if self.replace { 1 } else { picks.len() } {
+            return Ok(false);
+        } else if self.replace || picks.len() == 1 {
+            for pick in picks {
+                *pick = node.pick(kernel, &mut self.rng);
+            }
+        } else {
+            let source = &mut Source::new(self.rng, &mut self.words, self.ahead);
+            node.draw(kernel, &mut self.blocks, source, picks);
+        }
+        Ok(true)
+    }
+
+    #[inline(never)]
+    fn draw_long(&mut self, row: &[impl Weight], picks: &mut [usize]) -> Result<bool> {
+        let drawn = if self.replace && picks.len() > 1 {
+            table_from_vec(weight::to_vec(row)?).and_then(|table| {
+                check_enough(1, table.positive_count())?;
+                Scratch::default().draw_repeating(&table, self.rng, picks);
+                Ok(())
+            })
+        } else {
+            draw_once(row, picks.len(), self.rng).map(|drawn| picks.copy_from_slice(&drawn))
+        };
+        match drawn {
+            Err(error @ Error::OutOfMemory { .. }) => Err(error),
+            drawn => Ok(drawn.is_ok()),
+        }
+    }
+
+    /// For logarithms of which too few lie within reach of the largest. Those far above the last
+    /// that is needed come first, by keys, and the others are then within reach of each other.
+    #[cold]
+    fn draw_far_apart(
+        &mut self,
+        row: &[impl Weight],
+        weights: &mut [f64],
+        picks: &mut [usize],
+    ) -> Result<bool> {
+        let logs = &mut weights[..row.len()];
+        logs.iter_mut().zip(row).for_each(|(log, value)| *log = value.to_f64());
+        let last = *logs.select_nth_unstable_by(picks.len() - 1, |a, b| b.total_cmp(a)).1;
+        let above = |column: usize| row[column].to_f64() - last;
+        let order = order_by_keys(row, (0..row.len()).filter(|&c| above(c) > MARGIN), self.rng)?;
+        let far = order.iter().rposition(|&column| above(column) > REACH - 2.0 * MARGIN);
+        let first = &order[..far.map_or(0, |far| far + 1)];
+        let Some((taken, picks)) = picks.split_at_mut_checked(first.len()) else {
+            return Ok(false);
+        };
+        taken.copy_from_slice(first);
+        Kernel::best().run(
+            #[inline(always)]
+            |kernel| {
+                let is_enough = exponentiate(row, first, weights) >= picks.len().max(1);
+                Ok(is_enough && self.draw(kernel, &weights[..row.len()], picks)?)
+            },
+        )
+    }
 }
 
 #[inline(always)]
@@ -167,50 +236,38 @@ fn check_row<const LOGS: bool>(number: usize, row: &[impl Weight], k: usize) -> 
     }
 }
 
-/// Copies the row, and gives its largest weight if `k` are positive.
+/// Gives the weights of a row of logarithms, without the columns that are `taken`. Counts those
+/// that are well within reach.
 #[inline(always)]
-fn copy(row: &[impl Weight], k: usize, weights: &mut [f64]) -> Option<f64> {
-    for (weight, value) in weights.iter_mut().zip(row) {
-        *weight = Some(value.to_f64()).filter(|&value| weight::is_valid(value)).unwrap_or(0.0);
-    }
-    let positive = weights.iter().filter(|&&weight| weight > 0.0).count();
-    (positive >= k).then(|| weight::most(weights))
-}
-
-/// Gives the weights of a row of logarithms, and says whether they are enough for a draw of `k`.
-#[inline(always)]
-fn exponentiate(row: &[impl Weight], k: usize, weights: &mut [f64]) -> bool {
+fn exponentiate(row: &[impl Weight], taken: &[usize], weights: &mut [f64]) -> usize {
     weights[row.len()..].fill(f64::NEG_INFINITY);
     weights.iter_mut().zip(row).for_each(|(log, value)| *log = value.to_f64());
+    taken.iter().for_each(|&column| weights[column] = f64::NEG_INFINITY);
     let (most, mut near) = (weight::most(weights), 0);
     for log in weights {
         near += usize::from(*log - most >= MARGIN - REACH);
         *log = scaled_exp(*log - most, TOP_EXPONENT);
     }
-    near >= k
+    near
 }
 
-/// Gives each logarithm Gumbel's noise, and takes the largest. Says whether there were enough.
-#[cold]
-fn draw_by_keys(row: &[impl Weight], rng: &mut dyn Rng, picks: &mut [usize]) -> Result<bool> {
+/// These columns, from the largest logarithm down once each has Gumbel's noise.
+fn order_by_keys(
+    row: &[impl Weight],
+    columns: impl Iterator<Item = usize>,
+    rng: &mut dyn Rng,
+) -> Result<Vec<usize>> {
     let mut keys = Vec::new();
-    reserve(&mut keys, row.len())?;
-    for (column, log) in
-        row.iter().map(|log| log.to_f64()).enumerate().filter(|cell| cell.1.is_finite())
-    {
+    for column in columns {
         // The sum and what it rounds away, which is all of the noise if the logarithm is huge.
-        let noise = -libm::log(exponential(rng));
+        let (log, noise) = (row[column].to_f64(), -libm::log(exponential(rng)));
         let (large, small) = if log.abs() > noise.abs() { (log, noise) } else { (noise, log) };
+        if keys.len() == keys.capacity() {
+            let more = keys.len().max(LANES);
+            reserve(&mut keys, more)?;
+        }
         keys.push((large + small, small - (large + small - large), column));
     }
-    if keys.len() < picks.len() {
-        return Ok(false);
-    }
-    let order = |a: &(f64, f64, usize), b: &(f64, f64, usize)| {
-        b.0.total_cmp(&a.0).then(b.1.total_cmp(&a.1)).then(a.2.cmp(&b.2))
-    };
-    keys.select_nth_unstable_by(picks.len() - 1, order);
-    keys[..picks.len()].sort_unstable_by(order);
-    picks.iter_mut().zip(keys).for_each(|(pick, key)| *pick = key.2);
-    Ok(true)
+    keys.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(b.1.total_cmp(&a.1)).then(a.2.cmp(&b.2)));
+    Ok(keys.into_iter().map(|key| key.2).collect())
 }

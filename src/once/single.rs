@@ -15,7 +15,11 @@ const BLOCK: usize = 2 * LANES;
 const RUN: usize = 1024;
 
 /// A smaller total could lose bits when it is multiplied by a uniform number.
-const LEAST_TOTAL: f64 = f64::MIN_POSITIVE / f64::EPSILON / f64::EPSILON;
+const LEAST_PART: f64 = f64::MIN_POSITIVE / f64::EPSILON;
+
+/// To give up on a part that was picked would bias the draw. From this total, the chance of that is a
+/// rounding error.
+const LEAST_TOTAL: f64 = LEAST_PART / f64::EPSILON;
 
 /// `None` if a weight is bad, or the total is too large or too small for floats. The generator is
 /// then untouched.
@@ -23,16 +27,16 @@ pub(super) fn pick(weights: &[impl Weight], rng: &mut (impl Rng + ?Sized)) -> Op
     Kernel::best().run(
         #[inline(always)]
         |_| {
-            let (mut first, mut rest) = (0, weights);
+            let (mut first, mut rest, least) = (0, weights, &mut { LEAST_TOTAL });
             while rest.len() > PARTS * BLOCK {
                 let size = rest.len().div_ceil(PARTS).next_multiple_of(BLOCK);
-                first += pick_part(&mut rest, size, rng)?;
+                first += pick_part(&mut rest, size, least, rng)?;
             }
             // Apart, so that these short rounds are compiled for their sizes.
             if rest.len() > PARTS {
-                first += pick_part(&mut rest, BLOCK, rng)?;
+                first += pick_part(&mut rest, BLOCK, least, rng)?;
             }
-            Some(first + pick_part(&mut rest, 1, rng)?)
+            Some(first + pick_part(&mut rest, 1, least, rng)?)
         },
     )
 }
@@ -42,6 +46,7 @@ pub(super) fn pick(weights: &[impl Weight], rng: &mut (impl Rng + ?Sized)) -> Op
 fn pick_part(
     weights: &mut &[impl Weight],
     size: usize,
+    least_total: &mut f64,
     rng: &mut (impl Rng + ?Sized),
 ) -> Option<usize> {
     // Running sums, which a part of sum zero leaves as they were.
@@ -58,7 +63,7 @@ fn pick_part(
         *end = total;
         has_negative |= least < 0.0;
     }
-    if has_negative || !(LEAST_TOTAL..=f64::MAX).contains(&total) {
+    if has_negative || !(std::mem::replace(least_total, LEAST_PART)..=f64::MAX).contains(&total) {
         return None;
     }
     // It rounds to less than the total.

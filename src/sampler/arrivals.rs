@@ -3,6 +3,7 @@
 use rand::Rng;
 
 use super::Sampler;
+use crate::draw::Stocks;
 use crate::error::Result;
 use crate::odds::weights_left;
 use crate::random::real::exponential;
@@ -51,7 +52,7 @@ impl<R: Rng> Sampler<R> {
 /// Gives `sampler` the generator of `parent.fork(stream)`, and keeps its scratch.
 pub fn take_stream(sampler: &mut Sampler, parent: &Sampler, stream: u64) {
     sampler.rng = parent.key.child(stream).rng();
-    sampler.scratch.restock(Default::default());
+    sampler.scratch.restock(&Stocks::lasting());
 }
 
 /// A draw of `k`, and the logarithm of each pick's time. The earliest arrivals of several tables are

@@ -1,7 +1,5 @@
 //! What the Python binding and the benchmarks need of a sampler, beyond its public methods.
 
-use std::sync::Arc;
-
 use super::Sampler;
 use crate::error::Result;
 use crate::machine::{Kernel, zeroed};
@@ -12,9 +10,14 @@ pub fn use_portable_kernel<R>(sampler: &mut Sampler<R>) {
     sampler.scratch.use_kernel(Kernel::PORTABLE);
 }
 
+/// Makes this sampler draw from its buckets alone, however warm it is.
+pub fn forbid_guide<R>(sampler: &mut Sampler<R>) {
+    sampler.scratch.forbid_guide();
+}
+
 /// Whether the next update has to copy or convert the table.
 pub fn next_update_is_linear<R>(sampler: &Sampler<R>) -> bool {
-    Arc::strong_count(&sampler.table) > 1 || matches!(sampler.table.layout(), Layout::Packed(_))
+    sampler.table.is_shared() || matches!(sampler.table.layout(), Layout::Packed(_))
 }
 
 /// `k` independent picks, as if the `excluded` items weighed zero, in expected O(k + the list).
@@ -25,5 +28,5 @@ pub fn draw_with_replacement_excluding(
 ) -> Result<Vec<usize>> {
     let mut picks = zeroed(k)?;
     let Sampler { table, rng, scratch, .. } = sampler;
-    scratch.draw_repeating_excluding(table, rng, excluded, &mut picks).map(|()| picks)
+    scratch.draw_excluding(table, rng, excluded, true, &mut picks).map(|()| picks)
 }

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use rand::Rng;
 
 use super::Sampler;
-use crate::draw::{Scratch, Stocks};
+use crate::draw::Scratch;
 use crate::error::{Error, Result, check_enough};
 use crate::machine::zeroed;
 use crate::random::Key;
@@ -52,25 +52,27 @@ pub fn draw_many_until(
     }
     let key = Key::from_rng(&mut sampler.rng);
     let table = &*sampler.table;
+    sampler.scratch.expect(table, picks.len());
     let block_len = BLOCK_PICKS.div_ceil(k) * k;
     let helpers = picks.len().div_ceil(block_len) - 1;
     let blocks = Mutex::new(picks.chunks_mut(block_len).zip(0..));
     let next_block = || blocks.lock().ok()?.next().filter(|_| !stop.load(Ordering::Relaxed));
     // The blocks have stocks of their own, and this sampler's waits for its next call.
-    let stocks = std::mem::take(&mut sampler.scratch.stocks);
+    let stocks = sampler.scratch.stocks().clone();
+    let empty = stocks.lasting_beside();
     let outcome = share_work(helpers, &mut sampler.scratch, |scratch| {
         std::iter::from_fn(next_block).try_for_each(|(block, number)| {
             let mut rng = key.child(number).rng();
-            scratch.restock(Stocks::settled());
+            scratch.restock(&empty);
             if replace {
                 scratch.draw_repeating(table, &mut rng, block);
                 return Ok(());
             }
-            let draw = |round| scratch.draw_distinct(table, &mut rng, &[], round);
+            let draw = |round| scratch.draw_distinct(table, &mut rng, round);
             block.chunks_mut(k).try_for_each(draw)
         })
     });
-    sampler.scratch.restock(stocks);
+    sampler.scratch.restock(&stocks);
     outcome.map(|()| picks)
 }
 
@@ -88,7 +90,8 @@ fn share_work(
     let mut outcomes = vec![Ok(()); helpers.min(rayon::current_num_threads() - 1)];
     rayon::in_place_scope(|scope| {
         for outcome in &mut outcomes {
-            scope.spawn(|_| *outcome = work(&mut Scratch::default()));
+            let (mut scratch, work) = (scratch.clone(), &work);
+            scope.spawn(move |_| *outcome = work(&mut scratch));
         }
         work(scratch)
     })?;

@@ -16,7 +16,7 @@ pub use self::many::draw_many_until;
 pub use self::shuffled::{Shuffled, next_piece};
 use crate::draw::{self, Scratch, Stocks};
 use crate::error::{Error, MAX_COUNT, Result, check_enough, check_index, check_len};
-use crate::machine::zeroed;
+use crate::machine::{Owner, zeroed};
 use crate::random::{DefaultRng, Key};
 use crate::saved::{Damage, Fields, Save, saved_by_serde};
 use crate::table::WeightTable;
@@ -36,7 +36,7 @@ use crate::weight::{self, Weight};
 /// # Ok::<(), tombola::Error>(())
 /// ```
 pub struct Sampler<R = DefaultRng> {
-    table: Arc<WeightTable>,
+    table: Owner<WeightTable>,
     rng: R,
     /// The parent of the forks' keys. Draws do not change it.
     key: Key,
@@ -49,7 +49,7 @@ impl Sampler {
     /// # Errors
     /// Those of [`WeightTable::new`].
     pub fn new<W: Weight>(weights: &[W]) -> Result<Self> {
-        Ok(Self::from_key(Arc::new(WeightTable::new(weights)?), Key::from_system()))
+        Ok(Self::from_key(Owner::new(WeightTable::new(weights)?.into()), Key::from_system()))
     }
 
     /// A sampler whose draws are fixed by `seed`.
@@ -62,23 +62,26 @@ impl Sampler {
 
     /// A sampler on a table built earlier, in O(1). It draws as [`seeded`](Self::seeded) does.
     pub fn from_table(table: Arc<WeightTable>, seed: u64) -> Self {
-        Self::from_key(table, Key::from_seed(seed))
+        Self::from_key(Owner::new(table), Key::from_seed(seed))
     }
 
-    pub(crate) fn from_key(table: Arc<WeightTable>, key: Key) -> Self {
-        Self { table, rng: key.rng(), key, scratch: Scratch::default() }
+    fn from_key(table: Owner<WeightTable>, key: Key) -> Self {
+        Self { table, rng: key.rng(), key, scratch: Scratch::new(Stocks::lasting()) }
     }
 }
 
 impl<R: Rng> Sampler<R> {
     /// A sampler that draws with `rng`, from which it first takes 32 bytes as the key of its forks.
     ///
+    /// No pick is kept from one call for the next, so a clone or a forked process repeats draws only
+    /// if `rng` does. That makes small draws slower than those of [`Sampler::new`].
+    ///
     /// Proposals may be rejected, so a generator that repeats one word for ever may stall a draw.
     ///
     /// # Errors
     /// Those of [`WeightTable::new`].
     pub fn with_rng<W: Weight>(weights: &[W], mut rng: R) -> Result<Self> {
-        let table = Arc::new(WeightTable::new(weights)?);
+        let table = Owner::new(WeightTable::new(weights)?.into());
         Ok(Self { table, key: Key::from_rng(&mut rng), rng, scratch: Scratch::default() })
     }
 
@@ -98,7 +101,7 @@ impl<R: Rng> Sampler<R> {
     /// Too few items are positive. `picks` is then unchanged.
     #[inline]
     pub fn draw_into(&mut self, picks: &mut [usize]) -> Result<()> {
-        self.scratch.draw_distinct(&self.table, &mut self.rng, &[], picks)
+        self.scratch.draw_distinct(&self.table, &mut self.rng, picks)
     }
 
     /// As [`draw`](Self::draw), as if the `excluded` items weighed zero. The list may have repeats.
@@ -112,7 +115,12 @@ impl<R: Rng> Sampler<R> {
             return Err(Error::NotEnoughItems { requested: k, available });
         }
         let mut picks = zeroed(k)?;
-        self.scratch.draw_distinct(&self.table, &mut self.rng, excluded, &mut picks)?;
+        match excluded {
+            [] => self.draw_into(&mut picks),
+            _ => {
+                self.scratch.draw_excluding(&self.table, &mut self.rng, excluded, false, &mut picks)
+            }
+        }?;
         Ok(picks)
     }
 
@@ -178,7 +186,7 @@ impl<R> Sampler<R> {
     /// A sampler on the same table, in O(1), with an independent stream. The stream is fixed by
     /// this sampler's seed and `stream`, whatever has been drawn. Later updates do not reach it.
     pub fn fork(&self, stream: u64) -> Sampler {
-        Sampler::from_key(Arc::clone(&self.table), self.key.child(stream))
+        Sampler::from_key(self.table.clone(), self.key.child(stream))
     }
 
     /// Changes one weight, in amortised O(1). The first update, and the first while a fork shares
@@ -191,6 +199,7 @@ impl<R> Sampler<R> {
         check_index(index, self.table.len())?;
         let weight = weight::checked(index, weight)?;
         self.table.prefetch(index);
+        self.scratch.updated = index;
         self.table_to_update().set(index, weight);
         Ok(())
     }
@@ -226,7 +235,7 @@ impl<R> Sampler<R> {
     #[inline(always)]
     fn table_to_update(&mut self) -> &mut WeightTable {
         self.scratch.void();
-        Arc::make_mut(&mut self.table)
+        self.table.make_mut()
     }
 }
 
@@ -236,33 +245,36 @@ impl Save for Sampler {
 
     fn fields(&self) -> Fields {
         let Self { table, rng, key, scratch } = self;
-        table.fields().with_part(key).with_part(rng).with(STOCK_FIELD, scratch.stocks.save())
+        table.fields().with_part(key).with_part(rng).with(STOCK_FIELD, scratch.stocks().save())
     }
 
     fn restore(fields: &Fields, items: Vec<()>) -> Result<Self, Damage> {
-        let (table, mut scratch) = (WeightTable::restore(fields, items)?, Scratch::default());
-        if let Some(stocks) = fields.list_if_any(STOCK_FIELD)? {
-            scratch
-                .restock(Stocks::restore(&stocks, &table).ok_or(Damage::Impossible(STOCK_FIELD))?);
-        }
-        Ok(Self { table: Arc::new(table), rng: fields.part()?, key: fields.part()?, scratch })
+        let table = WeightTable::restore(fields, items)?;
+        let stocks = match fields.list_if_any(STOCK_FIELD)? {
+            Some(saved) => {
+                Stocks::restore(&saved, &table).ok_or(Damage::Impossible(STOCK_FIELD))?
+            }
+            None => Stocks::lasting(),
+        };
+        let (table, scratch) = (Owner::new(table.into()), Scratch::new(stocks));
+        Ok(Self { table, rng: fields.part()?, key: fields.part()?, scratch })
     }
 }
 
 /// A release that makes its stocks otherwise takes a new name, and passes over this field.
-const STOCK_FIELD: &str = "stock-1";
+const STOCK_FIELD: &str = "stock-2";
 
 saved_by_serde!(Sampler);
 
 impl<R: Clone> Clone for Sampler<R> {
     fn clone(&self) -> Self {
-        let (table, rng) = (Arc::clone(&self.table), self.rng.clone());
+        let (table, rng) = (self.table.clone(), self.rng.clone());
         Self { table, rng, key: self.key, scratch: self.scratch.clone() }
     }
 }
 
 impl<R> fmt::Debug for Sampler<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Sampler").field("table", &self.table).finish_non_exhaustive()
+        f.debug_struct("Sampler").field("table", self.table()).finish_non_exhaustive()
     }
 }

@@ -43,6 +43,8 @@ enum Step {
     Draw(usize, Vec<usize>),
     Replace(usize),
     Shuffle(usize),
+    /// Enough draws of one size for all that is made ahead to come into use.
+    Repeat(usize),
     Restore,
 }
 
@@ -60,6 +62,12 @@ fn valid() -> impl Strategy<Value = f64> {
     ]
 }
 
+/// Weights of every scale are steep. Those of a few scales fill buckets that no root can hold.
+fn table() -> impl Strategy<Value = Vec<f64>> {
+    let crowded = prop_oneof![60 => 0.0..4.0, 1 => 0.0..1e4, 1 => valid()];
+    prop_oneof![prop::collection::vec(valid(), 0..150), prop::collection::vec(crowded, 0..300)]
+}
+
 fn step() -> impl Strategy<Value = Step> {
     let items = prop::collection::vec(0..60usize, 0..6);
     prop_oneof![
@@ -67,9 +75,10 @@ fn step() -> impl Strategy<Value = Step> {
         1 => prop::collection::vec((0..30usize, valid()), 10..40).prop_map(Step::Set),
         2 => any_bits().prop_map(Step::Push),
         8 => (0..9usize).prop_map(|k| Step::Draw(k, vec![])),
-        3 => (0..70usize, items).prop_map(|(k, excluded)| Step::Draw(k, excluded)),
+        3 => (0..150usize, items).prop_map(|(k, excluded)| Step::Draw(k, excluded)),
         1 => (0..100usize).prop_map(Step::Replace),
         1 => (0..70usize).prop_map(Step::Shuffle),
+        1 => (1..40usize).prop_map(Step::Repeat),
         3 => Just(Step::Restore),
     ]
 }
@@ -122,6 +131,10 @@ fn take(step: &Step, sampler: &mut Sampler, model: &mut Vec<f64>) -> Vec<usize> 
             );
             return picks;
         }
+        &Step::Repeat(k) => {
+            let mut draw = || take(&Step::Draw(k, vec![]), sampler, model);
+            return (0..3 + 400 / k).flat_map(|_| draw()).collect();
+        }
         Step::Restore => {}
     }
     Vec::new()
@@ -135,7 +148,7 @@ proptest! {
     /// The twin runs the portable kernel, and at times is saved and restored.
     #[test]
     fn histories_keep_the_invariants(
-        mut model in prop::collection::vec(valid(), 0..90),
+        mut model in table(),
         steps in prop::collection::vec(step(), 0..80),
         seed: u64,
     ) {
@@ -171,12 +184,15 @@ proptest! {
 
 #[test]
 fn every_kind_of_marks_is_reset() {
-    for n in [1_000, 100_000, 400_000] {
+    for n in [1_000, 400_000, 2_200_000] {
         let weights: Vec<f64> = (1..=n).map(|rank| f64::from(rank).powi(-2)).collect();
         let mut sampler = Sampler::seeded(&weights, 1).unwrap();
-        for k in [1, 100, 900, 0, n as usize / 2, 20] {
-            sampler.draw_excluding(k, &[0, 7, 7, 999]).unwrap();
+        for k in [1, 100, 900, 0, n as usize / 8, 20] {
+            let mut all =
+                [sampler.draw_excluding(k, &[0, 7, 7, 999]).unwrap(), vec![0, 7, 999]].concat();
             sampler.scratch.assert_reset();
+            all.sort_unstable();
+            assert!(all.is_sorted_by(|a, b| a < b));
         }
     }
 }

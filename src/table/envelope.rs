@@ -139,13 +139,13 @@ pub(crate) trait Envelope {
         None
     }
 
-    /// Aims a word in the run that it is sure to reach on a whole unit, if a guide knows it, and
-    /// otherwise gives any slot with `Gauge::DOUBTFUL`. It is a closure so that a loop keeps what it
-    /// captures in registers.
+    /// If the tree has bands, a function that aims a word in the run that it is sure to reach on a
+    /// whole unit, or else gives `UNAIMED`. It is a closure so that a loop keeps what it captures in
+    /// registers.
     #[inline(always)]
-    fn guide<'a>(&'a self) -> impl Fn(u64) -> (&'a Slot, Gauge) + Copy {
-        |_| UNGUIDED
+    fn shortcut<'a>(&'a self) -> Option<impl Fn(u64) -> (&'a Slot, Gauge) + Copy> {
+        None::<fn(u64) -> (&'a Slot, Gauge)>
     }
 }
 
-pub(crate) const UNGUIDED: (&Slot, Gauge) = (&Slot { item: 0, lead: 0 }, Gauge::DOUBTFUL);
+pub(crate) const UNAIMED: (&Slot, Gauge) = (&Slot { item: 0, lead: 0 }, Gauge::DOUBTFUL);

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::envelope::{Bucket, Envelope, Leaf, Rest, Run, Slot};
-use super::tree::{REST, Tree, WIDTH, exponents_from, units_for};
+use super::tree::{REST, Tree, WIDTH, units_for};
 use crate::machine::{Kernel, prefetch};
 use crate::weight::{EXPONENTS, Parts, normal_bits};
 
@@ -20,8 +20,10 @@ const TOTALS: Range<u64> = 1 << 14..1 << 31;
 /// A new scale leaves the total room to grow by this many doublings.
 const HEADROOM: i32 = 6;
 
-/// A tree whose top bucket has emptied moves down once the rest holds over 1/8 of it.
-const REST_RATIO: u32 = 8;
+/// A tree whose top bucket has emptied moves down once the rest, which is slow, holds over 1/256 of
+/// it. In a saved table, the rest may hold 1/8.
+const REST_RATIO: u32 = 256;
+const SAVED_REST_RATIO: u64 = 8;
 
 /// From this many items, a batch of updates prefetches, each stage this many updates ahead.
 const PREFETCH_FROM: usize = 1 << 15;
@@ -265,8 +267,8 @@ impl Loose {
     fn replant_tree(&mut self) {
         let top = self.chain().next().map_or(0, |bucket| bucket.exponent);
         let masses = self.count_masses(top);
-        let unit_exponent = Tree::over_buckets(&masses, top).unit_exponent() + HEADROOM;
-        self.tree = Tree::in_units(&masses, &exponents_from(top), top, unit_exponent);
+        let unit_exponent = top + Tree::unit_above_top(&masses) + HEADROOM;
+        self.tree = Tree::in_units(&masses, top, unit_exponent);
     }
 
     /// The masses of the root's children, for a `top` that no bucket is above. Counts the rest anew.
@@ -298,10 +300,10 @@ impl Loose {
         let (masses, above) = (self.count_masses(top), above as i32);
         let units = |child: usize| units_for(masses[child], above + child as i32);
         let total = (0..WIDTH).map(units).sum();
-        let fits = TOTALS.contains(&total)
-            && (units(0) > 0 || units(REST) <= total / u64::from(REST_RATIO));
+        let fits =
+            TOTALS.contains(&total) && (units(0) > 0 || units(REST) <= total / SAVED_REST_RATIO);
         fits.then(|| {
-            self.tree = Tree::in_units(&masses, &exponents_from(top), top, top + above);
+            self.tree = Tree::in_units(&masses, top, top + above);
             self
         })
     }

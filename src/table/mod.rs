@@ -1,10 +1,11 @@
 //! The table that draws read: weights in factor-of-two buckets, under a tree of partial sums.
 
 pub(crate) mod envelope;
-pub(crate) mod guide;
 mod loose;
 mod packed;
 mod saved;
+pub(crate) mod shortcut;
+mod sort;
 pub(crate) mod tree;
 
 use std::fmt;
@@ -84,7 +85,7 @@ impl WeightTable {
         Self::build(weights, false)
     }
 
-    /// As `new`, for one of many tables: it gives up some speed to stay small.
+    /// As `new`, for one of many tables: it gives up some speed, and its total, to stay small.
     pub(crate) fn lean(weights: &[impl Weight]) -> Result<Self> {
         Self::build(weight::to_vec(weights)?, true)
     }
@@ -134,7 +135,7 @@ impl WeightTable {
         Some(if weight > 0.0 { (Wide::new(weight) / self.wide_total()).to_f64() } else { 0.0 })
     }
 
-    fn wide_total(&self) -> Wide {
+    pub(crate) fn wide_total(&self) -> Wide {
         // In fixed point, with 40 bits below the heaviest bucket's last: the sum has under 2^125.
         const GUARD_BITS: i32 = 40;
         let Some(top) = self.buckets().next().map(|bucket| bucket.exponent) else {
@@ -174,10 +175,26 @@ impl WeightTable {
         Buckets { layout: &self.layout, place }
     }
 
-    /// As `buckets`, each with the exact sum of its significands.
+    /// As `buckets`, each with the exact sum of its significands. The table must not be lean.
     pub(crate) fn summed_buckets(&self) -> impl Iterator<Item = (Bucket<'_>, u128)> {
         let mut buckets = self.buckets();
-        std::iter::from_fn(move || buckets.next_summed())
+        std::iter::from_fn(move || {
+            let (place, bucket) = (buckets.place, buckets.next()?);
+            let significands = match &self.layout {
+                Layout::Packed(packed) => packed.significands(place),
+                Layout::Loose(loose) => loose.bucket(place)?.1,
+            };
+            Some((bucket, significands))
+        })
+    }
+
+    /// At least the share of proposals that the heaviest item gets, and under twice that. An updated
+    /// tree may keep a top exponent that no item has any more.
+    #[inline(always)]
+    pub(crate) fn heaviest_share(&self) -> f32 {
+        let tree = self.tree();
+        let depth = self.buckets().peek().map_or(0, |bucket| tree.top() - bucket.exponent);
+        tree.top_share() / (1u64 << depth.min(63)) as f32
     }
 
     /// Asks for what an update of this item reads first.
@@ -272,21 +289,6 @@ pub(crate) struct Buckets<'a> {
 
 impl<'a> Buckets<'a> {
     #[inline(always)]
-    fn next_summed(&mut self) -> Option<(Bucket<'a>, u128)> {
-        let (bucket, significands);
-        match self.layout {
-            Layout::Packed(packed) => {
-                (bucket, significands) = packed.bucket(self.place)?;
-                self.place += 1;
-            }
-            Layout::Loose(loose) => {
-                (bucket, significands, self.place) = loose.bucket(self.place)?
-            }
-        }
-        Some((bucket, significands))
-    }
-
-    #[inline(always)]
     pub fn peek(mut self) -> Option<Bucket<'a>> {
         self.next()
     }
@@ -297,6 +299,13 @@ impl<'a> Iterator for Buckets<'a> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Bucket<'a>> {
-        Some(self.next_summed()?.0)
+        let bucket;
+        match self.layout {
+            Layout::Packed(packed) => {
+                (bucket, self.place) = (packed.bucket(self.place)?, self.place + 1)
+            }
+            Layout::Loose(loose) => (bucket, _, self.place) = loose.bucket(self.place)?,
+        }
+        Some(bucket)
     }
 }

@@ -16,7 +16,7 @@ pub(crate) const WIDTH: usize = 32;
 /// So even 2^32 of them, each given the largest weight it could have, waste O(1) proposals.
 pub(crate) const REST: usize = WIDTH - 1;
 
-pub(crate) const TOTAL_BITS: u32 = 30;
+const TOTAL_BITS: u32 = 30;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 #[repr(C, align(32))]
@@ -30,12 +30,6 @@ pub(crate) struct Tree {
     top: i32,
 }
 
-/// The exponents of children that are consecutive buckets.
-#[inline(always)]
-pub(super) fn exponents_from(top: i32) -> [i32; WIDTH] {
-    std::array::from_fn(|child| top - child as i32)
-}
-
 /// The units that a mass takes, `depth` exponents below the unit's: its whole ones, and a last one
 /// for the fraction, even if that is zero. So no positive mass vanishes, and only a last unit ever
 /// holds any excess.
@@ -45,40 +39,30 @@ pub(super) fn units_for(mass: u64, depth: i32) -> u64 {
 }
 
 impl Tree {
-    /// A tree over `children`, each a mass and its exponent. No child with any mass has an
-    /// exponent above `top`, and one has that exponent.
+    /// A tree whose child `c` has a mass of the exponent `top − c`.
     #[inline(always)]
-    pub fn over(masses: &[u64; WIDTH], exponents: &[i32; WIDTH], top: i32) -> Self {
-        // At most 2^32 slots of 2^31 each, so the sum fits.
-        let mut sum = 0u64;
-        for (mass, exponent) in masses.iter().zip(exponents) {
-            sum += mass.unbounded_shr((top - exponent) as u32);
-        }
-        let bits = u64::BITS - sum.leading_zeros();
-        Self::in_units(masses, exponents, top, top + bits.saturating_sub(TOTAL_BITS) as i32)
+    pub fn over(masses: &[u64; WIDTH], top: i32) -> Self {
+        Self::in_units(masses, top, top + Self::unit_above_top(masses))
     }
 
-    /// The same with a given unit, which must keep the total under 2^31.
+    /// How far above the top exponent the unit must be to bring these masses near 2^30 units.
     #[inline(always)]
-    pub fn in_units(
-        masses: &[u64; WIDTH],
-        exponents: &[i32; WIDTH],
-        top: i32,
-        unit_exponent: i32,
-    ) -> Self {
+    pub fn unit_above_top(masses: &[u64; WIDTH]) -> i32 {
+        // At most 2^32 slots of 2^31 each, so the sum fits.
+        let sum: u64 = (0..WIDTH).map(|child| masses[child] >> child).sum();
+        (u64::BITS - sum.leading_zeros()).saturating_sub(TOTAL_BITS) as i32
+    }
+
+    /// The same as `over` with a given unit, which must keep the total under 2^31.
+    #[inline(always)]
+    pub fn in_units(masses: &[u64; WIDTH], top: i32, unit_exponent: i32) -> Self {
         let mut tree = Self { ends: [0; WIDTH], total: 0, unit_exponent, top };
         let mut units = [0; WIDTH];
         for child in 0..WIDTH {
-            units[child] = tree.units(masses[child], exponents[child]) as u32;
+            units[child] = tree.units(masses[child], top - child as i32) as u32;
         }
         tree.set_all(&units);
         tree
-    }
-
-    /// A tree whose child `c` has the exponent `top − c`.
-    #[inline(always)]
-    pub fn over_buckets(masses: &[u64; WIDTH], top: i32) -> Self {
-        Self::over(masses, &exponents_from(top), top)
     }
 
     #[inline(always)]
@@ -89,12 +73,6 @@ impl Tree {
     #[inline(always)]
     pub fn top(&self) -> i32 {
         self.top
-    }
-
-    /// The whole units that a slot of the top exponent would get under a full cap.
-    #[inline(always)]
-    pub fn top_units(&self) -> u64 {
-        u64::from(FULL_CAP) >> (self.unit_exponent - self.top)
     }
 
     /// The share of proposals that a slot of the top exponent would get under a full cap.
@@ -131,20 +109,6 @@ impl Tree {
     #[inline(always)]
     pub fn descend(&self, kernel: Kernel, unit: u32) -> usize {
         kernel.count_at_most(&self.ends, unit) % WIDTH
-    }
-
-    /// The sums of the first `N` children.
-    #[inline(always)]
-    pub fn first_ends<const N: usize>(&self) -> [u32; N] {
-        self.ends.as_chunks().0[0]
-    }
-
-    /// A tree in the same units whose first `N` children have these sums, and all of the total.
-    #[inline(always)]
-    pub fn with_ends<const N: usize>(&self, first: &[u32; N]) -> Self {
-        let (total, mut ends) = (first[N - 1], [first[N - 1]; WIDTH]);
-        ends[..N].copy_from_slice(first);
-        Self { ends, total, ..*self }
     }
 
     #[inline(always)]

@@ -104,14 +104,27 @@ fn a_stock_may_hold_only_what_its_table_could_give() {
     let (zero, heaviest, rejection) = (7, 0, 61);
     let restore = |stock: &[u32]| {
         let mut fields = Sampler::used().fields();
-        fields
-            .0
-            .insert("stock-1".into(), stock.iter().flat_map(|word| word.to_le_bytes()).collect());
+        let bytes = stock.iter().flat_map(|word| word.to_le_bytes()).collect();
+        fields.0.insert("stock-2".into(), bytes);
         Sampler::restore(&fields, Vec::new()).map(|mut sampler| sampler.draw_one().unwrap())
     };
-    assert_eq!(restore(&[40, 2, rejection, 33]), Ok(33));
-    for stock in [&[40, 1, zero][..], &[40, 1, 62], &[40, 0, heaviest], &[40, 2, 1], &[257, 0]] {
-        assert_eq!(restore(stock), Err(Damage::Impossible("stock-1")), "{stock:?}");
+    assert_eq!(restore(&[1, 40, 2, 2, 0, 2, rejection, 33, 4, 5, 999]), Ok(33));
+    for stock in [
+        &[1, 40, 0, 1, 0, 0, zero][..],
+        &[1, 40, 0, 1, 0, 0, 62],
+        &[1, 40, 0, 0, 1, 0, heaviest],
+        &[1, 40, 0, 2, 0, 0, 1],
+        &[1, 40, 2, 0, 0, 2, 4, 4],
+        &[1, 40, 2, 0, 0, 2, 4, rejection],
+        &[1, 40, 2, 0, 0, 3, 4, 5, 6],
+        &[1, 40, 0, 0, 0, 1, 4],
+        &[0, 40, 0, 1, 0, 0, 1],
+        &[2, 40, 0, 0, 0, 0],
+        &[1, u32::MAX, 0, 0, 0, 0],
+        &[[1, 40, 0, 0, 0, 0].as_slice(), &[9; 65]].concat(),
+        &[1, 40],
+    ] {
+        assert_eq!(restore(stock), Err(Damage::Impossible("stock-2")), "{stock:?}");
     }
 }
 

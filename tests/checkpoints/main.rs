@@ -78,6 +78,10 @@ fn format_1_opens_whole() {
         let (stored, mut opened) = (&stored[S::KIND], S::deserialize(&stored[S::KIND]).unwrap());
         let again = serde_json::to_value(&opened).unwrap();
         for (name, bytes) in stored["fields"].as_object().unwrap() {
+            // It held only the next draws of the version that wrote it.
+            if name == "stock-1" {
+                continue;
+            }
             assert_eq!(&again["fields"][name], bytes, "{name} of {}", S::KIND);
         }
         assert_eq!(again["items"], stored["items"]);

@@ -6,6 +6,7 @@ use std::cell::Cell;
 
 thread_local! {
     pub static HELD: Cell<isize> = const { Cell::new(0) };
+    pub static PEAK: Cell<isize> = const { Cell::new(0) };
     pub static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
 }
 
@@ -13,6 +14,7 @@ struct Counting;
 
 fn count(bytes: isize) {
     HELD.set(HELD.get() + bytes);
+    PEAK.set(PEAK.get().max(HELD.get()));
     ALLOCATIONS.set(ALLOCATIONS.get() + 1);
 }
 

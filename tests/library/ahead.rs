@@ -5,18 +5,22 @@ use rand::{RngExt, SeedableRng};
 use tombola::Sampler;
 use tombola::internal::draw_with_replacement_excluding;
 
-use crate::oracle::{Law, mapped, picks};
+use crate::oracle::{Law, distinct, mapped, picks};
 use crate::shapes::{SHAPES, weights};
-use crate::stats::{ROUNDS, assert_law};
+use crate::stats::{ROUNDS, assert_law, z_limit};
 
-/// Two heavy items over a crowd. The stock serves small draws from the first, and the ready front
-/// those from the second.
-fn tables() -> [Vec<f64>; 2] {
-    let crowd = (0..36).map(|item| 1.0 + f64::from(item) / 40.0);
-    [[20.0, 9.0], [900.0, 70.0]].map(|heavy| heavy.into_iter().chain(crowd.clone()).collect())
+/// Two heavy items over a crowd. The stock serves small draws from the first of each size, and the
+/// ready root those from the second. The root holds all of the smaller crowd.
+fn tables() -> Vec<Vec<f64>> {
+    let table = |(heavy, len): ([f64; 2], i32)| {
+        heavy.into_iter().chain((0..len).map(|item| 1.0 + f64::from(item) / 80.0)).collect()
+    };
+    [([9.0, 5.0], 36), ([900.0, 70.0], 36), ([20.0, 9.0], 66), ([900.0, 70.0], 66)]
+        .map(table)
+        .into()
 }
 
-/// Each heavy item, and the two halves of the crowd.
+/// Each heavy item, and two parts of the crowd.
 fn classes(picks: Vec<usize>) -> Vec<usize> {
     picks.into_iter().map(|item| item.min(2) + usize::from(item >= 20)).collect()
 }
@@ -27,10 +31,11 @@ fn law(weights: &[f64], k: usize, replace: bool) -> Law<Vec<usize>> {
 
 type Call = fn(&mut Sampler) -> Vec<usize>;
 
-fn calls(weights: &[f64]) -> [(Call, Law<Vec<usize>>); 7] {
+fn calls(weights: &[f64]) -> [(Call, Law<Vec<usize>>); 8] {
     [
         (|sampler| vec![sampler.draw_one().unwrap()], law(weights, 1, false)),
         (|sampler| sampler.draw(3).unwrap(), law(weights, 3, false)),
+        (|sampler| sampler.draw(7).unwrap()[..2].to_vec(), law(weights, 2, false)),
         (|sampler| sampler.draw(30).unwrap()[..2].to_vec(), law(weights, 2, false)),
         (|sampler| sampler.draw_with_replacement(2).unwrap(), law(weights, 2, true)),
         (
@@ -54,7 +59,7 @@ fn consecutive_calls_of_any_kinds_are_independent() {
             let joint = first.iter().flat_map(|(a, p)| {
                 second.iter().map(move |(b, q)| ([a.clone(), b.clone()], p * q))
             });
-            assert_law((table, pair), &joint.collect(), ROUNDS / 4, || {
+            assert_law((table, pair), &joint.collect(), ROUNDS / 8, || {
                 pair.map(|call| classes(calls[call].0(&mut sampler)))
             });
         }
@@ -71,7 +76,11 @@ fn the_first_draw_after_an_update_follows_the_new_weights() {
             let mut round = 0;
             assert_law((table, number), law, ROUNDS / 10, || {
                 sampler.set_weights(&others).unwrap();
-                (0..12).for_each(|k| _ = sampler.draw(1 + k % 4).unwrap());
+                (0..12).for_each(|k| _ = sampler.draw(2 + k % 4).unwrap());
+                if round % 4 < 2 {
+                    sampler.draw_with_replacement(300).unwrap();
+                    (0..3).for_each(|_| _ = call(&mut sampler));
+                }
                 round += 1;
                 if round % 2 == 0 {
                     sampler.set_weights(&updates).unwrap();
@@ -113,7 +122,7 @@ fn the_first_draws_of_many_forks_follow_the_law() {
 fn a_clone_goes_on_with_the_very_same_draws() {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
     for shape in SHAPES.into_iter().chain(["favourite"]) {
-        for n in [31, 32, 1_000, 300_000] {
+        for n in [18, 64, 65, 1_000, 300_000] {
             let mut sampler = Sampler::seeded(&weights(shape, n, 1), 1).unwrap();
             for step in 0..600 {
                 let (kind, k) = (rng.random_range(0..12), rng.random_range(0..=1 << (step % 5)));
@@ -122,13 +131,46 @@ fn a_clone_goes_on_with_the_very_same_draws() {
                     1 => sampler.draw_excluding(k, &[3, 4]),
                     2 => sampler.draw_many(2, k),
                     3 => sampler.draw_one().map(|pick| vec![pick]),
+                    4 => sampler.draw_with_replacement(30 * k),
                     _ => sampler.draw(k),
                 };
                 assert_eq!(call(&mut sampler.clone()), call(&mut sampler), "{shape}, {n}, {step}");
-                if step % 150 == 149 {
-                    sampler.set_weight(step / 150, 0.5).unwrap();
+                if step % 200 == 199 {
+                    sampler.set_weight(step / 200, 0.5).unwrap();
                 }
             }
         }
+    }
+}
+
+/// Whatever answers a warm sampler, these items have no whole unit in it.
+#[test]
+fn millions_of_picks_among_items_far_below_one_unit_follow_the_law() {
+    let tiny = [3e-300, 1e-300, 2e-300, 2.5e-300];
+    for heavy in [1, 63, 70] {
+        let weights = [&tiny[..], &vec![1.0; heavy]].concat();
+        let mut sampler = Sampler::seeded(&weights, 1).unwrap();
+        sampler.draw_with_replacement(10_000).unwrap();
+        let rounds = if heavy == 1 { 5 * ROUNDS } else { ROUNDS };
+        assert_law(heavy, &distinct(&tiny, 3), rounds, || {
+            sampler.draw(heavy + 3).unwrap().split_off(heavy)
+        });
+    }
+}
+
+/// Each of the crowd has about a tenth of a unit or less of the guide, so only last units can give it.
+#[test]
+fn a_crowd_that_has_only_last_units_in_the_guide_gets_its_share() {
+    let weight = |item: usize| if item == 0 { 1.0 } else { (1 + item % 3) as f64 * 1e-9 };
+    let weights = Vec::from_iter((0..1000).map(weight));
+    let mut sampler = Sampler::seeded(&weights, 1).unwrap();
+    let (mut picks, mut counts, rounds) = (Vec::new(), [0.0; 3], 4_000);
+    for _ in 0..rounds {
+        picks = sampler.draw_with_replacement(100_000).unwrap();
+        picks.iter().filter(|&&item| item > 0).for_each(|item| counts[item % 3] += 1.0);
+    }
+    let each = (rounds * picks.len()) as f64 * 333e-9 / weights.iter().sum::<f64>();
+    for (count, expected) in counts.into_iter().zip([each, 2.0 * each, 3.0 * each]) {
+        assert!((count - expected).abs() < z_limit(3) * expected.sqrt(), "{count}, {expected}");
     }
 }

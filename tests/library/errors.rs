@@ -77,6 +77,16 @@ fn refused_calls_change_nothing() {
 }
 
 #[test]
+fn a_refused_draw_from_a_larger_table_changes_nothing() {
+    let mut sampler = Sampler::seeded(&[1.0; 100], 1).unwrap();
+    let mut untouched = sampler.clone();
+    for _ in 0..200 {
+        assert!(sampler.draw_excluding(1, &Vec::from_iter(0..100)).is_err());
+        assert_eq!(sampler.draw_one(), untouched.draw_one());
+    }
+}
+
+#[test]
 fn a_table_with_no_positive_item_builds_and_refuses_picks() {
     for weights in [&[][..], &[0.0, -0.0]] {
         let mut sampler = Sampler::seeded(weights, 1).unwrap();

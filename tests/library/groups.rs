@@ -11,7 +11,7 @@ use crate::stats::{ROUNDS, assert_inclusion, assert_law, sorted};
 use crate::words::counting;
 
 /// The lengths on each side of each change of method.
-pub const LENGTHS: [usize; 9] = [16, 17, 32, 33, 64, 65, 512, 513, 3000];
+pub const LENGTHS: [usize; 9] = [16, 17, 32, 33, 64, 65, 700, 4096, 4097];
 
 /// The weights, spread over a group of this length. Gives the distance between them too.
 pub fn spread(weights: &[f64], len: usize, zero: f64) -> (Vec<f64>, usize) {
@@ -45,6 +45,9 @@ fn hard_weights_follow_the_law_side_by_side_in_groups_of_any_length() {
             assert_law((len, &weights), &picks(&weights, 2, true), ROUNDS / 8, || {
                 local(sampler.draw_each_with_replacement(&[(group, 2)]).unwrap().0)
             });
+            assert_law((len, &weights), &distinct(&weights, 1), ROUNDS / 8, || {
+                local(vec![sampler.draw_one(group).unwrap()])
+            });
         }
     }
 }
@@ -67,7 +70,7 @@ fn full_groups_have_the_computed_odds() {
 #[test]
 fn entries_and_forks_are_independent() {
     let weights = [5.0, 1.0, 2.0];
-    for len in [3, 600] {
+    for len in [3, 600, 5000] {
         let (group, stride) = spread(&weights, len, 0.0);
         let (mut sampler, mut streams) =
             (GroupedSampler::seeded(&group, &[0, len], 1).unwrap(), 0..);
@@ -101,7 +104,7 @@ fn short_groups_give_what_they_have() {
 #[test]
 fn whole_groups_of_every_shape_come_out_in_a_few_words_for_each_pick() {
     for shape in SHAPES {
-        let groups = [5, 32, 500, 2_000_000, 1, 513].map(|len| weights(shape, len, 1));
+        let groups = [5, 32, 500, 2_000_000, 1, 4096, 4097].map(|len| weights(shape, len, 1));
         let ((all, offsets), count) = (joined(&groups), Cell::new(0));
         let mut sampler = GroupedSampler::with_rng(&all, &offsets, counting(&count, 1)).unwrap();
         for (group, bounds) in offsets.windows(2).enumerate() {
@@ -138,6 +141,9 @@ fn refusals_name_their_cause_and_change_nothing() {
         sampler.draw_each(&[(1, 5), (2, 0)]),
         Err(Error::GroupOutOfRange { group: 2, groups: 2 })
     );
+    assert_eq!(sampler.draw_one(2), Err(Error::GroupOutOfRange { group: 2, groups: 2 }));
+    let none = GroupedSampler::seeded(&[0u8; 2], &[0, 2], 1).unwrap().draw_one(0);
+    assert_eq!(none, Err(Error::NotEnoughItems { requested: 1, available: 0 }));
     for k in [1 << 50, usize::MAX] {
         let refusal = Error::OutOfMemory { values: 2 * k as u128 };
         assert_eq!(sampler.draw_each_with_replacement(&[(1, k); 2]), Err(refusal));

@@ -35,8 +35,8 @@ fn hard_weights_follow_the_law() {
 #[test]
 fn hard_weights_follow_the_law_beside_an_excluded_crowd() {
     for (seed, (weights, k)) in (0..).zip(hard_cases()) {
-        // So many equal weights do not fit the ready front, which alone would serve the others.
-        let all = [&weights[..], &[weights[1]; 33]].concat();
+        // So many equal weights do not fit the ready root, which alone would serve the others.
+        let all = [&weights[..], &[weights[1]; 65]].concat();
         let crowd = Vec::from_iter(weights.len()..all.len());
         let mut sampler = Sampler::seeded(&all, seed).unwrap();
         assert_law(&weights, &distinct(&weights, k), ROUNDS, || {

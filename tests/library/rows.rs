@@ -1,11 +1,12 @@
 //! Rows of weights and of logarithms, and tables from logarithms.
 
 use rand::SeedableRng;
+use tombola::internal::draw_rows_with_replacement;
 use tombola::{DefaultRng, Error, WeightTable, draw_rows, draw_rows_from_logs};
 
 use crate::groups::{LENGTHS, spread};
 use crate::law::{hard_cases, independent_pair};
-use crate::oracle::distinct;
+use crate::oracle::{distinct, picks};
 use crate::stats::{ROUNDS, assert_law};
 
 const NEVER: f64 = f64::NEG_INFINITY;
@@ -33,6 +34,34 @@ fn hard_weights_follow_the_law_in_rows_of_any_length() {
 }
 
 #[test]
+fn picks_with_replacement_follow_the_law_in_short_and_long_rows() {
+    let (mut rng, weights) = (DefaultRng::seed_from_u64(1), [5.0, 0.0, 1.0, 2.0]);
+    for (len, k, logs) in [(4, 3, false), (200, 2, true), (1500, 2, true), (600, 1, false)] {
+        let (row, stride) = spread(&weights, len, 0.0);
+        let row = Vec::from_iter(row.iter().map(|&weight| if logs { weight.ln() } else { weight }));
+        assert_law(len, &picks(&weights, k, true), ROUNDS / 16, || {
+            let picks = draw_rows_with_replacement(&row, len, k, logs, &mut rng).unwrap();
+            picks.iter().map(|pick| pick / stride).collect()
+        });
+    }
+}
+
+#[test]
+fn a_ladder_of_logarithms_comes_out_in_order_down_to_a_fair_tie() {
+    let mut rng = DefaultRng::seed_from_u64(1);
+    for step in [60.0, 150.0, 1250.0] {
+        let ladder = (1..=40).rev().map(|rung| f64::from(rung) * step);
+        let row = Vec::from_iter([0.0, -1.0, -0.5].into_iter().chain(ladder));
+        let law = distinct(&[0.0, -1.0, -0.5].map(f64::exp), 2);
+        assert_law(step, &law, ROUNDS / 16, || {
+            let picks = draw_rows_from_logs(&row, 43, 42, &mut rng).unwrap();
+            assert!(picks[..40].iter().copied().eq(3..43));
+            picks[40..].to_vec()
+        });
+    }
+}
+
+#[test]
 fn rows_of_different_scales_are_independent() {
     let (mut rng, logs) = (DefaultRng::seed_from_u64(1), [2.0f32, -1.0, 0.5]);
     let weights = logs.map(|log| f64::from(log).exp());
@@ -46,18 +75,23 @@ fn rows_of_different_scales_are_independent() {
 #[test]
 fn logarithms_keep_their_law_however_far_below_the_largest() {
     let mut rng = DefaultRng::seed_from_u64(1);
-    for len in [5, 600] {
+    for len in [5, 600, 5000] {
         for (below, steps) in
             [(700.0, 1.0), (1299.0, 1.0), (1399.0, 1.0), (1e9, 1.0), (1e300, 0.0), (f64::MAX, 0.0)]
         {
             let gaps = [0.0, -2.0 * steps, -0.5 * steps];
             let [a, b, c] = gaps.map(|gap| gap - below);
             let (row, stride) = spread(&[a, b, c, NEVER, 0.0], len, NEVER);
-            assert_law((len, below), &distinct(&gaps.map(f64::exp), 2), ROUNDS / 8, || {
-                let picks = draw_rows_from_logs(&row, len, 3, &mut rng).unwrap();
-                assert_eq!(picks[0], 4 * stride);
-                picks[1..].iter().map(|pick| pick / stride).collect()
-            });
+            assert_law(
+                (len, below),
+                &distinct(&gaps.map(f64::exp), 2),
+                (50 * ROUNDS / len).min(ROUNDS / 8),
+                || {
+                    let picks = draw_rows_from_logs(&row, len, 3, &mut rng).unwrap();
+                    assert_eq!(picks[0], 4 * stride);
+                    picks[1..].iter().map(|pick| pick / stride).collect()
+                },
+            );
         }
     }
     assert_eq!(draw_rows_from_logs(&[f64::MIN, f64::MAX, 0.0], 3, 3, &mut rng), Ok(vec![1, 2, 0]));

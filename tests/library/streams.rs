@@ -218,6 +218,16 @@ fn draw_once_has_the_law_of_draw() {
 }
 
 #[test]
+fn one_pick_keeps_its_law_on_both_sides_of_the_least_total_that_floats_can_split() {
+    let mut rng = DefaultRng::seed_from_u64(1);
+    for weight in [1e-276, 1e-277, 1e-278, 1e-292, 1e-293] {
+        assert_law(weight, &distinct(&[weight; 17], 1), ROUNDS / 8, || {
+            draw_once(&[weight; 17], 1, &mut rng).unwrap()
+        });
+    }
+}
+
+#[test]
 fn one_draw_keeps_its_law_whatever_its_first_guess() {
     // Only the weights that the guess glances at are positive, so that it often comes too early.
     const STRIDE: usize = 32;

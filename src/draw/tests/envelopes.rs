@@ -1,8 +1,9 @@
 //! Measures one proposal from an envelope.
 
 use super::script::*;
-use crate::draw::batch::{Batch, LANES};
+use crate::draw::propose::batch::{Batch, LANES};
 use crate::draw::propose::{descend_rest, propose, settle};
+use crate::draw::root::slide::Slide;
 use crate::machine::Kernel;
 use crate::table::WeightTable;
 use crate::table::envelope::{Bucket, Envelope, Rest, Slot};
@@ -122,7 +123,7 @@ impl<E: Envelope> Probe<'_, E> {
 }
 
 /// Each slot of a rest, with the only words that lead to it.
-pub fn paths_into_rest<'a, B: Iterator<Item = Bucket<'a>>>(
+fn paths_into_rest<'a, B: Iterator<Item = Bucket<'a>>>(
     rest: impl Fn() -> (Rest, B),
 ) -> Vec<(Slot, Vec<u64>)> {
     let bound = u64::from(rest().0.bound);
@@ -157,11 +158,24 @@ pub fn assert_exact(
     {
         let rng = |words: &[u64]| Script { filler, ..script(words) };
         let exact = settle(envelope, word, weights, &mut rng(&[]));
-        for kernel in [Kernel::best(), Kernel::PORTABLE] {
-            assert_eq!(propose(envelope, kernel, weights, &mut rng(&[word])), exact, "{word:#x}");
-            let batched =
-                batch.propose_once(LANES, envelope, table, kernel, &mut rng(&[word; LANES]));
+        for kernel in kernels() {
+            assert_eq!(propose(envelope, kernel, word, weights, &mut rng(&[])), exact, "{word:#x}");
+            let mut batched = [0; LANES];
+            batch.propose_together(envelope, table, kernel, &mut rng(&[word; LANES]), &mut batched);
             assert_eq!(batched, [exact.unwrap_or(table.len() as u32); LANES], "{word:#x}");
         }
     }
+}
+
+/// The law of one proposal among the buckets that a sliding root has not taken in.
+pub fn light_law(slide: &Slide<'_>) -> Law {
+    let chance = |(slot, path): (Slot, Vec<u64>)| {
+        let accepted = acceptance(FULL_CAP, |bits, later| {
+            slide.propose_light(&mut script(&[&[bits.into()], &path[..], &later].concat()))
+                == slot.item
+        });
+        let reached = ratio(1u8, path.len() as u32 - 1, slide.rest().0.bound);
+        (slot.item, product(&[&reached, &accepted]))
+    };
+    paths_into_rest(|| slide.rest()).into_iter().map(chance).collect()
 }

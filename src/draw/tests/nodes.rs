@@ -1,59 +1,45 @@
-//! Measures one proposal from a node.
+//! Measures the picks from a node.
 
+use super::roots::{Probe, Spy, assert_picks_are_exact, descent_law};
 use super::script::*;
-use crate::draw::node::{Left, Node, PADDING, sum_up};
-use crate::draw::tuning::{MAX_NODE, NODE_MIN_UNITS_PER_ITEM};
+use crate::draw::node::{Node, Nodes, cells};
+use crate::draw::root::picks::{Family, Progress};
+use crate::draw::root::{WIDTH, first_lanes};
 use crate::machine::Kernel;
-use crate::table::tree::WIDTH;
-use crate::weight;
 
-const KERNELS: fn() -> [Kernel; 2] = || [Kernel::best(), Kernel::PORTABLE];
-
-fn law(left: &Left<'_>, len: usize) -> Law {
-    let settle = |unit: u32, excess: &[u64]| {
-        let (bits, extra) = spread_to(unit, 0, left.total);
-        left.settle(bits, &mut script(&[&[extra], excess].concat()))
-    };
-    let chance = |item: usize| {
-        let (start, end) = Some(left.units_of(item)).filter(|(start, end)| start < end)?;
-        assert!(
-            end - start == 1 || [start, end - 2].map(|unit| settle(unit, &[])) == [Some(item); 2]
-        );
-        let is_kept = |excess: &[u64]| settle(end - 1, excess) == Some(item);
-        Some((item as u32, entry((start, end, left.total), left.shift(item), is_kept)))
-    };
-    (0..len).filter_map(chance).collect()
+/// The law of one descent among at most 64 children, on the sums where they lie.
+fn law(mut node: Node<'_>) -> Law {
+    let (all, copy) = (first_lanes(node.len), node);
+    let mut spy = Spy::new(&mut node);
+    spy.sums::<WIDTH>(Kernel::best(), all);
+    let children = spy.children_left(all);
+    descent_law(&children, |kernel, bits, words| {
+        copy.propose(kernel, &mut script(&[&[bits.into()], words].concat()))
+    })
 }
 
-/// Asserts that the node is exact as `order` is taken, and that the fast paths are `settle`.
+/// Asserts that a single pick is exact, and for one root, each pick as `order` is taken.
 pub fn assert_node_is_exact(weights: &[f64], order: &[usize]) {
-    // What follows a node must not matter.
-    let (len, mut sums) = (weights.len(), vec![0; 1 + weights.len() + PADDING]);
-    sum_up(weights, weight::most(weights), &mut sums[1..]);
-    let (node, mut blocks) = (Node { weights, sums: &sums }, [[0; WIDTH]; MAX_NODE / WIDTH]);
-    let mut left = Left::new(&node, &mut blocks);
-    for (taken, &item) in order.iter().enumerate().take(12) {
-        let law = law(&left, len);
-        assert_eq!(law.len(), order.len() - taken);
-        assert_proportional(&law, weights, |item| order[..taken].contains(&(item as usize)));
+    // Its neighbours must not matter.
+    let (len, kernel) = (weights.len(), Kernel::best());
+    let mut nodes = Nodes::new(3 + cells(len) + 9).unwrap();
+    nodes.set(kernel, 0, [7.0; 3].into_iter());
+    assert_eq!(nodes.set(kernel, 3, weights.iter().copied()), order.len());
+    nodes.set(kernel, 3 + cells(len), [f64::MAX; 9].into_iter());
+    let mut node = nodes.node(3, len);
 
-        let ends = law.keys().map(|&item| left.units_of(item as usize).1);
-        let units = ends.flat_map(|end| [1, 2, 3].map(|back| end.saturating_sub(back)));
-        for bits in units.flat_map(|unit| around(u64::from(unit) << 32, left.total)) {
-            for (filler, kernel) in
-                FILLERS.into_iter().flat_map(|filler| KERNELS().map(|kernel| (filler, kernel)))
-            {
-                let rng = |words: &[u64]| Script { filler, ..script(words) };
-                let exact = left.settle(bits, &mut rng(&[]));
-                assert_eq!(left.propose(kernel, bits, &mut rng(&[])), exact);
-                if let (0, Some(item)) = (taken, exact) {
-                    assert_eq!(node.pick(kernel, &mut rng(&[bits.into()])), item);
-                }
-            }
-        }
-        left.remove(Kernel::best(), item);
-        if left.total < NODE_MIN_UNITS_PER_ITEM * len as u32 {
-            left.rescale();
+    if len <= WIDTH {
+        assert_proportional(&law(node), weights, |_| false);
+        let probe = Probe::new(&mut node, Progress::new(first_lanes(len), 0));
+        let items = Vec::from_iter(0..len);
+        assert_picks_are_exact(probe, (&items, &Law::new()), weights, (&[], order));
+        return;
+    }
+    let mut both = Law::new();
+    for (block, entered) in law(node.top()) {
+        for (item, chance) in law(node.block(block as usize)) {
+            both.insert(block * WIDTH as u32 + item, product(&[&entered, &chance]));
         }
     }
+    assert_proportional(&both, weights, |_| false);
 }

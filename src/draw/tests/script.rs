@@ -6,10 +6,15 @@ use std::convert::Infallible;
 use num_bigint::BigUint;
 use rand::TryRng;
 
+use crate::machine::Kernel;
 use crate::random::exact::{below, fraction_coin};
 
 /// These make `below` give its least and its largest value.
 pub const FILLERS: [u64; 2] = [0, u64::MAX - 1];
+
+pub fn kernels() -> [Kernel; 2] {
+    [Kernel::best(), Kernel::PORTABLE]
+}
 
 /// Gives its words, then `filler` for ever.
 #[derive(Default)]

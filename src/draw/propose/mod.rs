@@ -1,8 +1,14 @@
-//! One proposal: descend to a run, take a slot, and keep it with probability weight / cap.
+//! Descent and rejection. One proposal: descend to a run, take a slot, and keep it with probability weight / cap.
 //!
 //! [`settle`] is the definition, and is exact. It reads a word's high half for the descent and its
 //! low half for the slot and the coin, and tops both up with fresh bits. The fast path answers only
 //! where those fresh bits could not change the result.
+
+pub(super) mod batch;
+pub(super) mod guide;
+pub(super) mod stock;
+pub(super) mod supply;
+pub(crate) mod words;
 
 use rand::Rng;
 
@@ -12,25 +18,26 @@ use crate::table::envelope::{Bucket, Envelope, Gauge, Rest, Run, Slot};
 use crate::table::tree::{REST, Tree};
 use crate::weight::{FULL_CAP, Parts, TRAILING_BITS};
 
-/// One proposal. Each item is accepted with probability in proportion to its weight.
+/// The outcome of `word`. Each item is accepted with probability in proportion to its weight.
 #[inline(always)]
 pub(super) fn propose(
     envelope: &impl Envelope,
     kernel: Kernel,
+    word: u64,
     weights: &[f64],
-    rng: &mut impl Rng,
+    rng: &mut dyn Rng,
 ) -> Option<u32> {
-    let word = rng.next_u64();
-    let (&slot, gauge) = envelope.guide()(word);
-    match judge(slot, gauge, word) {
-        Verdict { in_doubt: false, accepted } => accepted.then_some(slot.item),
-        _ => by_descent(envelope, kernel, word, weights, rng),
+    if let Some((&slot, gauge)) = envelope.shortcut().map(|aim| aim(word))
+        && let Verdict { in_doubt: false, accepted } = judge(slot, gauge, word)
+    {
+        return accepted.then_some(slot.item);
     }
+    by_descent(envelope, kernel, word, weights, rng)
 }
 
-/// The outcome of `word`, without a guide.
+/// The same, without a shortcut.
 #[inline(always)]
-pub(super) fn by_descent(
+fn by_descent(
     envelope: &impl Envelope,
     kernel: Kernel,
     word: u64,
@@ -48,7 +55,7 @@ pub(super) fn by_descent(
 
 /// The run that `word` reaches, if it is sure to land on a whole unit.
 #[inline(always)]
-fn descend(envelope: &impl Envelope, kernel: Kernel, word: u64) -> Option<Run<'_>> {
+pub(super) fn descend(envelope: &impl Envelope, kernel: Kernel, word: u64) -> Option<Run<'_>> {
     let tree = envelope.tree();
     let unit = first_unit(word, tree.total());
     let child = tree.descend(kernel, unit);
@@ -129,7 +136,7 @@ pub(super) fn pick_in_run(run: Run<'_>, weights: &[f64], rng: &mut dyn Rng) -> u
 }
 
 /// Whether a proposal on a leaf's last unit fell in the part that rounding up added.
-pub(super) fn is_excess(tree: &Tree, mass: u64, exponent: i32, rng: &mut dyn Rng) -> bool {
+fn is_excess(tree: &Tree, mass: u64, exponent: i32, rng: &mut dyn Rng) -> bool {
     !fraction_coin(mass, (tree.unit_exponent() - exponent) as u32, rng)
 }
 

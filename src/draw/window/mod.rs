@@ -1,12 +1,13 @@
-//! A draw's own copy of the tree's root, from which taken items are removed.
+//! Removal: a draw's own tree over the buckets, from which the items that it has taken are removed.
+
+pub(super) mod wear;
 
 use bumpalo::Bump;
 
-use super::marks::{Marks, Unmarked};
+use super::marks::Marks;
 use super::tuning::COPY_AT_EXPOSURE;
 use crate::machine::Kernel;
-use crate::table::envelope::{Bucket, Envelope, Gauge, Leaf, Rest, Run, Slot, UNGUIDED};
-use crate::table::guide::Guide;
+use crate::table::envelope::{Bucket, Envelope, Gauge, Leaf, Rest, Run, Slot};
 use crate::table::tree::{REST, Tree, WIDTH};
 use crate::table::{Buckets, WeightTable};
 
@@ -39,7 +40,6 @@ pub(super) struct Window<'a> {
     rest: Buckets<'a>,
     rest_slots: u32,
     tree: Tree,
-    guide: &'a mut Guide,
     arena: &'a Bump,
 }
 
@@ -67,9 +67,9 @@ const HALVINGS: [f64; WIDTH] = {
 };
 
 impl<'a> Window<'a> {
-    /// A window above the table. It needs `move_down_to` and `repair`, or `plant_below`.
+    /// A window above the table. It needs `move_down_to`, and then `plant` or `repair`.
     #[inline(always)]
-    pub fn open(table: &'a WeightTable, guide: &'a mut Guide, arena: &'a Bump) -> Self {
+    pub fn open(table: &'a WeightTable, arena: &'a Bump) -> Self {
         let rest = table.buckets();
         Self {
             slots: [const { Slots::Table(&[]) }; WIDTH],
@@ -79,15 +79,8 @@ impl<'a> Window<'a> {
             rest,
             rest_slots: table.positive_count() as u32,
             tree: Tree::default(),
-            guide,
             arena,
         }
-    }
-
-    /// Makes a new window cover the buckets of the exponent `top` or less, with its tree.
-    pub fn plant_below(&mut self, kernel: Kernel, top: i32) {
-        self.move_down_to(top);
-        self.repair(kernel, 0.0, &mut Unmarked);
     }
 
     /// Drops every bucket above `top`, and takes in new ones.
@@ -124,7 +117,7 @@ impl<'a> Window<'a> {
 
     /// Removes the marked items from each bucket that has been exposed enough to have lost a good
     /// part of them, and updates the tree. `exposure` is the top bucket's, since the last repair.
-    pub fn repair(&mut self, kernel: Kernel, exposure: f64, marks: &mut impl Marks) {
+    pub fn repair(&mut self, kernel: Kernel, exposure: f64, marks: &Marks<'_>) {
         kernel.run(
             #[inline(always)]
             |_| {
@@ -139,59 +132,43 @@ impl<'a> Window<'a> {
                     self.keep_survivors(worn.trailing_zeros() as usize % WIDTH, marks);
                     worn &= worn - 1;
                 }
-                if self.gauges[ring(self.top)].len() == 0 {
-                    let heaviest = self.buckets().next().map(|bucket| bucket.exponent);
-                    self.move_down_to(heaviest.unwrap_or(self.top));
-                }
+            },
+        );
+        self.plant(kernel);
+    }
 
+    /// Moves down to the heaviest bucket that has any slots, and builds the tree.
+    pub fn plant(&mut self, kernel: Kernel) {
+        if self.gauges[ring(self.top)].len() == 0 {
+            let heaviest = self.buckets().next().map(|bucket| bucket.exponent);
+            self.move_down_to(heaviest.unwrap_or(self.top));
+        }
+        kernel.run(
+            #[inline(always)]
+            |_| {
                 let mut masses = [0; WIDTH];
                 for (mass, gauge) in masses.iter_mut().zip(rotated(self.gauges, ring(self.top))) {
                     *mass = u64::from(gauge.len()) * u64::from(gauge.cap());
                 }
                 masses[REST] = self.rest().0.mass();
-                self.tree = Tree::over_buckets(&masses, self.top);
+                self.tree = Tree::over(&masses, self.top);
             },
         );
     }
 
-    /// Removal: keeps a bucket's unmarked slots, in the arena, under a cap that fits them.
+    /// Removal: keeps a bucket's unmarked slots, in the arena.
     #[inline(always)]
-    fn keep_survivors(&mut self, place: usize, marks: &mut impl Marks) {
+    fn keep_survivors(&mut self, place: usize, marks: &Marks<'_>) {
         let slots = match std::mem::replace(&mut self.slots[place], Slots::Table(&[])) {
             Slots::Table(slots) => self.arena.alloc_slice_copy(slots),
             Slots::Copied(slots) => slots,
         };
-        let marks = marks.reborrow();
-        let mut kept = 0;
-        for position in 0..slots.len() {
-            let slot = slots[position];
-            slots[kept] = slot;
-            kept += usize::from(!marks.contains(slot.item));
-        }
-        let cap = slots[..kept].iter().fold(0, |cap, slot| cap.max(slot.lead + 1));
+        let kept = marks.drop_marked(slots);
+        let cap = match &slots[..kept] {
+            few @ ([] | [_] | [_, _]) => few.iter().fold(0, |cap, slot| cap.max(slot.lead + 1)),
+            _ => self.gauges[place].cap(),
+        };
         self.put(place, Slots::Copied(&mut slots[..kept]), cap);
-    }
-
-    /// The window as it is now, with a guide of 2^bits cells.
-    #[inline(always)]
-    pub fn guided(&mut self, kernel: Kernel, bits: u32) -> Guided<'_> {
-        let (slot, gauge) = UNGUIDED;
-        let mut runs = ([std::slice::from_ref(slot); WIDTH], [gauge; WIDTH]);
-        let (slots, gauges, tree) = (&self.slots, &self.gauges, &self.tree);
-        let (guide, first) = (&mut *self.guide, ring(self.top));
-        kernel.run(
-            #[inline(always)]
-            |_| {
-                // The guide stops asking at the first child that is too light to get a cell.
-                let leaf = |child: usize| {
-                    let place = (first + child) % WIDTH;
-                    (runs.0[child], runs.1[child]) = (slots[place].get(), gauges[place]);
-                    (child as u8, tree.end(child))
-                };
-                guide.fill(bits, tree.total(), (0..REST).map(leaf));
-            },
-        );
-        Guided { window: self, slots: runs.0, gauges: runs.1 }
     }
 
     #[inline(always)]
@@ -258,38 +235,5 @@ impl Envelope for Window<'_> {
     #[inline(always)]
     fn rest(&self) -> (Rest, impl Iterator<Item = Bucket<'_>>) {
         (Rest::uniform(self.top - REST as i32, self.rest_slots), self.rest)
-    }
-}
-
-/// A window whose guide is up to date. Its mixed cells lead to the last child.
-pub(super) struct Guided<'w> {
-    window: &'w Window<'w>,
-    slots: [&'w [Slot]; WIDTH],
-    gauges: [Gauge; WIDTH],
-}
-
-impl Envelope for Guided<'_> {
-    #[inline(always)]
-    fn tree(&self) -> &Tree {
-        self.window.tree()
-    }
-
-    #[inline(always)]
-    fn leaf(&self, child: usize, unit: u32) -> Leaf<'_> {
-        self.window.leaf(child, unit)
-    }
-
-    fn rest(&self) -> (Rest, impl Iterator<Item = Bucket<'_>>) {
-        self.window.rest()
-    }
-
-    #[inline(always)]
-    fn guide<'a>(&'a self) -> impl Fn(u64) -> (&'a Slot, Gauge) + Copy {
-        let leaf = self.window.guide.lookup();
-        #[inline(always)]
-        move |word| {
-            let (slots, gauge) = (self.slots[leaf(word) % WIDTH], self.gauges[leaf(word) % WIDTH]);
-            (&slots[((u64::from(word as u32) * slots.len() as u64) >> 32) as usize], gauge)
-        }
     }
 }

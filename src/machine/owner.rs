@@ -1,0 +1,78 @@
+//! A shared value that its only owner can change without an atomic write, which would make every
+//! update wait for the cache misses of the one before.
+
+use std::ops::Deref;
+use std::sync::Arc;
+use std::sync::atomic::{Ordering, fence};
+
+/// An `Arc` that is never given out, so that no `Weak` can be made from it.
+#[derive(Debug)]
+pub(crate) struct Owner<T> {
+    shared: Arc<T>,
+    /// True only if every pointer to the value is in an `Owner`.
+    is_private: bool,
+}
+
+impl<T> Owner<T> {
+    pub fn new(shared: Arc<T>) -> Self {
+        Self { shared, is_private: false }
+    }
+
+    pub fn is_shared(&self) -> bool {
+        Arc::strong_count(&self.shared) > 1
+    }
+}
+
+impl<T: Clone> Owner<T> {
+    /// As `Arc::make_mut`.
+    #[inline(always)]
+    pub fn make_mut(&mut self) -> &mut T {
+        if !self.is_private || self.is_shared() {
+            return self.make_private();
+        }
+        // It pairs with the release of the last other owner's drop.
+        fence(Ordering::Acquire);
+        // SAFETY: there is no `Weak` and no other `Arc`, and a new one would have to borrow `self`.
+        unsafe { &mut *Arc::as_ptr(&self.shared).cast_mut() }
+    }
+
+    #[cold]
+    fn make_private(&mut self) -> &mut T {
+        let value = Arc::make_mut(&mut self.shared);
+        self.is_private = true;
+        value
+    }
+}
+
+impl<T> Clone for Owner<T> {
+    fn clone(&self) -> Self {
+        Self { shared: Arc::clone(&self.shared), is_private: self.is_private }
+    }
+}
+
+impl<T> Deref for Owner<T> {
+    type Target = T;
+
+    #[inline(always)]
+    fn deref(&self) -> &T {
+        &self.shared
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_change_reaches_no_other_pointer() {
+        let shared = Arc::new(1);
+        let (weak, mut first) = (Arc::downgrade(&shared), Owner::new(shared));
+        *first.make_mut() = 2;
+        assert_eq!(weak.upgrade(), None);
+        let mut second = first.clone();
+        *second.make_mut() += 1;
+        let place = std::ptr::from_ref(&*first);
+        *first.make_mut() += 5;
+        assert_eq!((*first, *second, place), (7, 3, std::ptr::from_ref(&*first)));
+    }
+}
