@@ -1,4 +1,4 @@
-//! Every timed comparison: which methods meet, on which weights.
+//! The comparisons on fixed cells: which methods meet, on which weights.
 
 use std::fmt;
 use std::rc::Rc;
@@ -64,21 +64,6 @@ const GRID_CELLS: [(usize, usize); 6] = [
     (10_000_000, 10_000),
 ];
 
-const SMALL_CELLS: [(usize, usize); 12] = [
-    (3, 2),
-    (14, 4),
-    (20, 10),
-    (30, 30),
-    (60, 20),
-    (150, 6),
-    (1_000, 1),
-    (1_000, 3),
-    (1_000, 10),
-    (20_000, 30),
-    (1_000_000, 1),
-    (1_000_000, 5),
-];
-
 const ODDS_CELLS: [(usize, usize); 8] = [
     (15, 3),
     (1_000, 3),
@@ -109,7 +94,7 @@ pub fn all(given: Option<Rc<[f64]>>) -> Vec<Contest> {
         }
     }
     for n in (3..=8).map(|digits| 10usize.pow(digits)) {
-        let mut methods = vec![TOMBOLA, ALIAS, ONE_WORD_ALIAS, TREE, WIDE_TREE, DYNAMIC];
+        let mut methods = vec![TOMBOLA, BUCKETS, ALIAS, ONE_WORD_ALIAS, TREE, WIDE_TREE, DYNAMIC];
         methods.extend([ALIAS_REJECTION, SUM_TREE]);
         methods.extend([RAND, KEYS, A_RES].iter().filter(|_| n <= 10_000_000));
         methods.extend([NAIVE].iter().filter(|_| n <= 100_000));
@@ -117,12 +102,6 @@ pub fn all(given: Option<Rc<[f64]>>) -> Vec<Contest> {
     }
     for k in [1, 3, 10, 100, 1_000, 10_000, 30_000, 50_000, 80_000, 95_000, 100_000] {
         add("growing k", Shape("uniform"), 100_000, k, &peers);
-    }
-    for shape in ["uniform", "zipf", "lognormal", "favourite"] {
-        for (n, k) in SMALL_CELLS {
-            let peers = &SMALL_PEERS[..if n <= 200 { 4 } else { 2 }];
-            add("small", Shape(shape), n, k, &[&[TOMBOLA], peers, &[ONE_WORD_ALIAS]].concat());
-        }
     }
     for shape in ["lognormal", "favourite"] {
         add("small calls", Shape(shape), 1_000, 3, &kinds::SMALL_CALLS);
@@ -159,7 +138,7 @@ pub fn all(given: Option<Rc<[f64]>>) -> Vec<Contest> {
     add("groups build", Graph, 200_000, 1, &graphs::BUILD);
     for shape in ["uniform", "lognormal", "wide"] {
         for (n, k) in ODDS_CELLS {
-            add("odds", Shape(shape), n, k, &kinds::ODDS);
+            add("odds", Shape(shape), n, k, &[kinds::ODDS]);
         }
     }
     add("long reservoir", Shape("uniform"), 500_000, 500_000, &kinds::LONG_RESERVOIR);

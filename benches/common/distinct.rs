@@ -24,6 +24,7 @@ macro_rules! methods {
 
 methods! {
     TOMBOLA, "tombola", |weights| of_trait(Sampler::seeded(weights, 1));
+    BUCKETS, "tombola, buckets alone", |weights| of_trait(without_guide(weights));
     ALIAS, "alias + bit set", |weights| peers::alias(weights, peer_rng());
     TREE, "WeightedTreeIndex", |weights| peers::tree(weights, peer_rng());
     DYNAMIC, "dynamic-weighted-sampler", |weights| peers::dynamic(weights, peer_rng());
@@ -42,8 +43,11 @@ pub const LIBRARY_PEERS: [Method; 5] = [ALIAS, TREE, DYNAMIC, RAND, KEYS];
 pub const TUNED_PEERS: [Method; 3] = [ONE_WORD_ALIAS, WIDE_TREE, KEYS];
 pub const PEERS: [Method; 7] = [ALIAS, TREE, DYNAMIC, RAND, KEYS, ONE_WORD_ALIAS, WIDE_TREE];
 
-/// The peers of the small grid. The last two are for tiny tables.
-pub const SMALL_PEERS: [Method; 4] = [ALIAS, TREE, SCAN, KEYS];
+fn without_guide(weights: &[f64]) -> tombola::Result<Sampler> {
+    let mut sampler = Sampler::seeded(weights, 1)?;
+    internal::forbid_guide(&mut sampler);
+    Ok(sampler)
+}
 
 fn drawing<'a>(mut drawer: Drawer<'a>, weights: &'a [f64], k: usize) -> Trial<'a> {
     let mut picks = vec![0; k];

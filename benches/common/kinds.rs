@@ -8,7 +8,7 @@ use tombola::baselines::uniform;
 use tombola::stream::{ProportionalReservoir, ReplacementReservoir, Reservoir};
 use tombola::{ProportionalSampler, Sampler, SubsetSampler};
 
-use super::distinct::{RAND, TOMBOLA};
+use super::distinct::RAND;
 use super::peers::peer_rng;
 use super::trial::{Method, Trial, are_positive, is_draw, method, trial};
 
@@ -252,20 +252,13 @@ pub const SMALL_CALLS: [Method; 5] = [
     }),
 ];
 
-/// The largest draw that the odds are set against.
-pub const ODDS_DRAW: usize = 220;
-
-pub const ODDS: [Method; 3] = [
-    method("inclusion_probabilities", |weights, k| {
-        let table = tombola::WeightTable::new(weights).ok()?;
-        trial(
-            move || table.inclusion_probabilities(k).ok(),
-            move |chances| (chances.iter().sum::<f64>() / k as f64 - 1.0).abs() < 1e-9,
-        )
-    }),
-    method("one draw", |weights, k| (TOMBOLA.prepare)(weights, k.min(ODDS_DRAW))),
-    BUILD[0],
-];
+pub const ODDS: Method = method("inclusion_probabilities", |weights, k| {
+    let table = tombola::WeightTable::new(weights).ok()?;
+    trial(
+        move || table.inclusion_probabilities(k).ok(),
+        move |chances| (chances.iter().sum::<f64>() / k as f64 - 1.0).abs() < 1e-9,
+    )
+});
 
 pub const LONG_RESERVOIR: [Method; 2] = [
     streamed!(ReplacementReservoir, repeating),

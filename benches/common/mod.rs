@@ -3,9 +3,11 @@
 pub mod contests;
 pub mod distinct;
 pub mod graphs;
+pub mod hard;
 pub mod kinds;
 pub mod peers;
 #[path = "../../tests/common/shapes.rs"]
 pub mod shapes;
+pub mod sweep;
 pub mod trial;
 pub mod tuned;

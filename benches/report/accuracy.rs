@@ -12,7 +12,7 @@ use crate::common::peers::{Drawer, dynamic_sampler, of_trait, peer_rng};
 use crate::common::trial::survive;
 use crate::costs::drawers;
 use crate::oracle::{self, Law};
-use crate::page::{Page, row, whole};
+use crate::page::{Page, Row, row, whole};
 
 const CASES: [(&str, &[f64], usize); 8] = [
     ("10, 20, 50, 100, 200", &[10.0, 20.0, 50.0, 100.0, 200.0], 3),
@@ -32,13 +32,16 @@ const UPDATES: [(&str, &[f64], f64); 3] = [
     ("1e300, 1, 3; then item 0 is 1e-300", &[1e300, 1.0, 3.0], 1e-300),
 ];
 
+const FAILS: &str = "fails";
+const WRONG: &str = " (beyond chance)";
+
 /// The mean distance of a perfect sampler, by the normal approximation.
 fn noise(law: &Law<Vec<usize>>, rounds: usize) -> String {
     let each = law.values().map(|p| (p * (1.0 - p).max(0.0) / (2.0 * PI * rounds as f64)).sqrt());
     format!("{:.4}", each.sum::<f64>())
 }
 
-/// The total variation distance between `rounds` draws and the law, in bold if chance is no excuse.
+/// The total variation distance between `rounds` draws and the law, marked if chance is no excuse.
 fn distance(drawer: Option<Drawer>, law: &Law<Vec<usize>>, ordered: bool, rounds: usize) -> String {
     let outcome = |mut picks: Vec<usize>| {
         if !ordered {
@@ -60,8 +63,8 @@ fn distance(drawer: Option<Drawer>, law: &Law<Vec<usize>>, ordered: bool, rounds
     // One draw moves the distance by at most 1 / rounds, so McDiarmid's inequality bounds its tail.
     let by_chance = ((law.len() as f64).sqrt() / 2.0 + 3.0) / (rounds as f64).sqrt();
     match drawn {
-        None => "**fails**".into(),
-        Some(()) if distance > by_chance => format!("**{distance:.4}**"),
+        None => FAILS.into(),
+        Some(()) if distance > by_chance => format!("{distance:.4}{WRONG}"),
         Some(()) => format!("{distance:.4}"),
     }
 }
@@ -85,15 +88,16 @@ fn updated(weights: &[f64], weight: f64) -> [Option<Drawer<'static>>; 3] {
     [of_trait(ours), tree, dynamic]
 }
 
+/// For each method, in the columns from `first` on, the number of rows in which it is right.
+fn scores(header: &Row, rows: &[Row], first: usize) -> String {
+    let score = |column: usize| {
+        let right = rows.iter().filter(|row| row[column] != FAILS && !row[column].ends_with(WRONG));
+        format!("{} in {}", header[column], right.count())
+    };
+    Vec::from_iter((first..header.len()).map(score)).join(", ")
+}
+
 pub fn write(page: &mut Page, rounds: usize) -> Result {
-    page.say("## Accuracy");
-    page.say(format!(
-        "The total variation distance between {} draws, as ordered outcomes, and the exact law. \
-         *Noise* is what a perfect sampler shows on average. A figure in bold is beyond chance, and \
-         \"fails\" is a refusal, a panic or giving up. `sample_weighted` promises no order, so it is \
-         judged by its sets alone.",
-        whole(rounds)
-    ));
     let (mut header, mut rows) = (row!["weights", "k", "noise"], Vec::new());
     header.extend(drawers(&[1.0], peer_rng).iter().map(|(name, _)| name.to_string()));
     for (case, weights, k) in CASES {
@@ -102,14 +106,26 @@ pub fn write(page: &mut Page, rounds: usize) -> Result {
         let cells = cells.map(|(name, drawer)| distance(drawer, &law, name != RAND.name, rounds));
         rows.push([row![case, k, noise(&law, rounds)], cells.collect()].concat());
     }
-    page.table_and_csv("accuracy.csv", header, rows)?;
+    let drawn = scores(&header, &rows, 3);
+    page.csv("accuracy.csv", header, rows)?;
 
-    page.say("Single picks after an update:");
     let line = |(case, weights, weight): (&str, &[f64], f64)| {
         let law = oracle::distinct(&[&[weight], &weights[1..]].concat(), 1);
         let cells = updated(weights, weight).map(|drawer| distance(drawer, &law, true, rounds));
         [row![case, noise(&law, rounds)], cells.into()].concat()
     };
     let header = row!["weights", "noise", TOMBOLA.name, TREE.name, DYNAMIC.name];
-    page.table_and_csv("accuracy-after-updates.csv", header, UPDATES.map(line).into())
+    let rows = UPDATES.map(line);
+    page.say("## Accuracy");
+    page.say(format!(
+        "A method is right if the total variation distance between {} of its draws and the exact law \
+         is within chance, and it does not refuse, panic or give up. `sample_weighted` promises no \
+         order, so only its sets are judged. Of [{} tiny tables](accuracy.csv), most with extreme \
+         weights, these are right: {drawn}. Of [{} after an update](accuracy-after-updates.csv): {}.",
+        whole(rounds),
+        CASES.len(),
+        UPDATES.len(),
+        scores(&header, &rows, 2),
+    ));
+    page.csv("accuracy-after-updates.csv", header, rows)
 }

@@ -5,33 +5,67 @@ use std::cell::Cell;
 use rand::Rng;
 use tombola::baselines::{ARes, AliasRejection, Draw, Naive, SumTree};
 use tombola::stream::Reservoir;
-use tombola::{Sampler, internal};
+use tombola::{GroupedSampler, Sampler, internal};
 
 use crate::Result;
 use crate::common::distinct::*;
 use crate::common::peers::{self, Drawer, of_trait};
 use crate::common::shapes::weights;
 use crate::common::trial::{Method, survive};
+use crate::common::{graphs, hard};
 use crate::heap::bytes_of;
 use crate::page::{Page, figure, row, whole};
 use crate::words::counting;
 
-pub fn memory(page: &mut Page) -> Result {
-    let weights = weights("uniform", 1_000_000, 1);
-    let per_item = |bytes: usize| figure(bytes as f64 / weights.len() as f64);
-    let line = |method: Method| {
-        let drawn = || (method.prepare)(&weights, 100).map(|mut trial| (trial(false), trial));
-        row![method.name, per_item(bytes_of(drawn))]
+/// Bytes for each item, once the method has made so many draws of 100.
+fn held(method: Method, weights: &[f64], draws: usize) -> String {
+    let drawn = || {
+        let mut trial = (method.prepare)(weights, 100)?;
+        (0..draws).all(|_| trial(false)).then_some(trial)
     };
-    let mut rows = Vec::from([TOMBOLA, ALIAS, TREE, DYNAMIC, KEYS].map(line));
+    figure(bytes_of(drawn) as f64 / weights.len() as f64)
+}
+
+/// Bytes for each item, with the groups' share.
+fn held_by_groups(weights: &[f64], offsets: &[usize]) -> String {
+    figure(bytes_of(|| GroupedSampler::seeded(weights, offsets, 1)) as f64 / weights.len() as f64)
+}
+
+pub fn memory(page: &mut Page) -> Result {
+    let [small, large] = [50_000, 1_000_000].map(|n| weights("uniform", n, 1));
+    let [ours, alias, tree, dynamic, keys] =
+        [TOMBOLA, ALIAS, TREE, DYNAMIC, KEYS].map(|method| held(method, &large, 1));
+    let [warm_small, warm] = [&small, &large].map(|table| held(TOMBOLA, table, table.len() / 10));
     let updated = || {
-        let mut sampler = Sampler::seeded(&weights, 1)?;
-        (0..weights.len()).try_for_each(|item| sampler.set_weight(item, 2.0 * weights[item]))?;
+        let mut sampler = Sampler::seeded(&large, 1)?;
+        (0..large.len()).try_for_each(|item| sampler.set_weight(item, 2.0 * large[item]))?;
         sampler.draw(100).map(|_| sampler)
     };
-    rows.insert(1, row!["tombola, after every weight is updated", per_item(bytes_of(updated))]);
-    page.say("Memory held after a draw of 100 from a million uniform weights:");
-    page.table_and_csv("memory.csv", row!["method", "bytes per item"], rows)
+    let updated = figure(bytes_of(updated) as f64 / large.len() as f64);
+    let edges = graphs::weights(200_000);
+    let graph = held_by_groups(&edges, &graphs::offsets(&edges));
+    let wide = Vec::from_iter((0..100).flat_map(|seed| hard::weights("wide", 513, seed)));
+    let wide = held_by_groups(&wide, &Vec::from_iter((0..=wide.len()).step_by(513)));
+    page.say(format!(
+        "After a draw of 100 from a million uniform weights, tombola holds {ours} bytes per item, \
+         rand_distr's alias table {alias} and its tree {tree}. After 10 n picks tombola holds {warm}, \
+         or {warm_small} with 50,000 items, and after an update of every weight {updated}. Groups \
+         hold {graph} for a graph's edges, and {wide} where each has 513 wide weights. \
+         [memory.csv](memory.csv) has the other peers."
+    ));
+    let rows = [
+        row![TOMBOLA.name, ours],
+        row!["tombola, after 10 n picks", warm],
+        row!["tombola, after 10 n picks among 50,000 items", warm_small],
+        row!["tombola, after every weight is updated", updated],
+        row!["tombola, the groups of a graph of 200,000 nodes", graph],
+        row!["tombola, groups of 513 wide weights", wide],
+        row![ALIAS.name, alias],
+        row![TREE.name, tree],
+        row![DYNAMIC.name, dynamic],
+        row![KEYS.name, keys],
+    ];
+    page.csv("memory.csv", row!["method", "bytes per item"], rows)
 }
 
 /// The methods of [`distinct`](crate::common::distinct) and `draw_once`, on generators of `rng`.
@@ -79,13 +113,13 @@ pub fn random_words(page: &mut Page) -> Result {
             row.push(figure(words.map(|words| words / (DRAWS * picks.len()) as f64)));
         }
     }
-    page.say("## Random numbers");
-    page.say("Words taken from the generator for each pick, in draws of 100 from 100,000.");
-    page.table_and_csv(
-        "words.csv",
-        [row!["method"], SHAPES.map(String::from).into()].concat(),
-        rows,
-    )
+    page.say(format!(
+        "In draws of 100 from 100,000, tombola takes {} random words for each pick, on {} weights. \
+         [words.csv](words.csv) has the peers' counts.",
+        rows[0][1..].join(", "),
+        SHAPES.join(", "),
+    ));
+    page.csv("words.csv", [row!["method"], SHAPES.map(String::from).into()].concat(), rows)
 }
 
 pub fn insertions(page: &mut Page, streams: usize) -> Result {
@@ -110,9 +144,10 @@ pub fn insertions(page: &mut Page, streams: usize) -> Result {
         rows.push(row![whole(n), whole(k), figure(expected), a_res, a_expj]);
     }
     page.say(format!(
-        "Insertions into a full reservoir, as the mean of {} streams of uniform weights. Theorem 2 \
-         of Efraimidis and Spirakis expects the sum of k/i, for i from k + 1 to n.",
+        "[insertions.csv](insertions.csv) counts the insertions into a full reservoir, as the mean of \
+         {} streams of uniform weights. Beside them is the sum of k/i, for i from k + 1 to n, which \
+         Theorem 2 of Efraimidis and Spirakis expects.",
         whole(streams)
     ));
-    page.table_and_csv("insertions.csv", row!["n", "k", "expected", "A-Res", "A-ExpJ"], rows)
+    page.csv("insertions.csv", row!["n", "k", "expected", "A-Res", "A-ExpJ"], rows)
 }

@@ -5,8 +5,8 @@ use std::time::Instant;
 use tombola::Sampler;
 
 use crate::Result;
-use crate::common::kinds::{ODDS, ODDS_DRAW};
-use crate::page::{Page, figure, row, times, whole};
+use crate::common::kinds::ODDS;
+use crate::page::{Page, figure, span, whole};
 use crate::plot;
 use crate::timing::{Outcome, series};
 
@@ -55,31 +55,20 @@ pub fn write(page: &mut Page, outcomes: &[Outcome], rounds: usize) -> Result {
     page.say("## The odds, computed and simulated");
     let path = page.picture("odds.svg", "Error against time, for simulation and for computed odds");
     plot::errors(&path, "Each item's chance in a draw of 100 from 1,000", &simulated, computed)?;
+    let ms_at = |n| {
+        let cells = series(outcomes, "odds").into_iter().filter(|o| o.contest.n == n);
+        span(cells.filter_map(|o| Some(o.per_call(ODDS)? / 1e6)), figure)
+    };
     page.say(format!(
         "900 items weigh 1 and 100 weigh 37, so a recursion gives the true chances. The simulation \
          uses `draw_into`, from 100 to {} draws. The computed chances took {} ms, and their worst \
-         relative error was {:.0e}.",
+         relative error was {:.0e}. On uniform, lognormal and wide weights, with k from 3 to 0.4 n, \
+         they take {} ms for a thousand items and {} ms for a million.",
         whole(10 * rounds),
         figure(computed.0 * 1e3),
         computed.1,
+        ms_at(1_000),
+        ms_at(1_000_000),
     ));
-    page.say(format!(
-        "The *budget* is the time of 100,000 draws of at most {ODDS_DRAW}, or of 100 builds of the \
-         table, whichever is longer. Times are in ms."
-    ));
-    let line = |o: &Outcome| {
-        let [ours, draw, build] = ODDS.map(|method| o.per_call(method).unwrap_or(f64::NAN) / 1e6);
-        let (budget, contest) = ((1e5 * draw).max(100.0 * build), &o.contest);
-        row![
-            contest.weights,
-            whole(contest.n),
-            whole(contest.k),
-            figure(ours),
-            figure(budget),
-            times(budget / ours)
-        ]
-    };
-    let columns = row!["weights", "n", "k", ODDS[0].name, "budget", "ratio"];
-    page.table(columns, series(outcomes, "odds").into_iter().map(line));
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! The report's folder: its Markdown page and its CSV files.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use crate::Result;
@@ -49,10 +50,9 @@ impl Page {
         Ok(writer.flush()?)
     }
 
-    /// A table that is also written as CSV.
-    pub fn table_and_csv(&mut self, file: &str, header: Row, rows: Vec<Row>) -> Result {
-        self.table(header.clone(), rows.clone());
-        self.csv(file, header, rows)
+    /// Shows the page in place of writing it.
+    pub fn print(self) -> Result {
+        Ok(std::io::stdout().write_all(self.text.as_bytes())?)
     }
 
     pub fn finish(self) -> Result {
@@ -84,11 +84,17 @@ pub fn figure(value: impl Into<Option<f64>>) -> String {
     }
 }
 
-/// A ratio in our favour, or a loss in bold.
-pub fn times(ratio: impl Into<Option<f64>>) -> String {
-    match ratio.into() {
-        None => "no peer".into(),
-        Some(ratio) if ratio < 1.0 => format!("**{}× (slower)**", figure(ratio)),
-        Some(ratio) => format!("{}×", figure(ratio)),
+/// The least and the most of the values, as "1 to 12".
+pub fn span(values: impl Iterator<Item = f64>, show: impl Fn(f64) -> String) -> String {
+    let mut values: Vec<f64> = values.collect();
+    values.sort_by(f64::total_cmp);
+    match [values.first(), values.last()].map(|value| value.copied().map(&show)) {
+        [Some(least), Some(most)] if least != most => format!("{least} to {most}"),
+        [only, _] => only.unwrap_or("no figure".into()),
     }
+}
+
+/// A ratio in our favour, or a loss in bold.
+pub fn times(ratio: f64) -> String {
+    if ratio < 1.0 { format!("**{}× (slower)**", figure(ratio)) } else { figure(ratio) + "×" }
 }

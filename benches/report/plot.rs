@@ -12,6 +12,7 @@ use crate::common::contests::Contest;
 use crate::common::distinct::*;
 use crate::common::trial::Method;
 use crate::page::whole;
+use crate::summary::Ratio;
 use crate::timing::Outcome;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -22,9 +23,10 @@ const FONT: (&str, u32) = ("sans-serif", 16);
 const TITLE_FONT: (&str, u32) = ("sans-serif", 22);
 const GRID_LINE: RGBColor = RGBColor(225, 225, 225);
 
-/// After Okabe and Ito's palette for colour-blind readers, with five more.
-const COLOURS: [(Method, RGBColor); 12] = [
+/// After Okabe and Ito's palette for colour-blind readers, with six more.
+const COLOURS: [(Method, RGBColor); 13] = [
     (TOMBOLA, RGBColor(213, 94, 0)),
+    (BUCKETS, RGBColor(250, 165, 130)),
     (ALIAS, RGBColor(0, 114, 178)),
     (TREE, RGBColor(0, 158, 115)),
     (DYNAMIC, RGBColor(204, 121, 167)),
@@ -40,7 +42,7 @@ const COLOURS: [(Method, RGBColor); 12] = [
 
 fn style(method: Method) -> ShapeStyle {
     let colour = COLOURS.iter().find(|(known, _)| known.name == method.name).map_or(BLACK, |c| c.1);
-    colour.stroke_width(if method.name == TOMBOLA.name { 4 } else { 2 })
+    colour.stroke_width(if method.name.starts_with(TOMBOLA.name) { 4 } else { 2 })
 }
 
 /// Draws the ground, and a legend beside the data. Returns the whole, and the area for the data.
@@ -109,14 +111,14 @@ fn draw_lines<X>(area: &Area, title: &str, xs: X, label: &str, series: &[Series]
 where
     X: AsRangedCoord<Value = f64, CoordDescType: ValueFormatter<f64>>,
 {
-    let (_, slowest) =
+    let (fastest, slowest) =
         range(series.iter().flat_map(|(_, points)| points.iter().flatten()).map(|p| p.1));
     let mut chart = ChartBuilder::on(area)
         .caption(title, TITLE_FONT)
         .margin(14)
         .x_label_area_size(50)
         .y_label_area_size(76)
-        .build_cartesian_2d(xs, (1.0..slowest * 1.5).log_scale())?;
+        .build_cartesian_2d(xs, ((fastest / 1.2).min(1.0)..slowest * 1.5).log_scale())?;
     chart
         .configure_mesh()
         .x_desc(label)
@@ -170,6 +172,55 @@ pub fn errors(path: &Path, title: &str, simulated: &[(f64, f64)], computed: (f64
         label(simulated[simulated.len() / 2], "simulated", (-30, 16)),
         label(computed, "computed by inclusion_probabilities", (14, -7)),
     ])?;
+    Ok(whole.present()?)
+}
+
+/// The least ratio of each band, its label and its colour. The bands of losses are warm.
+const BANDS: [(f64, &str, RGBColor); 7] = [
+    (4.0, "4× or more", RGBColor(8, 48, 107)),
+    (2.0, "2× to 4×", RGBColor(33, 113, 181)),
+    (1.4, "1.4× to 2×", RGBColor(107, 174, 214)),
+    (1.0, "1× to 1.4×", RGBColor(180, 205, 225)),
+    (0.8, "0.8× to 1×", RGBColor(245, 170, 60)),
+    (0.6, "0.6× to 0.8×", RGBColor(225, 90, 20)),
+    (0.0, "under 0.6×", RGBColor(140, 0, 20)),
+];
+
+/// A mark for each cell at its `n` and `k`, in the colour of its ratio. A loss is a triangle.
+pub fn ratio_map(path: &Path, cells: &[&Ratio]) -> Result {
+    let (whole, data) = canvas(path, 640, "peer's time / tombola's", &[])?;
+    let mut chart = ChartBuilder::on(&data)
+        .caption("Speed against the fastest peer, in random cells", TITLE_FONT)
+        .margin(14)
+        .x_label_area_size(50)
+        .y_label_area_size(76)
+        .build_cartesian_2d((2.0..1.5e6).log_scale(), (0.7..1.5e6).log_scale())?;
+    chart
+        .configure_mesh()
+        .x_desc("items in the table, n")
+        .y_desc("items drawn, k")
+        .x_label_formatter(&tick)
+        .y_label_formatter(&tick)
+        .label_style(FONT)
+        .bold_line_style(GRID_LINE)
+        .max_light_lines(0)
+        .draw()?;
+    let text = TextStyle::from(FONT).pos(Pos::new(HPos::Left, VPos::Center));
+    let (x, mut above) = ((WIDTH - LEGEND_WIDTH) as i32, f64::INFINITY);
+    // The losses come last, so that no win hides one.
+    for ((least, label, colour), y) in BANDS.into_iter().zip((88..).step_by(26)) {
+        let band = cells.iter().filter(|cell| (least..above).contains(&cell.value()));
+        let points = band.map(|cell| chart.backend_coord(&(cell.n as f64, cell.k as f64)));
+        for point in points.chain([(x + 12, y)]) {
+            if least < 1.0 {
+                whole.draw(&TriangleMarker::new(point, 7, colour.filled()))?;
+            } else {
+                whole.draw(&Circle::new(point, 4, colour.filled()))?;
+            }
+        }
+        whole.draw_text(label, &text, (x + 26, y))?;
+        above = least;
+    }
     Ok(whole.present()?)
 }
 

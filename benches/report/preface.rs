@@ -1,4 +1,4 @@
-//! The top of the report: the machine, the versions and the method. Also the raw timings.
+//! How the report was made: the machine, the versions and the method. Also the raw timings.
 
 use std::process::Command;
 
@@ -27,37 +27,42 @@ fn version(package: &str) -> String {
     format!("{package} {}", found.collect::<Vec<_>>().join(" and "))
 }
 
-pub fn write(page: &mut Page, outcomes: &[Outcome], effort: Effort, quick: bool) -> Result {
+pub fn title(page: &mut Page, quick: bool) -> Result {
     page.say("# Benchmark report");
-    page.say("`cargo bench --bench report` writes this page; `-- --help` lists its options.");
     if quick {
         page.say(
-            "**This is a quick run. Its times are rough, and it leaves out the large tables.**",
+            "**This is a quick run. Its times are rough, and it leaves out the large tables and most \
+             of the sweep.**",
         );
     }
     let known = |text: Option<String>| text.unwrap_or("unknown".into());
-    let cores = std::thread::available_parallelism()?;
-    let versions = ["tombola", "rand", "rand_distr", "dynamic-weighted-sampler"].map(version);
-    page.table(
-        row!["CPU", format!("{}, {cores} cores", known(cpu()))],
-        [
-            row!["kernel", tombola::internal::kernel_name()],
-            row!["compiler", known(output_of("rustc", &["--version"])) + ", plain release build"],
-            row!["versions", versions.join(", ")],
-        ],
-    );
+    page.say(format!(
+        "`cargo bench --bench report` writes this page; `-- --help` lists its options. It ran on {} \
+         cores of {}, with the kernel for {}. It is a plain release build by {} of {}. \
+         [python.md](python.md) compares the Python package with NumPy and PyTorch, and \
+         [cli.md](cli.md) the program with pandas.",
+        std::thread::available_parallelism()?,
+        known(cpu()),
+        tombola::internal::kernel_name(),
+        known(output_of("rustc", &["--version"])),
+        ["tombola", "rand", "rand_distr", "dynamic-weighted-sampler"].map(version).join(", "),
+    ));
+    Ok(())
+}
 
+pub fn method(page: &mut Page, outcomes: &[Outcome], effort: Effort) {
     let timings = || outcomes.iter().flat_map(|outcome| &outcome.timings);
     let mut spreads: Vec<f64> = timings().filter_map(Timing::spread).collect();
     spreads.sort_by(f64::total_cmp);
     let spread = |percent: usize| figure(100.0 * spreads[spreads.len() * percent / 100]);
     page.say("## Method");
     page.say(format!(
-        "The methods of a contest take {} turns each, in rotation (one after another above {} \
-         items). A turn is a call whose output is checked, a warm-up, and a sample of about {:?} or \
+        "Outside the sweep and the hard weights, the methods of a cell take {} turns each, in \
+         rotation (one after another above {} items). A turn is a call whose output is checked, a warm-up, and a sample of about {:?} or \
          one call. A time is the median sample. Its interquartile range is typically {}% of it, and \
          under {}% for nine times in ten. Times differ between machines and runs, so compare ratios. \
-         [timings.csv](timings.csv) has every sample.",
+         [timings.csv](timings.csv) has every sample, and for the grid a *floor*: k random numbers \
+         and k prefetched reads.",
         effort.turns,
         whole(TOGETHER_UP_TO),
         effort.sample,
@@ -67,27 +72,30 @@ pub fn write(page: &mut Page, outcomes: &[Outcome], effort: Effort, quick: bool)
     page.say(
         "Tables are built outside the timing, buffers are reused, and the peers use \
          `Xoshiro256PlusPlus`. A peer that panics, gives up or gives an invalid draw is built again \
-         at no charge, and its good calls still count. It is shown as \"fails\" if it cannot take \
-         the weights, or loses half of its turns. The first five are the *library* peers. The \
-         *tuned* peers are keys + sort and the two after it, which are written for this report.",
+         at no charge, and its good calls still count. It is left out if it cannot take \
+         the weights, or loses half of its turns.",
     );
-    page.table(
-        row!["peer", "how it draws k distinct items"],
-        [
-            row!["alias + bit set", "rand_distr's `WeightedAliasIndex`, with repeats rejected; it gives up after 100 k tries"],
-            row!["WeightedTreeIndex", "rand_distr's float tree; each pick is removed, and all are restored afterwards"],
-            row!["dynamic-weighted-sampler", "the same, with that crate's buckets"],
-            row!["rand sample_weighted", "`rand::seq::index::sample_weighted`, one pass over the weights"],
-            row!["keys + sort", "Exp(1) / weight for each item, a selection, and a sort of the k smallest"],
-            row!["one-word alias", "an alias table after AliasTables.jl: one random word for each pick, and repeats dropped without a branch"],
-            row!["16-way tree", "running sums in 64-bit integers, after Agave's weighted shuffle, compiled for our kernel's instructions"],
-            row!["linear scan", "a walk along a copy of the weights for each pick"],
-        ],
+    page.say(
+        "The *library* peers: *alias + bit set* is rand_distr's `WeightedAliasIndex` with repeats \
+         rejected, and gives up after 100 k tries. *WeightedTreeIndex* is rand_distr's float tree, \
+         and *dynamic-weighted-sampler* that crate's buckets; each pick is removed, and all are \
+         restored afterwards. *rand sample_weighted* makes one pass over the weights. *Keys + sort* \
+         takes Exp(1) / weight for each item, and selects and sorts the k smallest.",
     );
+    page.say(
+        "The *tuned* peers are written for this report. They are keys + sort and two more. The \
+         *one-word alias*, after AliasTables.jl, takes one random word for each try, drops repeats \
+         without a branch, and gives up after 100 k tries. The *16-way tree*, after Agave's weighted \
+         shuffle, has running sums in 64-bit integers, and is compiled for our kernel's \
+         instructions. The sweep's *linear scan* walks along a copy of the weights for each pick.",
+    );
+}
 
+pub fn timings(page: &Page, outcomes: &[Outcome]) -> Result {
     let mut rows = Vec::new();
     for Outcome { contest, timings } in outcomes {
-        for Timing { method, samples, failures } in timings {
+        for timing @ Timing { method, samples, failures } in timings {
+            let median = timing.median().map_or(String::new(), |time| format!("{time:.1}"));
             let samples: Vec<_> = samples.iter().map(|time| format!("{time:.1}")).collect();
             let (weights, samples) = (&contest.weights, samples.join(" "));
             rows.push(row![
@@ -97,11 +105,20 @@ pub fn write(page: &mut Page, outcomes: &[Outcome], effort: Effort, quick: bool)
                 contest.k,
                 method,
                 failures,
-                samples
+                samples,
+                median
             ]);
         }
     }
-    let header =
-        row!["series", "weights", "n", "k", "method", "failures", "ns per call, by sample"];
+    let header = row![
+        "series",
+        "weights",
+        "n",
+        "k",
+        "method",
+        "failures",
+        "ns per call, by sample",
+        "median"
+    ];
     page.csv("timings.csv", header, rows)
 }
