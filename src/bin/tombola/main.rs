@@ -7,7 +7,6 @@ mod memory;
 mod output;
 mod progress;
 mod read;
-mod sampling;
 
 use std::io::Write;
 use std::process::ExitCode;

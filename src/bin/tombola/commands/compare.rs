@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
 use tombola::baselines::{ARes, AliasRejection, Draw, Naive, SumTree};
+use tombola::internal::scale_to_kth;
 use tombola::rand::SeedableRng;
 use tombola::{DefaultRng, Error, Sampler};
 
@@ -11,7 +12,6 @@ use super::{load_weights, require_positive, seed_or_random, warn};
 use crate::args::Compare;
 use crate::failure::{Failure, Result, count};
 use crate::progress::Progress;
-use crate::sampling::logs;
 
 /// Draws are repeated until they have taken this long.
 const ENOUGH_TIME: Duration = Duration::from_millis(50);
@@ -47,7 +47,7 @@ pub fn compare(args: &Compare) -> Result<()> {
     let (mut weights, reading) = load_weights(&args.input)?;
     require_positive(k, k, &reading)?;
     if args.input.options.logs {
-        logs::scale_to_kth(&mut weights, k)?;
+        scale_to_kth(&mut weights, k)?;
     }
 
     let mut progress = Progress::timing(METHODS.len() as u64);

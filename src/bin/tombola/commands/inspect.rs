@@ -4,14 +4,13 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use serde_json::json;
-use tombola::internal::table_from_vec;
+use tombola::internal::{LogSum, table_from_vec};
 
 use super::{load_weights, warn};
 use crate::args::Inspect;
 use crate::failure::{Result, count};
 use crate::output::is_short_in_full;
 use crate::read::Reading;
-use crate::sampling::log_sum::LogSum;
 
 const LONGEST_BAR: usize = 40;
 

@@ -1,7 +1,7 @@
 //! `odds`: each row's chance in a draw, computed rather than simulated.
 
 use tombola::ProportionalSampler;
-use tombola::internal::table_from_vec;
+use tombola::internal::{positions_from_logs, scale_to_kth, table_from_vec};
 
 use super::{MOST_HELD_RESULTS, require_positive, warn};
 use crate::args::Odds;
@@ -10,7 +10,6 @@ use crate::memory;
 use crate::output::chances::ChancePrinter;
 use crate::progress::Progress;
 use crate::read::{self, Keep, Loaded, Request};
-use crate::sampling::{logs, positions};
 
 /// The rows written between two updates of the progress bar.
 const ROWS_PER_UPDATE: usize = 1 << 10;
@@ -77,9 +76,9 @@ fn chances_by_group(
 fn chances(mut weights: Vec<f64>, k: usize, args: &Odds) -> Result<Vec<f64>> {
     if args.input.options.logs {
         if args.positions {
-            return positions::from_logs(&weights, k);
+            return Ok(positions_from_logs(&weights, k)?);
         }
-        logs::scale_to_kth(&mut weights, k)?;
+        scale_to_kth(&mut weights, k)?;
     }
     if args.proportional {
         let sampler = ProportionalSampler::seeded(&weights, k, 0)?;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use clap::error::ErrorKind;
-use tombola::internal::{table_from_logs, table_from_vec};
+use tombola::internal::{EachGroup, FarApart, scale_to_kth, table_from_logs, table_from_vec};
 use tombola::rand::SeedableRng;
 use tombola::{DefaultRng, ProportionalSampler, Sampler, SubsetSampler};
 
@@ -14,8 +14,6 @@ use crate::failure::{Failure, Result, count};
 use crate::output::picks::Printer;
 use crate::progress::Progress;
 use crate::read::{self, Keep, Loaded, Reading, Request, Texts};
-use crate::sampling::grouped::Grouped;
-use crate::sampling::logs::{self, FarApart};
 
 /// Finished rounds wait in the output's buffer for about this long at most.
 const FLUSH_INTERVAL: Duration = Duration::from_millis(100);
@@ -50,10 +48,10 @@ pub fn draw(args: &Draw) -> Result<()> {
     let are_logs = selection.input.options.logs;
     let rounds = Rounds { selection, texts, always_empty: k.min(reading.positive) == 0, reading };
     if !args.by.is_empty() {
-        return draw_by_group(args, Grouped::new(weights, groups, are_logs)?, seed, rounds);
+        return draw_by_group(args, EachGroup::new(weights, groups, are_logs)?, seed, rounds);
     } else if args.proportional {
         if are_logs {
-            logs::scale_to_kth(&mut weights, k)?;
+            scale_to_kth(&mut weights, k)?;
         }
         let mut sampler = ProportionalSampler::seeded(&weights, k, seed)?;
         return rounds.print(|| Ok(sampler.draw()));
@@ -64,12 +62,10 @@ pub fn draw(args: &Draw) -> Result<()> {
         return rounds.print_far_apart(&far_apart, seed);
     }
     let mut sampler = sampler(weights, are_logs, seed)?;
-    rounds.print(|| {
-        Ok(if args.replace { sampler.draw_with_replacement(k) } else { sampler.draw(k) }?)
-    })
+    rounds.print(|| if args.replace { sampler.draw_with_replacement(k) } else { sampler.draw(k) })
 }
 
-fn draw_by_group(args: &Draw, grouped: Grouped, seed: u64, rounds: Rounds) -> Result<()> {
+fn draw_by_group(args: &Draw, grouped: EachGroup, seed: u64, rounds: Rounds) -> Result<()> {
     let k = args.k;
     if args.replace && grouped.count().saturating_mul(k) > MOST_HELD_RESULTS {
         return Err(Failure::Input(format!(
@@ -136,7 +132,7 @@ impl Rounds<'_> {
         self.print(|| far_apart.draw(&mut rng))
     }
 
-    fn print(self, mut draw: impl FnMut() -> Result<Vec<usize>>) -> Result<()> {
+    fn print(self, mut draw: impl FnMut() -> tombola::Result<Vec<usize>>) -> Result<()> {
         // Before the header, so that a refusal leaves the output empty.
         let mut first = Some(draw()?);
         warn(&self.selection.input, &self.reading);
