@@ -254,6 +254,25 @@ def test_a_variable_that_was_never_assigned_is_an_error():
             careless(twins()[0], 0, is_used)
 
 
+def test_object_mode_cannot_pass_off_one_kind_of_sampler_as_another():
+    sampler, groups = twins()[0], tombola.GroupedSampler(WEIGHTS, OFFSETS)
+    kind, given = numba.typeof(sampler), [groups, 5, sampler].pop
+
+    def fetch():
+        return given()
+
+    @njit
+    def total():
+        with numba.objmode(fetched=kind):
+            fetched = fetch()
+        return fetched.total
+
+    assert total() == WEIGHTS.sum()
+    for name in ["int", "GroupedSampler"]:
+        with pytest.raises(TypeError, match=f"a Sampler, and got {name}"):
+            total()
+
+
 def test_a_sampler_lives_while_either_side_holds_it():
     @njit
     def stream(sampler):
@@ -411,6 +430,33 @@ def test_cached_code_runs_in_a_new_process_and_refuses_another_boundary(tmp_path
     assert (first.stdout.splitlines(), first.stderr) == ([*expected, "0 0"], "")
     assert (second.stdout.splitlines(), second.stderr) == ([*expected, "1 1"], "")
     assert "delete Numba's cache" in stale.stdout and stale.returncode == 1
+
+
+HELD = """
+import inspect, sys, tombola
+
+sampler = tombola.Sampler([0, 1])
+inspect.getmembers(sampler)
+assert "numba" not in sys.modules
+
+import numba
+
+@numba.experimental.jitclass([("rates", numba.typeof(sampler))])
+class Model:
+    def __init__(self, rates):
+        self.rates = rates
+
+    def step(self):
+        return self.rates.draw_one()
+
+model = Model(sampler)
+assert model.step() == 1 and model.rates is sampler
+"""
+
+
+def test_a_sampler_has_a_type_before_anything_is_compiled():
+    done = subprocess.run([sys.executable, "-c", HELD], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 def test_the_example_runs(capsys):

@@ -4,7 +4,7 @@ from typing import SupportsIndex, final
 
 import numpy as np
 
-from tombola import _convert, _kinds, _native, _pickling
+from tombola import _convert, _kinds, _native, _numba, _pickling
 from tombola._convert import Indices, Picks, Seed, Weights
 
 
@@ -69,6 +69,10 @@ class GroupedSampler:
         fork = GroupedSampler.__new__(GroupedSampler)
         fork._native = self._native.fork(_convert.count(stream, "stream"))
         return fork
+
+    @property
+    def _numba_type_(self) -> object:
+        return _numba.type_named("GROUPED")
 
     def __getstate__(self) -> _pickling.State:
         return _pickling.seal("GroupedSampler", self._native.save())

@@ -6,7 +6,7 @@ from typing import Any, SupportsFloat, SupportsIndex, final
 import numpy as np
 from numpy.typing import NDArray
 
-from tombola import _convert, _kinds, _native, _pickling
+from tombola import _convert, _kinds, _native, _numba, _pickling
 from tombola._convert import Floats, Indices, Picks, Seed, Weights
 
 
@@ -200,6 +200,10 @@ class Sampler:
 
     def __repr__(self) -> str:
         return f"<tombola.Sampler of {len(self)} items, {self.positive_count} positive>"
+
+    @property
+    def _numba_type_(self) -> object:
+        return _numba.type_named("SAMPLER")
 
     def __getstate__(self) -> _pickling.State:
         return _pickling.seal("Sampler", self._native.save())

@@ -3,6 +3,7 @@
 No address is written into the code, so Numba can cache it: an entry is found at its first call.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from numba.core import cgutils, types
 from numba.core.errors import TypingError
 from numba.core.imputils import lower_constant
 from numba.cpython import randomimpl
-from numba.extending import NativeValue, box, models, register_model, typeof_impl, unbox
+from numba.extending import NativeValue, box, models, register_model, unbox
 
 import tombola
 
@@ -78,10 +79,6 @@ class _HandleModel(models.StructModel):
         meminfo = types.MemInfoPointer(types.voidptr)
         members = [("meminfo", meminfo), ("address", types.voidptr), ("parent", types.pyobject)]
         super().__init__(manager, kind, members)
-
-
-typeof_impl.register(tombola.Sampler, lambda value, context: SAMPLER)
-typeof_impl.register(tombola.GroupedSampler, lambda value, context: GROUPED)
 
 
 @lower_constant(Handle)
@@ -261,9 +258,12 @@ def _propagate(context: Any, builder: Any, failure: Any) -> None:
     context.call_conv.return_status_propagate(builder, failure)
 
 
-def _lend(sampler: Any) -> tuple[int, Any, Any]:
+def _lend(name: str, sampler: Any) -> tuple[int, Any, Any]:
     """The native half is held too, since `__setstate__` could give the sampler another."""
-    native = sampler._native
+    native: Any = getattr(sampler, "_native", None)
+    # Numba takes the type of what leaves `objmode` on trust.
+    if type(native) is not getattr(tombola._native, name):
+        raise TypeError(f"compiled code expected a {name}, and got {type(sampler).__name__}")
     return native.address(), native, sampler
 
 
@@ -285,7 +285,7 @@ def _call_python(python: Any, function: Any, argument: Any) -> Any:
 @unbox(GroupedType)
 def _unbox(kind: Handle, sampler: Any, c: Any) -> Any:
     python, handle = c.pyapi, c.context.make_helper(c.builder, kind)
-    loan = _call_python(python, _lend, sampler)
+    loan = _call_python(python, partial(_lend, kind.public_class.__name__), sampler)
     has_failed = cgutils.is_null(c.builder, loan)
     with c.builder.if_then(c.builder.not_(has_failed)):
         handle.address = python.long_as_voidptr(python.tuple_getitem(loan, 0))
