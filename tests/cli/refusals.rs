@@ -50,6 +50,14 @@ fn a_bad_first_weight_is_not_taken_for_a_header() {
 }
 
 #[test]
+fn a_first_weight_with_no_digit_may_still_be_no_name() {
+    for cell in ["inf", "+INF", "Infinity", "∞", "$inf"] {
+        run("draw - -k 1", format!("a,{cell}\nb,1\nc,1\n")).refused(&["line 1", "is infinite"]);
+    }
+    run("draw - -k 1", "a,#REF!\nb,1\nc,1\n").refused(&["line 1", "not a number"]);
+}
+
+#[test]
 fn two_decimal_marks_in_one_column() {
     assert_refused_by_all("name;w\na;0,5\nb;0.5\n", "", &["line 3", "\"0.5\"", "line 2"]);
 }

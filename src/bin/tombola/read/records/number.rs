@@ -228,11 +228,11 @@ fn is_grouped(whole: &str, grouper: char) -> bool {
 /// Whether text looks like a number gone wrong, such as `3O` or `#DIV/0!`, rather than a name.
 pub fn is_damaged(cell: &str) -> bool {
     let text = strip_signs(cell.trim()).2;
-    let digits = text.chars().filter(|character| character.is_numeric()).count();
+    let digits = || text.chars().filter(|character| character.is_numeric()).count();
     let letters = || text.chars().filter(|character| character.is_alphabetic());
-    let starts_well = text.starts_with(char::is_numeric) && letters().count() <= digits;
+    let starts_well = text.starts_with(char::is_numeric) && letters().count() <= digits();
     let is_spreadsheet_error = text.starts_with('#') && text.ends_with(['!', '?']);
-    starts_well || is_spreadsheet_error || (digits > 0 && letters().all(|c| "Ool".contains(c)))
+    starts_well || is_spreadsheet_error || (letters().all(|c| "Ool".contains(c)) && digits() > 0)
 }
 
 /// Whether text is one number with a sign before it or a word after it: `<1`, `9.1M` or `3 kg`.

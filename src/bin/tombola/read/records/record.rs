@@ -52,8 +52,12 @@ impl Record {
     }
 
     pub fn comment_mark(&self) -> Option<&'static str> {
-        let start = self.cell(0).trim_start();
-        COMMENT_MARKS.into_iter().find(|mark| start.starts_with(mark))
+        // The guesses ask this of every row, and most start with a letter or a digit.
+        let first = self.cell(0);
+        if first.as_bytes().first()?.is_ascii_alphanumeric() {
+            return None;
+        }
+        COMMENT_MARKS.into_iter().find(|mark| first.trim_start().starts_with(mark))
     }
 
     /// What follows a comment mark and a space. Few labels start so, but for `% of votes`.
