@@ -33,6 +33,8 @@ pub(crate) struct Scratch {
     /// Only a cache: the stocks' count says when draws start to use it.
     ready: Ready,
     is_ready: bool,
+    /// Whether only single picks, made one by one, have followed the last update.
+    is_void: bool,
     marks: Store,
     supply: Supply,
     /// The marked items, the positive ones and all of them, for which memory has been reserved.
@@ -63,11 +65,12 @@ impl Scratch {
     /// Replaces the stocks with others from the same table.
     pub fn restock(&mut self, stocks: &Stocks) {
         self.stocks.copy(stocks);
-        self.known = Default::default();
+        (self.known, self.is_void) = (Default::default(), false);
     }
 
     /// Counts picks that are about to be made beside this scratch, and makes the guide if it is due.
     pub fn expect(&mut self, table: &WeightTable, picks: usize) {
+        self.is_void = false;
         self.stocks.count(picks);
         self.supply.guide(table, self.stocks.made);
     }
@@ -75,9 +78,12 @@ impl Scratch {
     /// Forgets all that was made ahead for the table as it is.
     #[inline(always)]
     pub fn void(&mut self) {
-        self.stocks.void();
-        self.supply.void_guide();
-        (self.stocks.made, self.is_ready, self.known) = (0, false, Default::default());
+        self.stocks.made = 0;
+        if !self.is_void {
+            self.stocks.void();
+            self.supply.void_guide();
+            (self.is_void, self.is_ready, self.known) = (true, false, Default::default());
+        }
     }
 
     pub fn use_kernel(&mut self, kernel: Kernel) {
@@ -97,6 +103,7 @@ impl Scratch {
     #[inline(never)]
     fn draw_one_anew(&mut self, table: &WeightTable, rng: &mut impl Rng) -> usize {
         while self.stocks.ahead() >= BATCH_FROM {
+            self.is_void = false;
             self.supply.refill_whole(&mut self.stocks, table, 1, rng);
             if let Some(item) = self.stocks.whole.next_pick(table.len()) {
                 return item;
@@ -258,6 +265,7 @@ impl Scratch {
             picks.fill_with(|| self.draw_one(table, &mut rng));
             return Ok(());
         }
+        self.is_void = false;
         self.reserve(table, marked)?;
         let (made, start) = (self.stocks.made, self.start(table, marked, repeat));
         if excluded.is_empty() && start != Start::Window {
@@ -375,6 +383,7 @@ impl Scratch {
         rng: &mut dyn Rng,
         mut picks: &mut [usize],
     ) {
+        self.is_void = false;
         let (Call(Self { stocks, supply, .. }), nothing) = (&mut Call(self), table.len() as u32);
         while !picks.is_empty() {
             if stocks.whole.is_empty() {

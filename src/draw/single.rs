@@ -5,6 +5,8 @@ use rand::Rng;
 use super::propose::words::Source;
 use super::propose::{descend, propose};
 use crate::machine::{Kernel, prefetch};
+use crate::table::envelope::Slot;
+use crate::table::loose::Loose;
 use crate::table::{Layout, WeightTable};
 
 /// The table must have a positive item.
@@ -30,8 +32,8 @@ pub(crate) fn draw_one(table: &WeightTable, rng: &mut impl Rng) -> usize {
 }
 
 /// The same, between updates of a large table. The words that follow will probably land where they
-/// would now. So if it is the picks that get updated, it asks for those words' slots, and then for
-/// what an update of their items would read.
+/// would now, so it asks for their slots. If it is the picks that get updated, it then asks for what
+/// an update of those slots' items would read.
 #[inline(never)]
 pub(super) fn draw_one_ahead(
     table: &WeightTable,
@@ -46,20 +48,21 @@ pub(super) fn draw_one_ahead(
         #[inline(always)]
         move |kernel| loop {
             let word = source.next_pair();
-            if picks_change {
-                let slot = {
-                    #[inline(always)]
-                    |calls| {
-                        let word = source.pair_ahead(calls)?;
-                        Some(descend(&**loose, kernel, word)?.aim(word)?.0)
-                    }
-                };
-                slot(SLOT_AHEAD).inspect(|&slot| prefetch(slot));
-                slot(ITEM_AHEAD).inspect(|slot| table.prefetch(slot.item as usize));
+            let slot_ahead = |calls| source.pair_ahead(calls);
+            if let Some(slot) = slot_of(loose, kernel, slot_ahead(SLOT_AHEAD)) {
+                prefetch(slot);
+            }
+            if picks_change && let Some(slot) = slot_of(loose, kernel, slot_ahead(ITEM_AHEAD)) {
+                table.prefetch(slot.item as usize);
             }
             if let Some(item) = propose(&**loose, kernel, word, table.weights(), source.rng) {
                 return item as usize;
             }
         },
     )
+}
+
+#[inline(always)]
+fn slot_of(loose: &Loose, kernel: Kernel, word: Option<u64>) -> Option<&Slot> {
+    Some(descend(loose, kernel, word?)?.aim(word?)?.0)
 }

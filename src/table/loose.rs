@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::envelope::{Bucket, Envelope, Leaf, Rest, Run, Slot};
 use super::tree::{REST, Tree, WIDTH, units_for};
-use crate::machine::{Kernel, prefetch};
+use crate::machine::{Kernel, advise_huge_pages, prefetch};
 use crate::weight::{EXPONENTS, Parts, normal_bits};
 
 /// Ends the chain of buckets, and stands for an exponent that has none yet.
@@ -72,11 +72,13 @@ impl Loose {
             heaviest: NOWHERE,
             places: [NOWHERE; EXPONENTS],
             occupied: [0; EXPONENTS.div_ceil(64)],
-            positions: vec![0; len],
+            positions: Vec::with_capacity(len),
             slots: 0,
             tree: Tree::default(),
             rest_slots: 0,
         });
+        advise_huge_pages(&mut loose.positions);
+        loose.positions.resize(len, 0);
         for (Bucket { run, exponent }, significands) in buckets {
             let place = loose.link(exponent);
             let bucket = &mut loose.buckets[place];

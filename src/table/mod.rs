@@ -1,7 +1,7 @@
 //! The table that draws read: weights in factor-of-two buckets, under a tree of partial sums.
 
 pub(crate) mod envelope;
-mod loose;
+pub(crate) mod loose;
 mod packed;
 mod saved;
 pub(crate) mod shortcut;
