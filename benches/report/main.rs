@@ -49,20 +49,20 @@ struct Times {
 
 impl Times {
     fn measure(options: &Options, contests: Vec<Contest>) -> Result<Self> {
-        let (effort, seeds, cells) = (options.effort(), options.seeds(), options.cells());
+        let (seeds, cells, turns) = (options.seeds(), options.cells(), options.short_turns());
         let races = if options.wants("hard") { hard::races() } else { Vec::new() };
         let progress = Progress::new(seeds.len() * cells + races.len() + contests.len())?;
 
-        let sweep = |&seed| Sweep::run(seed, cells, effort.turns, &progress);
+        let sweep = |&seed| Sweep::run(seed, cells, turns, &progress);
         let sweeps = seeds.iter().map(sweep).collect::<Result<_>>()?;
         let mut slowdowns = Vec::new();
         for race in races {
-            slowdowns.extend(race.run(effort.turns.div_ceil(2), &progress)?);
+            slowdowns.extend(race.run(turns, &progress)?);
         }
         let mut outcomes = Vec::new();
         for contest in contests {
             progress.step(contest.name());
-            let outcome = timing::run(contest, effort);
+            let outcome = timing::run(contest, options.effort());
             // The first method is always one of ours, which have no excuse.
             if outcome.timings[0].failures > 0 {
                 let (method, contest) = (outcome.timings[0].method, outcome.contest.name());
@@ -90,7 +90,7 @@ fn write_all(mut page: Page, options: &Options, times: &Times) -> Result {
     summary::write(&mut page, &comparisons)?;
     summary::losses(&mut page, &comparisons, 8);
     speed::curves(&mut page, outcomes)?;
-    sweep::write(&mut page, &times.sweeps, options.effort().turns)?;
+    sweep::write(&mut page, &times.sweeps, options.short_turns())?;
     speed::grid(&mut page, outcomes)?;
     hard::write(&mut page, &times.slowdowns)?;
     speed::building(&mut page, outcomes);
@@ -114,7 +114,7 @@ fn print_parts(mut page: Page, options: &Options, times: &Times) -> Result {
         page.say(Vec::from_iter(timings.iter().map(line)).join("\n"));
     }
     if options.wants("sweep") {
-        sweep::write(&mut page, &times.sweeps, options.effort().turns)?;
+        sweep::write(&mut page, &times.sweeps, options.short_turns())?;
     }
     if options.wants("hard") {
         hard::write(&mut page, &times.slowdowns)?;

@@ -42,6 +42,7 @@ const QUICK: Effort = Effort { turns: 3, sample: Duration::from_micros(500) };
 const BRIEF: Effort = Effort { turns: 9, sample: Duration::from_millis(2) };
 const QUICK_UP_TO: usize = 1_000_000;
 const QUICK_CELLS: usize = 20;
+const SHORT_TURNS: usize = 12;
 
 /// The parts that are not contests.
 const OTHER_PARTS: [&str; 3] = ["sweep", "hard", "memory"];
@@ -70,6 +71,11 @@ impl Options {
     /// How many of each seed's cells are timed.
     pub fn cells(&self) -> usize {
         if self.quick { QUICK_CELLS } else { sweep::CELLS }
+    }
+
+    /// How many turns each method takes in a cell of the sweep, or of the hard weights.
+    pub fn short_turns(&self) -> usize {
+        self.effort().turns.min(SHORT_TURNS)
     }
 
     pub fn effort(&self) -> Effort {

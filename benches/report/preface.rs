@@ -71,7 +71,7 @@ pub fn method(page: &mut Page, outcomes: &[Outcome], effort: Effort) {
     ));
     page.say(
         "Tables are built outside the timing, buffers are reused, and the peers use \
-         `Xoshiro256PlusPlus`. A peer that panics, gives up or gives an invalid draw is built again \
+         `Xoshiro256PlusPlus`. Outside the sweep, a peer that panics, gives up or gives an invalid draw is built again \
          at no charge, and its good calls still count. It is left out if it cannot take \
          the weights, or loses half of its turns.",
     );
