@@ -2,7 +2,7 @@
 
 use rand::Rng;
 
-use super::propose::words::Source;
+use super::propose::words::Words;
 use super::propose::{descend, propose};
 use crate::machine::{Kernel, prefetch};
 use crate::table::envelope::Slot;
@@ -32,30 +32,31 @@ pub(crate) fn draw_one(table: &WeightTable, rng: &mut impl Rng) -> usize {
 }
 
 /// The same, between updates of a large table. The words that follow will probably land where they
-/// would now, so it asks for their slots. If it is the picks that get updated, it then asks for what
-/// an update of those slots' items would read.
-#[inline(never)]
+/// would now. So if it is the picks that get updated, it asks for those words' slots, and then for
+/// what an update of their items would read.
+#[inline(always)]
 pub(super) fn draw_one_ahead(
     table: &WeightTable,
     kernel: Kernel,
-    source: &mut Source<'_>,
+    (words, rng): (&mut Words, &mut impl Rng),
     picks_change: bool,
 ) -> usize {
     const SLOT_AHEAD: usize = 3;
     const ITEM_AHEAD: usize = 1;
-    let Layout::Loose(loose) = table.layout() else { return draw_one(table, &mut source.rng) };
+    let Layout::Loose(loose) = table.layout() else { return draw_one(table, rng) };
     kernel.run(
         #[inline(always)]
         move |kernel| loop {
-            let word = source.next_pair();
-            let slot_ahead = |calls| source.pair_ahead(calls);
-            if let Some(slot) = slot_of(loose, kernel, slot_ahead(SLOT_AHEAD)) {
-                prefetch(slot);
+            let word = words.next_pair(rng);
+            if picks_change {
+                if let Some(slot) = slot_of(loose, kernel, words.pair_ahead(SLOT_AHEAD)) {
+                    prefetch(slot);
+                }
+                if let Some(slot) = slot_of(loose, kernel, words.pair_ahead(ITEM_AHEAD)) {
+                    table.prefetch(slot.item as usize);
+                }
             }
-            if picks_change && let Some(slot) = slot_of(loose, kernel, slot_ahead(ITEM_AHEAD)) {
-                table.prefetch(slot.item as usize);
-            }
-            if let Some(item) = propose(&**loose, kernel, word, table.weights(), source.rng) {
+            if let Some(item) = propose(&**loose, kernel, word, table.weights(), rng) {
                 return item as usize;
             }
         },

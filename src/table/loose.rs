@@ -101,8 +101,8 @@ impl Loose {
 
     /// Moves an item from the bucket of its old weight to that of its new one.
     ///
-    /// The insertion comes first, to run while the old weight and position are fetched. The store
-    /// to the old slot, which is the other cache miss, comes last, to overlap the next draw's.
+    /// The insertion comes first, to run while the old weight and position are fetched. The old
+    /// slot, which is the other cache miss, is asked for early and written last.
     #[inline(always)]
     pub fn replace(&mut self, kernel: Kernel, item: usize, old: f64, new: f64) {
         self.relocate(
@@ -165,6 +165,7 @@ impl Loose {
         }
         if let Some(bits) = normal_bits(old) {
             let (place, last) = self.shorten(Parts::from_normal_bits(bits));
+            prefetch(self.buckets[place].slots.as_ptr().wrapping_add(position as usize));
             changed(self, place, -1);
             if let Some(hole) = self.buckets[place].slots.get_mut(position as usize) {
                 self.positions[last.item as usize] = position;
@@ -225,6 +226,9 @@ impl Loose {
 
     /// The link that leaves the lightest occupied bucket above `exponent`, or the chain's head.
     fn link_from_above(&mut self, exponent: i32) -> &mut u16 {
+        if self.buckets.get(self.heaviest()).is_none_or(|top| i32::from(top.exponent) <= exponent) {
+            return &mut self.heaviest;
+        }
         let mut mask = !1 << (exponent % 64);
         for word in exponent as usize / 64..self.occupied.len() {
             let above = self.occupied[word] & mask;

@@ -40,6 +40,25 @@ impl Words {
         self.next = WORDS;
     }
 
+    /// Two words as one.
+    #[inline(always)]
+    pub fn next_pair(&mut self, rng: &mut dyn Rng) -> u64 {
+        let pair = self.pair_ahead(0).unwrap_or_else(|| {
+            self.refill(WORDS, rng);
+            self.pair_ahead(0).unwrap_or_default()
+        });
+        self.next += 2;
+        pair
+    }
+
+    /// What `next_pair` will give after this many calls, if it has been made. It is for prefetching,
+    /// and must not steer a draw.
+    #[inline(always)]
+    pub fn pair_ahead(&self, calls: usize) -> Option<u64> {
+        let &[low, high] = self.words.get(self.next + 2 * calls..)?.first_chunk()?;
+        Some(u64::from(high) << 32 | u64::from(low))
+    }
+
     /// Any that were unused are dropped.
     #[cold]
     #[inline(never)]
@@ -90,24 +109,5 @@ impl<'a> Source<'a> {
         let word = self.peek(1)[0];
         self.use_up(1);
         word
-    }
-
-    /// Two words as one.
-    #[inline(always)]
-    pub fn next_pair(&mut self) -> u64 {
-        let pair = self.pair_ahead(0).unwrap_or_else(|| {
-            self.words.refill(self.ahead, self.rng);
-            self.pair_ahead(0).unwrap_or_default()
-        });
-        self.words.next += 2;
-        pair
-    }
-
-    /// What `next_pair` will give after this many calls, if it has been made. It is for prefetching,
-    /// and must not steer a draw.
-    #[inline(always)]
-    pub fn pair_ahead(&self, calls: usize) -> Option<u64> {
-        let &[low, high] = self.words.words.get(self.words.next + 2 * calls..)?.first_chunk()?;
-        Some(u64::from(high) << 32 | u64::from(low))
     }
 }
