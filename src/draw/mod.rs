@@ -25,6 +25,7 @@ use rand::Rng;
 
 use self::marks::Marks;
 pub(crate) use self::propose::accept;
+use self::propose::batch::Target;
 pub(crate) use self::propose::stock::Stocks;
 use self::propose::supply::{Supply, batch_size};
 pub(crate) use self::propose::words::{Source, Words};
@@ -157,9 +158,10 @@ impl Draw<'_, '_> {
             let longest =
                 MIN_BATCH.saturating_add((BATCH_EXPOSURE / share) as usize).min(MAX_BATCH);
             let (mut wear, mut likely) = (Wear::new(BUCKETED_COST), self.wanted.len() * 3 / 2);
+            let target = &mut Target::new(&window);
             loop {
                 let outcomes = &mut outcomes[..batch_size(likely + 1, longest)];
-                batch.propose(&window, self.table, kernel, self.rng, outcomes);
+                batch.propose(target, self.table, kernel, self.rng, outcomes);
                 let picks = self.keep(outcomes);
                 if self.wanted.is_empty()
                     || wear.is_worn_by(outcomes.len(), picks, self.wanted.len())

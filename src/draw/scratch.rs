@@ -322,7 +322,7 @@ impl Scratch {
         self.ready.reserve(table);
         self.stocks.whole.reserve(max_stock(table));
         if table.positive_count() > WIDTH {
-            self.stocks.light.reserve(MAX_BATCH);
+            self.stocks.light.reserve(MAX_STOCK);
         } else {
             self.stocks.drawn.reserve();
         }

@@ -36,7 +36,7 @@ pub const BATCH_FROM: usize = 16;
 /// The most proposals in a batch: enough to overlap the cache misses of a large table.
 pub const MAX_BATCH: usize = 256;
 
-/// The most in a stock, which a guide fills at once.
+/// The most in a stock.
 pub const MAX_STOCK: usize = 1024;
 
 /// An envelope is judged by at least this many proposals. A window's batch ends when the heaviest
@@ -57,7 +57,7 @@ pub const SLIDE_STAY_RATIO: u32 = 8;
 pub const LEAST_UNITS_PER_LANE: u32 = 32;
 
 /// From this many items, slots outgrow the second-level cache and are prefetched.
-pub const PREFETCH_FROM: usize = 1 << 17;
+pub const PREFETCH_FROM: usize = 3 << 14;
 
 /// From this many items, a stamp for each would outgrow the cache, and marks are bits.
 pub const STAMPS_BELOW: usize = 1 << 17;

@@ -6,6 +6,7 @@
 use rand::Rng;
 
 use super::{by_descent, first_unit, is_whole, judge, propose};
+use crate::draw::root;
 use crate::draw::tuning::{BATCH_FROM, MAX_BATCH, PREFETCH_FROM};
 use crate::machine::{Kernel, prefetch};
 use crate::table::WeightTable;
@@ -23,13 +24,26 @@ struct Arrays {
     words: [Word; MAX_BATCH],
     slots: [Slot; MAX_BATCH],
     gauges: [Gauge; MAX_BATCH],
-    /// For each word, its place in `Runs`.
+    /// For each word, its place in `Runs`, modulo their number. All ones is the last, which is unaimed.
     places: [u16; MAX_BATCH],
 }
 
 /// A small table makes its proposals one by one and never reserves it, so its sampler stays small.
 #[derive(Default)]
 pub(in crate::draw) struct Batch(Option<Box<Arrays>>);
+
+/// An envelope, and what its batches share.
+pub(in crate::draw) struct Target<'a, E> {
+    envelope: &'a E,
+    runs: Option<Runs<'a>>,
+}
+
+impl<'a, E> Target<'a, E> {
+    #[inline(always)]
+    pub fn new(envelope: &'a E) -> Self {
+        Self { envelope, runs: None }
+    }
+}
 
 impl Batch {
     pub fn reserve(&mut self) {
@@ -48,14 +62,14 @@ impl Batch {
     #[inline(never)]
     pub fn propose(
         &mut self,
-        envelope: &impl Envelope,
+        target: &mut Target<'_, impl Envelope>,
         table: &WeightTable,
         kernel: Kernel,
         rng: &mut dyn Rng,
         outcomes: &mut [u32],
     ) {
-        let (weights, nothing) = (table.weights(), table.len() as u32);
-        if outcomes.len() < BATCH_FROM || table.positive_count() <= crate::draw::root::WIDTH {
+        let (envelope, weights, nothing) = (target.envelope, table.weights(), table.len() as u32);
+        if outcomes.len() < BATCH_FROM || table.positive_count() <= root::WIDTH {
             return kernel.run(
                 #[inline(always)]
                 |kernel| {
@@ -68,7 +82,7 @@ impl Batch {
         }
         self.reserve();
         let Some(arrays) = &mut self.0 else { return };
-        arrays.propose(envelope, table, kernel, rng, outcomes);
+        arrays.propose(target, table, kernel, rng, outcomes);
     }
 
     /// A batch, whatever the table's size.
@@ -82,7 +96,7 @@ impl Batch {
         outcomes: &mut [u32],
     ) {
         self.reserve();
-        self.0.as_mut().unwrap().propose(envelope, table, kernel, rng, outcomes);
+        self.0.as_mut().unwrap().propose(&mut Target::new(envelope), table, kernel, rng, outcomes);
     }
 }
 
@@ -90,13 +104,13 @@ impl Arrays {
     #[inline(always)]
     fn propose(
         &mut self,
-        envelope: &impl Envelope,
+        target: &mut Target<'_, impl Envelope>,
         table: &WeightTable,
         kernel: Kernel,
         rng: &mut dyn Rng,
         outcomes: &mut [u32],
     ) {
-        let (size, nothing) = (outcomes.len(), table.len() as u32);
+        let (envelope, size, nothing) = (target.envelope, outcomes.len(), table.len() as u32);
         rng.fill_bytes(self.words[..size].as_flattened_mut());
         let is_large = table.positive_count() >= PREFETCH_FROM;
         if let Some(lead) = envelope.common_lead() {
@@ -110,7 +124,8 @@ impl Arrays {
                 move |word, _| aim(word),
             );
         } else {
-            self.fetch_by_runs(kernel, size, is_large, &Runs::of(envelope));
+            let runs = target.runs.get_or_insert_with(|| Runs::of(envelope));
+            self.fetch_by_runs(kernel, size, is_large, runs);
         }
         let doubts = self.judge_all(kernel, nothing, outcomes);
         for (first, mut doubts) in (0..).step_by(64).zip(doubts) {
@@ -164,13 +179,13 @@ impl Arrays {
                     let (mut reached, mut passed) = ([0; AT_ONCE], [0; AT_ONCE]);
                     for &[stop, next] in &runs.borders[..runs.len] {
                         for lane in 0..AT_ONCE {
-                            reached[lane] += u16::from(cells[lane] >= stop);
-                            passed[lane] += u16::from(cells[lane] >= next);
+                            reached[lane] += i16::from(cells[lane] > stop);
+                            passed[lane] += i16::from(cells[lane] > next);
                         }
                     }
                     for lane in 0..AT_ONCE {
-                        let is_sure = reached[lane] == passed[lane];
-                        places[lane] = if is_sure { passed[lane] } else { REST as u16 };
+                        let in_doubt = (passed[lane] - reached[lane]) >> 15;
+                        places[lane] = (passed[lane] | in_doubt) as u16;
                     }
                 }
             },
@@ -236,6 +251,7 @@ const CELL_BITS: u32 = 14;
 struct Runs<'a> {
     slots: [&'a [Slot]; WIDTH],
     gauges: [Gauge; WIDTH],
+    /// The last cell that is sure to be among its whole units, and the last that may touch it.
     borders: [[i16; 2]; WIDTH],
     len: usize,
 }
@@ -256,7 +272,7 @@ impl<'a> Runs<'a> {
         for child in (0..REST).filter(|&child| tree.units_of(child) > 0) {
             let (run, place) = (envelope.leaf(child, 0).run, runs.len % WIDTH);
             let (stop, next) = borders(tree.end(child));
-            (runs.slots[place], runs.borders[place]) = (run.slots, [stop as i16, next as i16]);
+            (runs.slots[place], runs.borders[place]) = (run.slots, [stop as i16 - 1, next as i16 - 1]);
             runs.gauges[place] = Gauge::new(run.slots.len() as u32, run.cap);
             runs.len += 1;
             if next >= ENOUGH {

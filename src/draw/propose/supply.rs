@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use bumpalo::Bump;
 use rand::Rng;
 
-use super::batch::{Batch, LANES};
+use super::batch::{Batch, LANES, Target};
 use super::guide::Guide;
 use super::stock::{Stock, Stocks};
 use crate::draw::root::WIDTH;
@@ -166,8 +166,8 @@ impl Supply {
                 .refill(size, |outcomes| guide.propose(kernel, table.weights(), rng, outcomes));
         }
         stocks.whole.refill(size, |outcomes| match table.layout() {
-            Layout::Packed(packed) => self.batch.propose(packed, table, kernel, rng, outcomes),
-            Layout::Loose(loose) => self.batch.propose(&**loose, table, kernel, rng, outcomes),
+            Layout::Packed(packed) => self.batch.propose(&mut Target::new(packed), table, kernel, rng, outcomes),
+            Layout::Loose(loose) => self.batch.propose(&mut Target::new(&**loose), table, kernel, rng, outcomes),
         });
     }
 
@@ -183,7 +183,11 @@ impl Supply {
     ) {
         let (kernel, (mut window, batch)) = (self.kernel, self.window(table, top));
         window.plant(kernel);
-        let size = batch_size(likely, MAX_BATCH);
-        stock.refill(size, |outcomes| batch.propose(&window, table, kernel, rng, outcomes));
+        let target = &mut Target::new(&window);
+        stock.refill(batch_size(likely, MAX_STOCK), |outcomes| {
+            for outcomes in outcomes.chunks_mut(MAX_BATCH) {
+                batch.propose(target, table, kernel, rng, outcomes);
+            }
+        });
     }
 }
