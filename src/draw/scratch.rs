@@ -111,7 +111,8 @@ impl Scratch {
         }
         self.stocks.count(1);
         if self.stocks.last && table.len() >= PREFETCH_FROM {
-            let (source, picks_change) = ((&mut self.stocks.words, rng), self.picked == self.updated);
+            let (source, picks_change) =
+                ((&mut self.stocks.words, rng), self.picked == self.updated);
             self.picked = draw_one_ahead(table, self.supply.kernel, source, picks_change);
             return self.picked;
         }

@@ -112,7 +112,8 @@ impl Arrays {
     ) {
         let (envelope, size, nothing) = (target.envelope, outcomes.len(), table.len() as u32);
         rng.fill_bytes(self.words[..size].as_flattened_mut());
-        let is_large = table.positive_count() >= PREFETCH_FROM;
+        // A shorter batch is mostly of a few heavy items, which are in the cache.
+        let is_large = table.positive_count() >= PREFETCH_FROM && size >= MAX_BATCH / 2;
         if let Some(lead) = envelope.common_lead() {
             self.fetch_equal(kernel, size, envelope.tree().total(), Slot { item: nothing, lead });
         } else if let Some(aim) = envelope.shortcut() {
@@ -272,7 +273,8 @@ impl<'a> Runs<'a> {
         for child in (0..REST).filter(|&child| tree.units_of(child) > 0) {
             let (run, place) = (envelope.leaf(child, 0).run, runs.len % WIDTH);
             let (stop, next) = borders(tree.end(child));
-            (runs.slots[place], runs.borders[place]) = (run.slots, [stop as i16 - 1, next as i16 - 1]);
+            (runs.slots[place], runs.borders[place]) =
+                (run.slots, [stop as i16 - 1, next as i16 - 1]);
             runs.gauges[place] = Gauge::new(run.slots.len() as u32, run.cap);
             runs.len += 1;
             if next >= ENOUGH {

@@ -166,8 +166,12 @@ impl Supply {
                 .refill(size, |outcomes| guide.propose(kernel, table.weights(), rng, outcomes));
         }
         stocks.whole.refill(size, |outcomes| match table.layout() {
-            Layout::Packed(packed) => self.batch.propose(&mut Target::new(packed), table, kernel, rng, outcomes),
-            Layout::Loose(loose) => self.batch.propose(&mut Target::new(&**loose), table, kernel, rng, outcomes),
+            Layout::Packed(packed) => {
+                self.batch.propose(&mut Target::new(packed), table, kernel, rng, outcomes)
+            }
+            Layout::Loose(loose) => {
+                self.batch.propose(&mut Target::new(&**loose), table, kernel, rng, outcomes)
+            }
         });
     }
 

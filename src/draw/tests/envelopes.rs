@@ -42,9 +42,11 @@ impl<E: Envelope> Probe<'_, E> {
             let (low, words) = to(position, bits);
             (low, [&words[..], &later].concat())
         };
-        let entered = entry((start, end, tree.total()), shift, |excess| {
-            self.settle(end - 1, excess, &tail(0, 0, [0; 2])).is_some()
-        });
+        let entered = entry(
+            (start, end, tree.total()),
+            (slots.len() as u64 * u64::from(cap), shift),
+            |excess| self.settle(end - 1, excess, &tail(0, 0, [0; 2])).is_some(),
+        );
         let accepted = slots.iter().enumerate().map(|(position, slot)| {
             acceptance(cap, |bits, later| {
                 let tail = tail(position, bits, later);

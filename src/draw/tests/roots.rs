@@ -12,14 +12,15 @@ pub struct Child {
     pub lane: usize,
     start: u32,
     end: u32,
-    /// The bits of its significand that lie below the unit.
+    significand: u64,
+    /// The bits of that which lie below the unit.
     shift: u32,
 }
 
-/// Notes the latest rescale of a family: each child's units and exponent.
+/// Notes the latest rescale of a family: each child's units, exponent and significand.
 pub struct Spy<'a, F> {
     pub family: &'a mut F,
-    rescaled: Vec<(u32, i32)>,
+    rescaled: Vec<(u32, i32, u64)>,
 }
 
 impl<F: Family> Family for Spy<'_, F> {
@@ -42,7 +43,8 @@ impl<F: Family> Family for Spy<'_, F> {
         self.rescaled.extend((0..N).map(|lane| {
             let units = sums[lane] - lane.checked_sub(1).map_or(0, |before| sums[before]);
             let mass = Mass::from_halves(highs[lane], lows[lane]);
-            (units, if units > 0 { mass.parts().exponent } else { i32::MIN })
+            let parts = (units > 0).then(|| mass.parts());
+            parts.map_or((0, i32::MIN, 0), |parts| (units, parts.exponent, parts.significand))
         }));
         sums
     }
@@ -58,9 +60,15 @@ impl<'a, F: Family> Spy<'a, F> {
         let (top, mut end) = (self.rescaled.iter().map(|child| child.1).max().unwrap(), 0);
         let lanes = self.rescaled.iter().enumerate();
         let lanes = lanes.filter(|&(lane, child)| child.0 > 0 && left >> lane & 1 == 1);
-        let child = |(lane, &(units, exponent)): (usize, &(u32, i32))| {
+        let child = |(lane, &(units, exponent, significand)): (usize, &(u32, i32, u64))| {
             end += units;
-            Child { lane, start: end - units, end, shift: (top - exponent) as u32 + 29 }
+            Child {
+                lane,
+                start: end - units,
+                end,
+                significand,
+                shift: (top - exponent) as u32 + 29,
+            }
         };
         lanes.map(child).collect()
     }
@@ -76,7 +84,7 @@ pub fn descent_law(
         let (bits, extra) = spread_to(unit, fraction, total);
         descend.borrow_mut()(kernel, bits, &[&[extra], coin].concat())
     };
-    let chance = |&Child { lane, start, end, shift }: &Child| {
+    let chance = |&Child { lane, start, end, significand, shift }: &Child| {
         let (heads, tails) = (last_unit_words(shift, 0), [u64::MAX]);
         let kept = at(Kernel::best(), end - 1, 1 << 31, &heads);
         assert!(kept == Some(lane) || kept.is_none() && end - start > 1);
@@ -88,7 +96,7 @@ pub fn descent_law(
             assert_eq!(at(kernel, end - 1, fraction, &tails), None);
         }
         let is_kept = |coin: &[u64]| at(Kernel::best(), end - 1, 0, coin).is_some();
-        (lane as u32, entry((start, end, total), shift, is_kept))
+        (lane as u32, entry((start, end, total), (significand, shift), is_kept))
     };
     children.iter().map(chance).collect()
 }

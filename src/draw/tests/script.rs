@@ -109,12 +109,16 @@ pub fn assert_proportional(law: &Law, weights: &[f64], is_marked: impl Fn(u32) -
 
 /// The chance of going on into the leaf that owns `start..end` of `total` units, and whose mass is
 /// `shift` exponents below the unit. `is_kept` says if its last unit does so, given these words.
+/// The `mass` only suggests where that flips.
 pub fn entry(
     (start, end, total): (u32, u32, u32),
-    shift: u32,
+    (mass, shift): (u64, u32),
     is_kept: impl Fn(&[u64]) -> bool,
 ) -> Ratio {
-    let kept = count_passing(1 << 64, |word| is_kept(&last_unit_words(shift, word)));
+    let passes = |word| is_kept(&last_unit_words(shift, word));
+    let guess = mass.unbounded_shl(64u32.saturating_sub(shift));
+    let is_flip = !passes(guess) && guess.checked_sub(1).is_none_or(passes);
+    let kept = if is_flip { guess.into() } else { count_passing(1 << 64, passes) };
     let bits = shift.max(64);
     ratio((BigUint::from(end - start - 1) << bits) + kept, bits, total)
 }
