@@ -397,6 +397,11 @@ impl Scratch {
     }
 
     #[cfg(test)]
+    pub fn kernel(&self) -> Kernel {
+        self.supply.kernel
+    }
+
+    #[cfg(test)]
     pub fn assert_reset(&self) {
         self.marks.assert_reset();
     }

@@ -4,6 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::hooks::use_portable_kernel;
+use crate::machine::Kernel;
 use crate::saved::Save;
 use crate::table::{Layout, WeightTable};
 use crate::weight::{FULL_CAP, Parts};
@@ -161,6 +162,7 @@ proptest! {
                 twin = Sampler::restore(&twin.fields(), Vec::new()).unwrap();
                 use_portable_kernel(&mut twin);
             }
+            assert_eq!((sampler.scratch.kernel(), twin.scratch.kernel()), (Kernel::best(), Kernel::PORTABLE));
             assert_holds(sampler.table(), &model);
             sampler.scratch.assert_reset();
         }
