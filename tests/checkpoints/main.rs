@@ -32,6 +32,17 @@ fn a_copy_goes_on_with_the_very_same_draws() {
     for_each_subject!(check);
 }
 
+/// An updated table keeps its scale, so its top bucket may be empty and its lightest ones weigh in.
+#[test]
+fn a_copy_goes_on_alike_while_the_heaviest_weight_fades_into_a_crowd() {
+    let mut original = Sampler::seeded(&[1.0; 1000], 1).unwrap();
+    for step in 0..150 {
+        original.set_weight(0, 1e20 * 0.7f64.powi(step)).unwrap();
+        let mut copy = Sampler::deserialize(serde_json::to_value(&original).unwrap()).unwrap();
+        assert_eq!(copy.draw(3).unwrap(), original.draw(3).unwrap(), "step {step}");
+    }
+}
+
 #[test]
 fn json_holds_no_number_that_a_reader_could_round() {
     fn is_safe(value: &Value) -> bool {

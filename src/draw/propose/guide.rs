@@ -147,3 +147,28 @@ fn deal(cells: &mut [u32], whole: impl Fn(usize) -> u32) {
     debug_assert_eq!(left, WHOLE);
     cells[giver as usize] = WHOLE << ITEM_BITS | giver;
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Weights seldom give an item exactly one cell's worth, or leave a giver with that.
+    #[test]
+    fn dealing_keeps_every_unit_on_both_sides_of_a_full_cell() {
+        const SIZES: [u32; 6] = [0, 1, WHOLE - 1, WHOLE, WHOLE + 1, 2 * WHOLE];
+        for choice in 0..SIZES.len().pow(7) {
+            let size = |item| SIZES[choice / SIZES.len().pow(item) % SIZES.len()];
+            let mut units = Vec::from_iter((0..7).map(size));
+            let Some(slack) = (8 * WHOLE).checked_sub(units.iter().sum()) else { continue };
+            units.push(slack);
+
+            let (mut cells, mut dealt) = (units.clone(), [0; 8]);
+            deal(&mut cells, |item| units[item]);
+            for (own, cell) in cells.into_iter().enumerate() {
+                dealt[own] += cell >> ITEM_BITS;
+                dealt[(cell & ITEM_MASK) as usize] += WHOLE - (cell >> ITEM_BITS);
+            }
+            assert_eq!(dealt[..], units);
+        }
+    }
+}
