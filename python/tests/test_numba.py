@@ -380,11 +380,15 @@ def test_a_child_forked_during_a_compiled_call_gets_an_error_and_never_hangs():
     def work(number):
         if number == 0:
             try:
-                return {in_a_child(child) for _ in range(10)}
+                # A fork may come between two calls, so go on until one has come during a call.
+                statuses = []
+                while len(statuses) < (10 if 0 in statuses else 500):
+                    statuses.append(in_a_child(child))
+                return set(statuses)
             finally:
                 done.set()
         while number == 1 and not done.is_set():
-            draw(sampler, 3_000_000, True)
+            draw(sampler, 30_000_000, True)  # It must outlast the fork of a large process.
 
     # A child that finds the sampler free fails its test, with the status 1.
     statuses = together(work)[0]
