@@ -8,7 +8,7 @@ use tombola::{DefaultRng, Sampler, internal};
 
 use super::peers::{self, Drawer, of_trait, peer_rng};
 use super::trial::{Method, Trial, is_draw};
-use super::tuned;
+use super::tuned::{Keys, LinearScan, OneWordAlias, WideTree, drawer};
 
 macro_rules! methods {
     ($($constant:ident, $name:literal, $build:expr;)*) => {$(
@@ -29,10 +29,10 @@ methods! {
     TREE, "WeightedTreeIndex", |weights| peers::tree(weights, peer_rng());
     DYNAMIC, "dynamic-weighted-sampler", |weights| peers::dynamic(weights, peer_rng());
     RAND, "rand sample_weighted", |weights| peers::sample_weighted(weights, peer_rng());
-    KEYS, "keys + sort", |weights| peers::keys(weights, peer_rng());
-    ONE_WORD_ALIAS, "one-word alias", |weights| tuned::one_word_alias(weights, peer_rng());
-    WIDE_TREE, "16-way tree", |weights| tuned::wide_tree(weights, peer_rng());
-    SCAN, "linear scan", |weights| tuned::linear_scan(weights, peer_rng());
+    KEYS, "keys + sort", |weights| drawer::<Keys>(weights, peer_rng());
+    ONE_WORD_ALIAS, "one-word alias", |weights| drawer::<OneWordAlias>(weights, peer_rng());
+    WIDE_TREE, "16-way tree", |weights| drawer::<WideTree>(weights, peer_rng());
+    SCAN, "linear scan", |weights| drawer::<LinearScan>(weights, peer_rng());
     ALIAS_REJECTION, "baseline AliasRejection", |weights| of_trait(AliasRejection::seeded(weights, 1));
     SUM_TREE, "baseline SumTree", |weights| of_trait(SumTree::seeded(weights, 1));
     A_RES, "baseline ARes", |weights| of_trait(ARes::seeded(weights, 1));

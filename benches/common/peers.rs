@@ -4,7 +4,6 @@
 use dynamic_weighted_sampler::DynamicWeightedSampler;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, RngExt, SeedableRng};
-use rand_distr::Exp1;
 use rand_distr::weighted::{WeightedAliasIndex, WeightedTreeIndex};
 use tombola::baselines::Draw;
 
@@ -92,22 +91,5 @@ pub fn sample_weighted<'a>(weights: &'a [f64], mut rng: impl Rng + 'a) -> Option
         let Ok(chosen) = chosen else { return false };
         picks.iter_mut().zip(chosen.iter()).for_each(|(pick, item)| *pick = item);
         chosen.len() == picks.len()
-    }))
-}
-
-pub fn keys<'a>(weights: &'a [f64], mut rng: impl Rng + 'a) -> Option<Drawer<'a>> {
-    // Positive floats are ordered as their bits are, and integers sort faster.
-    let mut keys: Vec<(u64, u32)> = Vec::with_capacity(weights.len());
-    Some(Box::new(move |picks| {
-        keys.clear();
-        let key =
-            |(&weight, item): (&f64, u32)| ((rng.sample::<f64, _>(Exp1) / weight).to_bits(), item);
-        keys.extend(weights.iter().zip(0..u32::MAX).map(key));
-        if picks.len() < keys.len() {
-            keys.select_nth_unstable_by_key(picks.len(), |key| key.0);
-        }
-        keys[..picks.len()].sort_unstable_by_key(|key| key.0);
-        picks.iter_mut().zip(&keys).for_each(|(pick, key)| *pick = key.1 as usize);
-        true
     }))
 }

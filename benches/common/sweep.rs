@@ -34,6 +34,11 @@ fn between(least: f64, most: f64, rng: &mut impl Rng) -> f64 {
     least * (most / least).powf(rng.random())
 }
 
+/// A whole number from `least` to `most`, uniform in the logarithm.
+pub fn count_between(least: usize, most: usize, rng: &mut impl Rng) -> usize {
+    between(least as f64, most as f64, rng).round() as usize
+}
+
 pub fn cells(seed: u64) -> impl Iterator<Item = Cell> {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
     std::iter::repeat_with(move || Cell::random(&mut rng)).take(CELLS)
@@ -41,24 +46,29 @@ pub fn cells(seed: u64) -> impl Iterator<Item = Cell> {
 
 /// Whether the linear scan takes part: its running total is too rough for lighter weights.
 pub fn suits_a_scan(weights: &[f64]) -> bool {
-    let least = 1e-12 * weights.iter().sum::<f64>();
-    weights.len() <= 200 && weights.iter().all(|&weight| weight >= least)
+    weights.len() <= 200 && all_reach(weights, 1e-12)
+}
+
+/// Whether every weight is at least this share of the total.
+pub fn all_reach(weights: &[f64], share: f64) -> bool {
+    let least = share * weights.iter().sum::<f64>();
+    weights.iter().all(|&weight| weight >= least)
 }
 
 impl Cell {
     fn random(rng: &mut impl Rng) -> Self {
-        let n = between(3.0, 1e6, rng).round() as usize;
+        let n = count_between(3, 1_000_000, rng);
         let k = match rng.random_range(0..6) {
             0 => n,
             1 => rng.random_range(1..=n),
-            _ => between(1.0, n as f64, rng).round() as usize,
+            _ => count_between(1, n, rng),
         };
         let power = rng.random_range(0.3..2.5);
         let family = match rng.random_range(0..8) {
             0 => Family::Uniform,
             1 => Family::Power(power),
             2 | 3 => Family::Lognormal(between(0.3, 30.0, rng)),
-            4 => Family::Favourites(between(1.0, 100.0, rng).round() as _, between(1.0, 1e4, rng)),
+            4 => Family::Favourites(count_between(1, 100, rng), between(1.0, 1e4, rng)),
             5 => Family::Counts(power),
             6 => Family::Doubling,
             _ => Family::TwoLevels(between(1.0, 2.0, rng)),

@@ -3,30 +3,87 @@
 use std::hint::select_unpredictable;
 
 use rand::{Rng, RngExt};
+use rand_distr::Exp1;
+use tombola::internal::run_tuned;
 
 use super::peers::Drawer;
 
+/// A way to draw distinct items. Its caller keeps the weights and the generator.
+pub trait Contender: Sized + Clone + 'static {
+    /// `None` if it cannot take the weights.
+    fn build(weights: &[f64]) -> Option<Self>;
+
+    /// Fills `picks` with items that are not `excluded`, or says that it could not.
+    fn draw(
+        &mut self,
+        weights: &[f64],
+        excluded: &[usize],
+        picks: &mut [usize],
+        rng: &mut impl Rng,
+    ) -> bool;
+}
+
+/// A contender that can follow changes that keep the total.
+pub trait Updatable: Contender {
+    /// It needs no work if each draw reads the weights.
+    fn update(&mut self, _updates: &[(usize, f64)]) {}
+}
+
+pub fn drawer<'a, C: Contender>(weights: &'a [f64], mut rng: impl Rng + 'a) -> Option<Drawer<'a>> {
+    let mut contender = C::build(weights)?;
+    Some(Box::new(move |picks| contender.draw(weights, &[], picks, &mut rng)))
+}
+
 /// An alias table that reads one word for each pick, and drops repeats without a branch. It follows
 /// the design of AliasTables.jl.
-pub fn one_word_alias<'a>(weights: &[f64], mut rng: impl Rng + 'a) -> Option<Drawer<'a>> {
-    let cells = alias_cells(weights)?;
-    let mut seen = vec![0u64; weights.len().div_ceil(64)];
-    Some(Box::new(move |picks| {
-        let (cells, seen) = (&cells[..], &mut seen[..]);
-        let (mut found, mut tries) = (0, 100 * picks.len());
+#[derive(Clone)]
+pub struct OneWordAlias {
+    cells: Vec<(u32, u32)>,
+    seen: Vec<u64>,
+}
+
+impl OneWordAlias {
+    #[inline(always)]
+    pub fn pick(&self, rng: &mut impl Rng) -> usize {
+        pick_from_cells(&self.cells, rng)
+    }
+}
+
+#[inline(always)]
+fn pick_from_cells(cells: &[(u32, u32)], rng: &mut impl Rng) -> usize {
+    let point = u128::from(rng.next_u64()) * cells.len() as u128;
+    let (cell, coin) = ((point >> 64) as usize, (point as u64 >> 32) as u32);
+    let (threshold, alias) = cells[cell];
+    select_unpredictable(coin < threshold, cell, alias as usize)
+}
+
+impl Contender for OneWordAlias {
+    fn build(weights: &[f64]) -> Option<Self> {
+        Some(Self { cells: alias_cells(weights)?, seen: vec![0; weights.len().div_ceil(64)] })
+    }
+
+    #[inline(always)]
+    fn draw(
+        &mut self,
+        _: &[f64],
+        excluded: &[usize],
+        picks: &mut [usize],
+        rng: &mut impl Rng,
+    ) -> bool {
+        let (cells, seen) = (&self.cells[..], &mut self.seen[..]);
+        excluded.iter().for_each(|item| seen[item / 64] |= 1 << (item % 64));
+        let (mut found, mut tries) = (0, 100 * (picks.len() + excluded.len()));
         while found < picks.len() && tries > 0 {
-            let point = u128::from(rng.next_u64()) * cells.len() as u128;
-            let (cell, coin) = ((point >> 64) as usize, (point as u64 >> 32) as u32);
-            let (threshold, alias) = cells[cell];
-            let item = select_unpredictable(coin < threshold, cell, alias as usize);
+            let item = pick_from_cells(cells, rng);
             picks[found] = item;
             found += (!seen[item / 64] >> (item % 64) & 1) as usize;
             seen[item / 64] |= 1 << (item % 64);
             tries -= 1;
         }
         picks[..found].iter().for_each(|item| seen[item / 64] = 0);
+        excluded.iter().for_each(|item| seen[item / 64] = 0);
         found == picks.len()
-    }))
+    }
 }
 
 /// For each item, the coins under which its cell gives it, and the item that it gives otherwise.
@@ -46,27 +103,21 @@ fn alias_cells(weights: &[f64]) -> Option<Vec<(u32, u32)>> {
 
 const FAN: usize = 16;
 
-/// A tree of 64-bit running sums, 16 to a node. It follows the design of Agave's weighted shuffle.
-struct WideTree {
+/// A tree of 64-bit running sums, 16 to a node. It follows the design of Agave's weighted shuffle,
+/// and is compiled for the same instructions as our own kernel.
+#[derive(Clone)]
+pub struct WideTree {
     /// From the leaves up.
     levels: Vec<Vec<[i64; FAN]>>,
     units: Vec<i64>,
+    total: f64,
+}
+
+fn units_of(weight: f64, total: f64) -> i64 {
+    (weight / total * 4e18) as i64
 }
 
 impl WideTree {
-    fn new(weights: &[f64]) -> Option<Self> {
-        let total = Some(weights.iter().sum::<f64>()).filter(|total| total.is_normal())?;
-        let units: Vec<_> = weights.iter().map(|weight| (weight / total * 4e18) as i64).collect();
-        let (mut levels, mut sums) = (Vec::new(), units.clone());
-        while sums.len() > 1 || levels.is_empty() {
-            let node = |part: &[i64]| std::array::from_fn(|last| part.iter().take(last + 1).sum());
-            let level: Vec<[i64; FAN]> = sums.chunks(FAN).map(node).collect();
-            sums = level.iter().map(|node| node[FAN - 1]).collect();
-            levels.push(level);
-        }
-        Some(Self { levels, units })
-    }
-
     #[inline(always)]
     fn add(&mut self, mut place: usize, change: i64) {
         for level in &mut self.levels {
@@ -79,7 +130,7 @@ impl WideTree {
     }
 
     #[inline(always)]
-    fn draw(&mut self, picks: &mut [usize], rng: &mut impl Rng) -> bool {
+    fn pick_all(&mut self, picks: &mut [usize], rng: &mut impl Rng) -> bool {
         let mut found = 0;
         while found < picks.len()
             && let total @ 1.. = self.levels[self.levels.len() - 1][0][FAN - 1]
@@ -102,23 +153,123 @@ impl WideTree {
     }
 }
 
-/// The tree, compiled for the same instructions as our own kernel.
-pub fn wide_tree<'a>(weights: &[f64], mut rng: impl Rng + 'a) -> Option<Drawer<'a>> {
-    let mut tree = WideTree::new(weights)?;
-    Some(Box::new(move |picks| {
-        tombola::internal::run_tuned(
+impl Contender for WideTree {
+    fn build(weights: &[f64]) -> Option<Self> {
+        let total = Some(weights.iter().sum::<f64>()).filter(|total| total.is_normal())?;
+        let units: Vec<_> = weights.iter().map(|&weight| units_of(weight, total)).collect();
+        let (mut levels, mut sums) = (Vec::new(), units.clone());
+        while sums.len() > 1 || levels.is_empty() {
+            let node = |part: &[i64]| {
+                let mut sum = 0;
+                std::array::from_fn(|child| {
+                    sum += part.get(child).unwrap_or(&0);
+                    sum
+                })
+            };
+            let level: Vec<[i64; FAN]> = sums.chunks(FAN).map(node).collect();
+            sums = level.iter().map(|node| node[FAN - 1]).collect();
+            levels.push(level);
+        }
+        Some(Self { levels, units, total })
+    }
+
+    #[inline(always)]
+    fn draw(
+        &mut self,
+        _: &[f64],
+        excluded: &[usize],
+        picks: &mut [usize],
+        rng: &mut impl Rng,
+    ) -> bool {
+        run_tuned(
             #[inline(always)]
-            || tree.draw(picks, &mut rng),
+            || {
+                for &item in excluded {
+                    self.add(item, -self.units[item]);
+                }
+                let is_full = self.pick_all(picks, rng);
+                for &item in excluded {
+                    self.add(item, self.units[item]);
+                }
+                is_full
+            },
         )
-    }))
+    }
 }
 
+impl Updatable for WideTree {
+    fn update(&mut self, updates: &[(usize, f64)]) {
+        run_tuned(
+            #[inline(always)]
+            || {
+                for &(item, weight) in updates {
+                    let units = units_of(weight, self.total);
+                    let old = std::mem::replace(&mut self.units[item], units);
+                    self.add(item, units - old);
+                }
+            },
+        );
+    }
+}
+
+/// Gives each item a random key, and sorts the least.
+#[derive(Clone)]
+pub struct Keys(Vec<(u64, u32)>);
+
+impl Contender for Keys {
+    fn build(weights: &[f64]) -> Option<Self> {
+        Some(Self(Vec::with_capacity(weights.len())))
+    }
+
+    #[inline(always)]
+    fn draw(
+        &mut self,
+        weights: &[f64],
+        excluded: &[usize],
+        picks: &mut [usize],
+        rng: &mut impl Rng,
+    ) -> bool {
+        let keys = &mut self.0;
+        keys.clear();
+        // Positive floats are ordered as their bits are, and integers sort faster.
+        let key =
+            |(&weight, item): (&f64, u32)| ((rng.sample::<f64, _>(Exp1) / weight).to_bits(), item);
+        keys.extend(weights.iter().zip(0..u32::MAX).map(key));
+        excluded.iter().for_each(|&item| keys[item].0 = u64::MAX);
+        if picks.len() < keys.len() {
+            keys.select_nth_unstable_by_key(picks.len(), |key| key.0);
+        }
+        keys[..picks.len()].sort_unstable_by_key(|key| key.0);
+        picks.iter_mut().zip(&*keys).for_each(|(pick, key)| *pick = key.1 as usize);
+        true
+    }
+}
+
+impl Updatable for Keys {}
+
 /// Walks a copy of the weights to each pick, and zeroes it there.
-pub fn linear_scan<'a>(weights: &'a [f64], mut rng: impl Rng + 'a) -> Option<Drawer<'a>> {
-    let (mut left, whole) = (weights.to_vec(), weights.iter().sum::<f64>());
-    Some(Box::new(move |picks| {
+#[derive(Clone)]
+pub struct LinearScan {
+    left: Vec<f64>,
+    total: f64,
+}
+
+impl Contender for LinearScan {
+    fn build(weights: &[f64]) -> Option<Self> {
+        Some(Self { left: weights.to_vec(), total: weights.iter().sum() })
+    }
+
+    #[inline(always)]
+    fn draw(
+        &mut self,
+        weights: &[f64],
+        excluded: &[usize],
+        picks: &mut [usize],
+        rng: &mut impl Rng,
+    ) -> bool {
+        let (left, mut total) = (&mut self.left[..], self.total);
         left.copy_from_slice(weights);
-        let mut total = whole;
+        excluded.iter().for_each(|&item| total -= std::mem::take(&mut left[item]));
         for pick in picks {
             let mut point = rng.random::<f64>() * total;
             let reached = left.iter().position(|weight| {
@@ -134,5 +285,58 @@ pub fn linear_scan<'a>(weights: &'a [f64], mut rng: impl Rng + 'a) -> Option<Dra
             total -= std::mem::take(&mut left[item]);
         }
         true
-    }))
+    }
+}
+
+impl Updatable for LinearScan {}
+
+/// A tree of plain float sums, 16 to a node, as kinetic Monte Carlo codes have. An update adds its
+/// difference to each sum above it, so the rounding errors stay there: it drifts.
+pub struct FloatTree {
+    /// From the weights up to the total, each padded to whole nodes.
+    levels: Vec<Vec<f64>>,
+}
+
+impl FloatTree {
+    pub fn new(weights: &[f64]) -> Self {
+        let (mut levels, mut sums) = (Vec::new(), weights.to_vec());
+        while sums.len() > 1 || levels.is_empty() {
+            sums.resize(sums.len().next_multiple_of(FAN), 0.0);
+            let above = sums.chunks(FAN).map(|node| node.iter().sum()).collect();
+            levels.push(std::mem::replace(&mut sums, above));
+        }
+        levels.push(sums);
+        Self { levels }
+    }
+
+    #[inline(always)]
+    pub fn total(&self) -> f64 {
+        self.levels[self.levels.len() - 1][0]
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, mut place: usize, weight: f64) {
+        let change = weight - std::mem::replace(&mut self.levels[0][place], weight);
+        for level in &mut self.levels[1..] {
+            place /= FAN;
+            level[place] += change;
+        }
+    }
+
+    /// `None` if the sums have drifted so far that the descent meets no weight.
+    #[inline(always)]
+    pub fn pick(&self, rng: &mut impl Rng) -> Option<usize> {
+        let (mut point, mut place) = (rng.random::<f64>() * self.total(), 0);
+        for level in self.levels.iter().rev().skip(1) {
+            let node = level.get(FAN * place..FAN * (place + 1))?;
+            let reached = node.iter().position(|&sum| {
+                point < sum || {
+                    point -= sum;
+                    false
+                }
+            });
+            place = FAN * place + reached.or_else(|| node.iter().rposition(|&sum| sum > 0.0))?;
+        }
+        Some(place)
+    }
 }

@@ -12,6 +12,7 @@ use crate::common::distinct::*;
 use crate::common::peers::{self, Drawer, of_trait};
 use crate::common::shapes::weights;
 use crate::common::trial::{Method, survive};
+use crate::common::tuned::{Keys, drawer};
 use crate::common::{graphs, hard};
 use crate::heap::bytes_of;
 use crate::page::{Page, figure, row, whole};
@@ -85,7 +86,7 @@ pub fn drawers<'a, R: Rng + 'a>(
         (TREE.name, survive(|| peers::tree(weights, rng()))),
         (DYNAMIC.name, survive(|| peers::dynamic(weights, rng()))),
         (RAND.name, peers::sample_weighted(weights, rng())),
-        (KEYS.name, peers::keys(weights, rng())),
+        (KEYS.name, drawer::<Keys>(weights, rng())),
     ]
 }
 

@@ -70,7 +70,7 @@ impl Race {
             entrants.iter().map(|entrant| make(entrant.1).collect()).collect();
         let runners =
             entrants.iter().zip(&weights).map(|(e, weights)| Runner::new(e.0, weights, k));
-        let times = race::best_times(runners.collect(), 1, turns);
+        let times = race::best_times(runners.collect(), 1, 1, turns);
         let time = |place: usize| {
             let (Method { name, .. }, kind) = entrants[place];
             let failure =

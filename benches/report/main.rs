@@ -5,6 +5,7 @@ mod accuracy;
 mod common;
 mod costs;
 mod given;
+mod habits;
 mod hard;
 #[path = "../../tests/common/heap.rs"]
 mod heap;
@@ -44,17 +45,23 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 struct Times {
     outcomes: Vec<Outcome>,
     sweeps: Vec<Sweep>,
+    habits: Vec<Comparison>,
     slowdowns: Vec<Slowdown>,
 }
 
 impl Times {
     fn measure(options: &Options, contests: Vec<Contest>) -> Result<Self> {
-        let (seeds, cells, turns) = (options.seeds(), options.cells(), options.short_turns());
+        let (seeds, cells, turns) = (options.sweep_seeds(), options.cells(), options.short_turns());
         let races = if options.wants("hard") { hard::races() } else { Vec::new() };
-        let progress = Progress::new(seeds.len() * cells + races.len() + contests.len())?;
+        let (habits, habit_cells) = (options.habits(), options.habit_cells());
+        let random_cells = seeds.len() * cells + habits.len() * habit_cells;
+        let progress = Progress::new(random_cells + races.len() + contests.len())?;
 
         let sweep = |&seed| Sweep::run(seed, cells, turns, &progress);
         let sweeps = seeds.iter().map(sweep).collect::<Result<_>>()?;
+        let habits =
+            habits.iter().map(|&(habit, seed)| habit.run(seed, habit_cells, turns, &progress));
+        let habits = habits.collect::<Result<_>>()?;
         let mut slowdowns = Vec::new();
         for race in races {
             slowdowns.extend(race.run(turns, &progress)?);
@@ -71,12 +78,15 @@ impl Times {
             outcomes.push(outcome);
         }
         progress.finish();
-        Ok(Self { outcomes, sweeps, slowdowns })
+        Ok(Self { outcomes, sweeps, habits, slowdowns })
     }
 
     fn comparisons(&self) -> Vec<Comparison> {
         let sweeps = self.sweeps.iter().map(Sweep::comparison);
-        sweeps.chain(summary::comparisons(&self.outcomes)).collect()
+        sweeps
+            .chain(self.habits.iter().cloned())
+            .chain(summary::comparisons(&self.outcomes))
+            .collect()
     }
 }
 
@@ -91,6 +101,7 @@ fn write_all(mut page: Page, options: &Options, times: &Times) -> Result {
     summary::losses(&mut page, &comparisons, 8);
     speed::curves(&mut page, outcomes)?;
     sweep::write(&mut page, &times.sweeps, options.short_turns())?;
+    habits::write(&mut page);
     speed::grid(&mut page, outcomes)?;
     hard::write(&mut page, &times.slowdowns)?;
     speed::building(&mut page, outcomes);

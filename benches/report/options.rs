@@ -7,6 +7,7 @@ use clap::Parser;
 
 use crate::common::contests::{self, Contest};
 use crate::common::sweep;
+use crate::habits::{self, HABITS, Habit};
 use crate::timing::Effort;
 use crate::{Result, given};
 
@@ -21,14 +22,15 @@ pub struct Options {
     /// The folder to write [default: reports, or one under target/ with --only]
     #[arg(long, value_name = "FOLDER")]
     pub out: Option<PathBuf>,
-    /// The seeds of the sweep, such as 1,2 [default: 101,102,103, or 0 with --quick]
+    /// The seeds of the sweep and the habits, such as 1,2 [default: 201,202,203, of which the habits
+    /// take the first, or 0 with --quick]
     #[arg(long, value_delimiter = ',')]
     seed: Vec<u64>,
     /// Also time the weights in this file, which has one number on each line.
     #[arg(long, value_name = "FILE")]
     pub weights: Option<PathBuf>,
     /// Measure only these parts, print their summaries, and write no README.md. A part is sweep,
-    /// hard, memory, updates, or the start of a contest's name: grid, build, replacement, groups,
+    /// habits, one habit such as habits/kinetic, hard, memory, updates, or the start of a contest's name: grid, build, replacement, groups,
     /// grid/zipf/1000/ and so on.
     #[arg(long, value_name = "PARTS", value_delimiter = ',', conflicts_with = "weights")]
     pub only: Vec<String>,
@@ -42,10 +44,11 @@ const QUICK: Effort = Effort { turns: 3, sample: Duration::from_micros(500) };
 const BRIEF: Effort = Effort { turns: 9, sample: Duration::from_millis(2) };
 const QUICK_UP_TO: usize = 1_000_000;
 const QUICK_CELLS: usize = 20;
+const QUICK_HABIT_CELLS: usize = 3;
 const SHORT_TURNS: usize = 12;
 
 /// The parts that are not contests.
-const OTHER_PARTS: [&str; 3] = ["sweep", "hard", "memory"];
+const OTHER_PARTS: [&str; 4] = ["sweep", "habits", "hard", "memory"];
 
 fn is_in(part: &str, contest: &Contest) -> bool {
     match part {
@@ -59,11 +62,21 @@ impl Options {
         self.only.is_empty() || self.only.iter().any(|name| name == part)
     }
 
-    pub fn seeds(&self) -> &[u64] {
+    pub fn sweep_seeds(&self) -> &[u64] {
+        if self.wants("sweep") { self.seeds() } else { &[] }
+    }
+
+    /// Each habit that is wanted, with each of its seeds.
+    pub fn habits(&self) -> Vec<(&'static Habit, u64)> {
+        let seeds = if self.seed.is_empty() { &self.seeds()[..1] } else { self.seeds() };
+        let wanted = HABITS.iter().filter(|habit| self.wants("habits") || self.wants(habit.part));
+        wanted.flat_map(|habit| seeds.iter().map(move |&seed| (habit, seed))).collect()
+    }
+
+    fn seeds(&self) -> &[u64] {
         match &self.seed[..] {
-            _ if !self.wants("sweep") => &[],
             [] if self.quick => &[0],
-            [] => &[101, 102, 103],
+            [] => &[201, 202, 203],
             seeds => seeds,
         }
     }
@@ -71,6 +84,10 @@ impl Options {
     /// How many of each seed's cells are timed.
     pub fn cells(&self) -> usize {
         if self.quick { QUICK_CELLS } else { sweep::CELLS }
+    }
+
+    pub fn habit_cells(&self) -> usize {
+        if self.quick { QUICK_HABIT_CELLS } else { habits::CELLS }
     }
 
     /// How many turns each method takes in a cell of the sweep, or of the hard weights.
@@ -93,7 +110,12 @@ impl Options {
             return Ok(contests);
         }
         for part in self.only.iter().filter(|part| !OTHER_PARTS.contains(&part.as_str())) {
-            if part.is_empty() || !contests.iter().any(|contest| is_in(part, contest)) {
+            if HABITS.iter().any(|habit| habit.part == part) {
+                continue;
+            } else if part.starts_with("habits") {
+                let parts = HABITS.each_ref().map(|habit| habit.part).join(", ");
+                return Err(format!("{part:?} is no habit: they are {parts}").into());
+            } else if part.is_empty() || !contests.iter().any(|contest| is_in(part, contest)) {
                 return Err(format!("{part:?} is no part, and starts no contest's name").into());
             }
         }

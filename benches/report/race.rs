@@ -50,23 +50,30 @@ impl<'a> Racer<'a> {
     }
 }
 
-/// Each runner's nanoseconds per call in its best turn, or `None` if it ever fails. The first is
-/// warmed by at least `warm_calls`, and the others are its rivals.
-pub fn best_times(runners: Vec<Runner>, warm_calls: u64, turns: usize) -> Vec<Option<f64>> {
-    let limits = std::iter::once(Duration::MAX).chain(std::iter::repeat(RIVAL_WARM_UP));
+/// Each runner's nanoseconds per call in its best turn, or `None` if it ever fails. The first
+/// `ours` are warmed by at least `warm_calls`, and the others are their rivals.
+pub fn best_times(
+    runners: Vec<Runner>,
+    ours: usize,
+    warm_calls: u64,
+    turns: usize,
+) -> Vec<Option<f64>> {
+    let limits = std::iter::repeat_n(Duration::MAX, ours).chain(std::iter::repeat(RIVAL_WARM_UP));
     let warm = |(runner, limit)| Racer::warmed(runner, warm_calls, limit);
     let mut racers: Vec<_> = runners.into_iter().zip(limits).map(warm).collect();
     for turn in 0..turns {
-        let lead = racers[1..].iter().flatten().fold(f64::INFINITY, |lead, r| lead.min(r.best));
+        let lead = racers[ours..].iter().flatten().fold(f64::INFINITY, |lead, r| lead.min(r.best));
         let too_slow = (FAR_BEHIND * lead).max(LONG_CALL.as_nanos() as f64);
         for (place, racer) in racers.iter_mut().enumerate() {
             racer.take_if(|racer| {
-                let sits_out = place > 0 && turn >= LEAST_TURNS && racer.best > too_slow;
+                let sits_out = place >= ours && turn >= LEAST_TURNS && racer.best > too_slow;
                 !sits_out && racer.turn().is_none()
             });
         }
     }
     // A warm sampler draws by other paths than a new one.
-    racers[0].take_if(|racer| !racer.runner.check());
+    for racer in &mut racers[..ours] {
+        racer.take_if(|racer| !racer.runner.check());
+    }
     racers.into_iter().map(|racer| Some(racer?.best)).collect()
 }

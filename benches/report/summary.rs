@@ -3,6 +3,7 @@
 use crate::Result;
 use crate::common::distinct::{LIBRARY_PEERS, PEERS, TUNED_PEERS};
 use crate::common::kinds::BUILD;
+use crate::common::sweep::Cell;
 use crate::common::trial::Method;
 use crate::page::{Page, figure, row, times, whole};
 use crate::timing::{Outcome, series};
@@ -26,6 +27,28 @@ impl Ratio {
         Some(Self { weights, n: contest.n, k: contest.k, ours, peer: peer.name, theirs })
     }
 
+    /// From the times of these methods, of which the first `ours` are tombola's. `None` if every
+    /// peer failed.
+    pub fn of_race(
+        cell: Cell,
+        methods: &[Method],
+        ours: usize,
+        times: &[Option<f64>],
+    ) -> Result<Option<Self>> {
+        let Cell { family, n, k, .. } = cell;
+        if let Some(place) = times[..ours].iter().position(Option::is_none) {
+            let name = methods[place].name;
+            return Err(format!("{name} failed, or gave a wrong output: {family}/{n}/{k}").into());
+        }
+        let fastest = |places: std::ops::Range<usize>| {
+            let timed = places.filter_map(|place| Some((methods[place].name, times[place]?)));
+            timed.min_by(|a, b| a.1.total_cmp(&b.1))
+        };
+        let both = fastest(0..ours).zip(fastest(ours..methods.len()));
+        let weights = family.to_string();
+        Ok(both.map(|((_, ours), (peer, theirs))| Self { weights, n, k, ours, peer, theirs }))
+    }
+
     pub fn value(&self) -> f64 {
         self.theirs / self.ours
     }
@@ -35,6 +58,7 @@ impl Ratio {
     }
 }
 
+#[derive(Clone)]
 pub struct Comparison {
     pub name: String,
     pub against: &'static str,
@@ -81,11 +105,19 @@ pub fn geometric_mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
     (values.map(f64::ln).sum::<f64>() / count).exp()
 }
 
+/// The ratio that nine cells in ten beat, if there are that many.
+fn tenth(ratios: &[Ratio]) -> Option<f64> {
+    let mut values = Vec::from_iter(ratios.iter().map(Ratio::value));
+    values.sort_by(f64::total_cmp);
+    (values.len() / 10).checked_sub(1).map(|place| values[place])
+}
+
 pub fn write(page: &mut Page, comparisons: &[Comparison]) -> Result {
     page.say("## Summary");
     page.say(
         "A cell's ratio is the time of its fastest peer over tombola's, so under 1× is a loss. The \
-         sweep's cells are random, and show best what to expect of `draw(k)`. \
+         *tenth* is the cell that nine in ten beat. The cells of the [sweep](#the-sweep) and of the \
+         [habits](#the-habits) are random, and show best what to expect. \
          [ratios.csv](ratios.csv) has each cell's ratio.",
     );
     let line = |Comparison { name, against, ratios, .. }: &Comparison| {
@@ -93,9 +125,11 @@ pub fn write(page: &mut Page, comparisons: &[Comparison]) -> Result {
         let won = ratios.iter().filter(|ratio| ratio.value() >= 1.0).count();
         let share = format!("{won} of {} ({}%)", ratios.len(), 100 * won / ratios.len());
         let mean = geometric_mean(ratios.iter().map(Ratio::value));
-        Some(row![name, against, times(mean), share, times(worst.value()), worst.place()])
+        let tenth = tenth(ratios).map(times).unwrap_or_default();
+        Some(row![name, against, times(mean), share, tenth, times(worst.value()), worst.place()])
     };
-    let header = row!["what", "against", "geometric mean", "at 1× or more", "worst", "where"];
+    let header =
+        row!["what", "against", "geometric mean", "at 1× or more", "tenth", "worst", "where"];
     page.table(header, comparisons.iter().filter_map(line));
 
     let rows = comparisons.iter().flat_map(|Comparison { name, against, ratios, .. }| {

@@ -28,13 +28,9 @@ fn time(cell: Cell, turns: usize) -> Result<Timed> {
     let (weights, Cell { family, n, k, .. }) = (cell.weights(), cell);
     let methods = &METHODS[..METHODS.len() - usize::from(!sweep::suits_a_scan(&weights))];
     let runners = methods.iter().map(|&method| Runner::new(method, &weights, k)).collect();
-    let times = race::best_times(runners, (2 * n).div_ceil(k) as u64, turns);
-    let failure = |who| format!("{who} failed, or gave a wrong output, in sweep/{family}/{n}/{k}");
-    let ours = times[0].ok_or_else(|| failure(TOMBOLA.name))?;
-    let peers = methods.iter().zip(&times).skip(1).filter_map(|(peer, &time)| Some((peer, time?)));
-    let (peer, theirs) =
-        peers.min_by(|a, b| a.1.total_cmp(&b.1)).ok_or_else(|| failure("every peer"))?;
-    let ratio = Ratio { weights: family.to_string(), n, k, ours, peer: peer.name, theirs };
+    let times = race::best_times(runners, 1, (2 * n).div_ceil(k) as u64, turns);
+    let ratio = Ratio::of_race(cell, methods, 1, &times)?;
+    let ratio = ratio.ok_or_else(|| format!("every peer failed in sweep/{family}/{n}/{k}"))?;
     Ok(Timed { cell, times, ratio })
 }
 
