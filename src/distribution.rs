@@ -5,13 +5,15 @@ use std::borrow::Borrow;
 use rand::Rng;
 use rand::distr::Distribution;
 
-use crate::draw::draw_one;
+use crate::draw;
 use crate::error::{Result, check_enough};
 use crate::table::WeightTable;
 
 /// A table that is known to have a positive item, as a [`Distribution`] of single picks.
 ///
-/// It stands in for rand's `WeightedIndex`, and is exact. `T` is the table or a reference to it.
+/// It stands in for rand's `WeightedIndex` and `WeightedAliasIndex`. Unlike theirs, its law is exact:
+/// no weight is rounded. A pick takes expected O(1), and is one read if the table has an alias table.
+/// `T` is the table or a reference to it.
 ///
 /// ```
 /// use tombola::rand::{self, RngExt};
@@ -31,6 +33,7 @@ impl WeightTable {
     /// No item is positive.
     pub fn distribution(&self) -> Result<TableDistribution<&Self>> {
         check_enough(1, self.positive_count())?;
+        draw::prepare(self, None)?;
         Ok(TableDistribution(self))
     }
 
@@ -45,8 +48,8 @@ impl WeightTable {
 }
 
 impl<T: Borrow<WeightTable>> Distribution<usize> for TableDistribution<T> {
-    #[inline]
-    fn sample<R: Rng + ?Sized>(&self, mut rng: &mut R) -> usize {
-        draw_one(self.0.borrow(), &mut rng)
+    #[inline(always)]
+    fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> usize {
+        self.0.borrow().draw_one(rng).expect("the table has a positive item, and its caches")
     }
 }

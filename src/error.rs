@@ -220,6 +220,7 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {}
 
 /// Refuses a draw of more items than there are.
+#[inline]
 pub fn check_enough(requested: usize, available: usize) -> Result<()> {
     if requested > available {
         return Err(Error::NotEnoughItems { requested, available });
@@ -227,6 +228,7 @@ pub fn check_enough(requested: usize, available: usize) -> Result<()> {
     Ok(())
 }
 
+#[inline]
 pub(crate) fn check_index(index: usize, len: usize) -> Result<()> {
     if index >= len {
         return Err(Error::IndexOutOfRange { index, len });
@@ -236,9 +238,18 @@ pub(crate) fn check_index(index: usize, len: usize) -> Result<()> {
 
 #[inline]
 pub(crate) fn check_indices(indices: &[usize], len: usize) -> Result<()> {
+    // This loop has no branch, and is vectorised. Its top bit is set by any index that is too large.
+    let last = len.wrapping_sub(1);
+    let signs = indices.iter().fold(0, |signs, &index| signs | index | last.wrapping_sub(index));
+    if signs as isize >= 0 { Ok(()) } else { find_bad_index(indices, len) }
+}
+
+#[cold]
+fn find_bad_index(indices: &[usize], len: usize) -> Result<()> {
     indices.iter().try_for_each(|&index| check_index(index, len))
 }
 
+#[inline]
 pub(crate) fn check_len(len: usize) -> Result<()> {
     if len > MAX_ITEMS {
         return Err(Error::TooManyItems { len });
@@ -278,4 +289,18 @@ pub(crate) fn collect<T>(source: impl Iterator<Item = T>) -> Result<Vec<T>> {
     reserve(&mut values, source.size_hint().0)?;
     source.into_iter().try_for_each(|value| push(&mut values, value))?;
     Ok(values)
+}
+
+/// `to_vec`, with an error in place of an abort.
+pub(crate) fn copy<T: Copy>(values: &[T]) -> Result<Vec<T>> {
+    let mut copy = Vec::new();
+    reserve(&mut copy, values.len())?;
+    copy.extend_from_slice(values);
+    Ok(copy)
+}
+
+/// Makes room for one more value. Growing by only a quarter keeps a table near 32 bytes per item.
+#[inline]
+pub(crate) fn make_room<T>(values: &mut Vec<T>) -> Result<()> {
+    if values.len() < values.capacity() { Ok(()) } else { reserve(values, values.len() / 4 + 4) }
 }

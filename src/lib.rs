@@ -14,6 +14,7 @@
 //! | you want | use |
 //! |---|---|
 //! | many draws from the same weights, with or without replacement; updates | [`Sampler`] |
+//! | the same with your own generator, or from many tables | [`WeightTable`] |
 //! | one draw from weights that you will not use again | [`draw_once`] |
 //! | draws within each of many groups, such as a graph's neighbours | [`GroupedSampler`] |
 //! | one draw from each row of a matrix of weights or logits | [`draw_rows`], [`draw_rows_from_logs`] |
@@ -34,12 +35,11 @@
 pub mod baselines;
 mod distribution;
 mod draw;
-mod each_group;
 mod error;
-mod far_logs;
 mod grouped;
 #[doc(hidden)]
 pub mod internal;
+mod item_tree;
 mod logs;
 #[cfg(feature = "lottery")]
 mod lottery;
@@ -63,7 +63,7 @@ pub use crate::error::{Error, Result};
 pub use crate::grouped::GroupedSampler;
 #[cfg(feature = "lottery")]
 pub use crate::lottery::lottery;
-pub use crate::once::{draw_once, draw_rows, draw_rows_from_logs};
+pub use crate::once::{draw_once, draw_once_into, draw_rows, draw_rows_from_logs};
 pub use crate::proportional::ProportionalSampler;
 pub use crate::random::DefaultRng;
 pub use crate::sampler::{Sampler, Shuffled};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rand::Rng;
 
-use crate::draw::accept;
+use crate::draw::accepts;
 use crate::error::{Error, Result};
 use crate::machine::prefetch;
 use crate::random::real::exponential;
@@ -75,8 +75,8 @@ impl<R: Rng> SubsetSampler<R> {
             return Err(Error::InvalidProbability { index, value: probabilities[index] });
         }
         let table = Arc::new(WeightTable::from_vec(probabilities)?);
-        let rates = table.buckets().map(|bucket| {
-            let cap = Wide::scaled(bucket.run.cap.into(), bucket.exponent - EXPONENT_OF_ONE - 30);
+        let rates = table.buckets().iter().map(|bucket| {
+            let cap = Wide::scaled(bucket.cap.into(), bucket.exponent - EXPONENT_OF_ONE - 30);
             -libm::log1p(-cap.to_f64().min(1.0))
         });
         Ok(Self { rates: rates.collect(), table, rng, key })
@@ -88,17 +88,17 @@ impl<R: Rng> SubsetSampler<R> {
         // Slots with their caps. Gathering them before judging them overlaps the cache misses.
         let mut candidates = Vec::with_capacity(FIRST_CANDIDATES);
         let mut wait = exponential(&mut self.rng);
-        for (bucket, &rate) in self.table.buckets().zip(&*self.rates) {
-            let mut slots = bucket.run.slots;
+        for (bucket, &rate) in self.table.buckets().iter().zip(&*self.rates) {
+            let mut slots = bucket.slots;
             if bucket.exponent == EXPONENT_OF_ONE {
-                subset.extend(slots.iter().map(|slot| slot.item as usize));
+                subset.extend(slots.iter().map(|slot| slot.item() as usize));
                 continue;
             }
             while let Some((slot, later)) =
                 slots.get((wait / rate) as usize..).and_then(<[_]>::split_first)
             {
                 prefetch(slot);
-                candidates.push((slot, bucket.run.cap));
+                candidates.push((slot, bucket.cap));
                 slots = later;
                 wait = exponential(&mut self.rng);
             }
@@ -109,8 +109,10 @@ impl<R: Rng> SubsetSampler<R> {
         }
         subset.reserve(candidates.len());
         for (&slot, cap) in candidates {
-            let kept = accept(slot, cap, self.rng.next_u32(), self.table.weights(), &mut self.rng);
-            subset.extend(kept.map(|item| item as usize));
+            let coin = self.rng.next_u32() as u16;
+            if accepts(slot, cap, coin, self.table.weights(), &mut self.rng) {
+                subset.push(slot.item() as usize);
+            }
         }
         subset
     }

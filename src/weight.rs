@@ -3,7 +3,7 @@
 use crate::error::{Error, Result, check_len};
 use crate::machine::{Kernel, zeroed};
 
-/// A number that can serve as a weight: `f64`, `f32` or an unsigned integer.
+/// A number that can serve as a weight: `f64`, `f32` or an integer.
 ///
 /// Integers above 2^53 round to the nearest `f64`. The trait is sealed.
 pub trait Weight: Copy + sealed::ToF64 {}
@@ -25,7 +25,7 @@ macro_rules! weights {
         }
     )*};
 }
-weights!(f64, f32, u8, u16, u32, u64, u128, usize);
+weights!(f64, f32, u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, isize);
 
 #[inline]
 pub(crate) fn is_valid(value: f64) -> bool {
@@ -86,37 +86,72 @@ pub(crate) fn most(values: &[impl Weight]) -> f64 {
     lanes.into_iter().chain(tail.iter().map(|value| value.to_f64())).fold(f64::NEG_INFINITY, larger)
 }
 
-/// How many weights are positive, and the least and most of those, if there are any.
+/// How many weights are positive, and the largest of them all.
 #[derive(Clone, Copy)]
 pub(crate) struct Range {
     pub positive: usize,
-    pub least: f64,
     pub most: f64,
 }
 
 /// Checks every weight, and turns −0 into 0.
 pub(crate) fn check_all(weights: &mut [f64]) -> Result<Range> {
     // Valid weights are ordered as their bits are, and a loop over integers is vectorised.
-    let (positive, least, most, signs) = Kernel::best().run(
+    let (positive, most, signs) = Kernel::best().run(
         #[inline(always)]
         |_| {
-            let (mut positive, mut least, mut most, mut signs) = (0, i64::MAX, 0, 0);
+            let (mut positive, mut most, mut signs) = (0, 0, 0);
             for weight in weights.iter_mut() {
                 *weight += 0.0;
                 let bits = weight.to_bits() as i64;
                 positive += usize::from(bits > 0);
-                least = least.min(if bits == 0 { i64::MAX } else { bits });
                 most = most.max(bits);
                 signs |= bits;
             }
-            (positive, least, most, signs)
+            (positive, most, signs)
         },
     );
-    let [least, most] = [least, most].map(|bits| f64::from_bits(bits as u64));
+    let most = f64::from_bits(most as u64);
     if signs < 0 || !most.is_finite() {
         check_weights(0, weights)?;
     }
-    Ok(Range { positive, least, most })
+    Ok(Range { positive, most })
+}
+
+/// Writes the bits of each weight as an `f64` with no sign, and counts the positive ones. `None` if
+/// one is not valid.
+#[inline(always)]
+pub(crate) fn copy_bits(weights: &[impl Weight], copies: &mut [u64]) -> Option<usize> {
+    let mut positive = 0;
+    let mut valid = 0;
+    for (copy, weight) in copies.iter_mut().zip(weights) {
+        let weight = weight.to_f64();
+        *copy = weight.abs().to_bits();
+        positive += usize::from(weight > 0.0);
+        valid += usize::from(is_valid(weight));
+    }
+    (valid == weights.len()).then_some(positive)
+}
+
+/// The sum of a few weights, which keeps what each addition rounds away. `None` if it overflows.
+#[inline]
+pub(crate) fn careful_sum(weights: &[f64]) -> Option<f64> {
+    const LANES: usize = 4;
+    #[inline(always)]
+    fn add(sum: &mut f64, lost: &mut f64, term: f64) {
+        let (larger, smaller) = if *sum > term { (*sum, term) } else { (term, *sum) };
+        *sum += term;
+        *lost += smaller - (*sum - larger);
+    }
+    let (blocks, tail) = weights.as_chunks::<LANES>();
+    let mut sums = [0.0; LANES];
+    let mut lost = [0.0; LANES];
+    for block in blocks {
+        (0..LANES).for_each(|lane| add(&mut sums[lane], &mut lost[lane], block[lane]));
+    }
+    let mut sum = sums[0];
+    let mut lost = (lost[0] + lost[2]) + (lost[1] + lost[3]);
+    sums[1..].iter().chain(tail).for_each(|&term| add(&mut sum, &mut lost, term));
+    Some(sum + lost).filter(|sum| sum.is_finite())
 }
 
 /// The number of powers of two that a positive `f64` can fall under, subnormals included.
@@ -140,29 +175,30 @@ pub(crate) struct Parts {
     pub significand: u64,
 }
 
-/// A positive weight as its exponent, in the top 12 bits, and the 52 bits of its significand after
-/// the first. These numbers are ordered as the weights are. `None` for zero.
-#[inline(always)]
-pub(crate) fn normal_bits(weight: f64) -> Option<u64> {
-    match weight.to_bits() {
-        bits if bits > FRACTION => Some(bits + (51 << 52)),
-        0 => None,
-        bits => Some(u64::from(bits.ilog2()) << 52 | (bits << (52 - bits.ilog2()) & FRACTION)),
-    }
-}
-
 const FRACTION: u64 = (1 << 52) - 1;
 
 impl Parts {
+    /// Of a valid weight with no sign. `None` for zero.
+    #[inline(always)]
+    pub fn of_positive(weight: f64) -> Option<Self> {
+        match weight.to_bits() {
+            bits if bits > FRACTION => Some(Self {
+                exponent: (bits >> 52) as i32 + 51,
+                significand: bits & FRACTION | 1 << 52,
+            }),
+            0 => None,
+            bits => Some(Self {
+                exponent: bits.ilog2() as i32,
+                significand: bits << (52 - bits.ilog2()),
+            }),
+        }
+    }
+
+    /// The weight must be positive.
     #[inline(always)]
     pub fn of(weight: f64) -> Self {
         debug_assert!(weight > 0.0 && weight.is_finite());
-        Self::from_normal_bits(normal_bits(weight).unwrap_or(0))
-    }
-
-    #[inline(always)]
-    pub fn from_normal_bits(bits: u64) -> Self {
-        Self { exponent: (bits >> 52) as i32, significand: bits & FRACTION | 1 << 52 }
+        Self::of_positive(weight).unwrap_or(Self { exponent: 0, significand: 1 << 52 })
     }
 
     /// The significand's first 31 bits, in `2^30..2^31`.

@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use rand::{Rng, SeedableRng};
 use tombola::baselines::{ARes, AliasRejection, Naive, SumTree};
-use tombola::{DefaultRng, Sampler, internal};
+use tombola::{DefaultRng, Sampler, WeightTable, internal};
 
 use super::peers::{self, Drawer, of_trait, peer_rng};
 use super::trial::{Method, Trial, is_draw};
@@ -24,7 +24,7 @@ macro_rules! methods {
 
 methods! {
     TOMBOLA, "tombola", |weights| of_trait(Sampler::seeded(weights, 1));
-    BUCKETS, "tombola, buckets alone", |weights| of_trait(without_guide(weights));
+    BUCKETS, "tombola, buckets alone", |weights| without_alias_table(weights);
     ALIAS, "alias + bit set", |weights| peers::alias(weights, peer_rng());
     TREE, "WeightedTreeIndex", |weights| peers::tree(weights, peer_rng());
     DYNAMIC, "dynamic-weighted-sampler", |weights| peers::dynamic(weights, peer_rng());
@@ -43,10 +43,11 @@ pub const LIBRARY_PEERS: [Method; 5] = [ALIAS, TREE, DYNAMIC, RAND, KEYS];
 pub const TUNED_PEERS: [Method; 3] = [ONE_WORD_ALIAS, WIDE_TREE, KEYS];
 pub const PEERS: [Method; 7] = [ALIAS, TREE, DYNAMIC, RAND, KEYS, ONE_WORD_ALIAS, WIDE_TREE];
 
-fn without_guide(weights: &[f64]) -> tombola::Result<Sampler> {
-    let mut sampler = Sampler::seeded(weights, 1)?;
-    internal::forbid_guide(&mut sampler);
-    Ok(sampler)
+/// An updated table builds none for its own draws.
+fn without_alias_table(weights: &[f64]) -> Option<Drawer<'static>> {
+    let (mut table, mut rng) = (WeightTable::new(weights).ok()?, DefaultRng::seed_from_u64(1));
+    table.set_weight(0, weights[0]).ok()?;
+    Some(Box::new(move |picks| table.draw_into(picks, &mut rng).is_ok()))
 }
 
 fn drawing<'a>(mut drawer: Drawer<'a>, weights: &'a [f64], k: usize) -> Trial<'a> {

@@ -2,17 +2,23 @@
 
 use rand::Rng;
 
-use super::propose::pick_in_run;
+use super::descent::accepts;
+use crate::error::{Result, push};
+use crate::random::exact::below;
 use crate::random::real::binomial;
-use crate::table::envelope::Run;
-use crate::table::{WeightTable, weight_of};
+use crate::table::WeightTable;
+use crate::table::buckets::{Bucket, weight_of};
 use crate::weight::Parts;
 use crate::wide::Wide;
 
 /// `(item, times)` for `picks` independent picks, by item. The table must have a positive item.
-pub(crate) fn draw_counts(table: &WeightTable, picks: u64, rng: &mut dyn Rng) -> Vec<(usize, u64)> {
+pub(crate) fn draw_counts(
+    table: &WeightTable,
+    picks: u64,
+    rng: &mut dyn Rng,
+) -> Result<Vec<(usize, u64)>> {
     let mut buckets: Vec<_> =
-        table.summed_buckets().map(|(bucket, sum)| (bucket, sum, Wide::ZERO)).collect();
+        table.buckets().summed().map(|(bucket, sum)| (bucket, sum, Wide::ZERO)).collect();
     // Summed from the light end: subtracting from a total would lose the light buckets.
     let mut lighter = Wide::ZERO;
     for (bucket, sum, below) in buckets.iter_mut().rev() {
@@ -30,7 +36,7 @@ pub(crate) fn draw_counts(table: &WeightTable, picks: u64, rng: &mut dyn Rng) ->
         let share = |part: Wide| (part / (own + below)).to_f64();
         let hits = split(left, share(own), share(below), rng);
         left -= hits;
-        count_in_bucket(bucket.run, sum, hits, table.weights(), rng, &mut counts);
+        count_in_bucket(bucket, sum, hits, table.weights(), rng, &mut counts)?;
     }
 
     counts.sort_unstable();
@@ -39,7 +45,7 @@ pub(crate) fn draw_counts(table: &WeightTable, picks: u64, rng: &mut dyn Rng) ->
         first.1 += if same { later.1 } else { 0 };
         same
     });
-    counts
+    Ok(counts)
 }
 
 /// How many of `trials` go to the first of two parts. The smaller share is the accurate one.
@@ -52,26 +58,35 @@ fn split(trials: u64, first: f64, second: f64, rng: &mut dyn Rng) -> u64 {
 }
 
 fn count_in_bucket(
-    run: Run<'_>,
+    bucket: Bucket<'_>,
     mut significands: u128,
     mut hits: u64,
     weights: &[f64],
     rng: &mut dyn Rng,
     counts: &mut Vec<(usize, u64)>,
-) {
+) -> Result<()> {
     // Either way the work is within a constant of the items that come out.
-    if hits < run.slots.len() as u64 {
-        counts.extend((0..hits).map(|_| (pick_in_run(run, weights, rng) as usize, 1)));
-        return;
+    if hits < bucket.slots.len() as u64 {
+        return (0..hits).try_for_each(|_| push(counts, (pick_in(bucket, weights, rng), 1)));
     }
-    for item in run.slots.iter().map(|slot| slot.item as usize) {
+    for item in bucket.slots.iter().map(|slot| slot.item() as usize) {
         let own = Parts::of(weights[item]).significand;
         let whole = significands as f64;
         significands -= u128::from(own);
         let times = split(hits, own as f64 / whole, significands as f64 / whole, rng);
         if times > 0 {
-            counts.push((item, times));
+            push(counts, (item, times))?;
             hits -= times;
+        }
+    }
+    Ok(())
+}
+
+fn pick_in(bucket: Bucket<'_>, weights: &[f64], rng: &mut dyn Rng) -> usize {
+    loop {
+        let slot = bucket.slots[below(bucket.slots.len() as u64, rng) as usize];
+        if accepts(slot, bucket.cap, rng.next_u32() as u16, weights, rng) {
+            return slot.item() as usize;
         }
     }
 }

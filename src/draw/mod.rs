@@ -1,215 +1,253 @@
-//! The course of one draw. `docs/algorithm.md` gives the argument.
+//! One draw, from top to bottom. `docs/algorithm.md` argues that it is exact and takes O(k).
 //!
-//! A draw begins with the stock or the ready root, and most end there. The others go on in a window:
-//! batches until it is worn, then a repair, and so on.
+//! A *proposal* gives each item with a probability in proportion to its weight, and otherwise is
+//! rejected. If each proposal that gives an item already picked or excluded is dropped too, the next
+//! pick has the right law. So a draw may change where its proposals come from at any time.
 //!
 //! | step | where |
 //! |---|---|
-//! | descent and rejection | `propose` |
-//! | path updates | `root` |
-//! | removal | `window` |
+//! | buckets, and the tree over them | `table::buckets`, `table::tree` |
+//! | the choice of a route | `plan` |
+//! | descent and rejection | `descent` |
+//! | proposals from the whole table | `proposer`, `buffer` |
+//! | removal and path updates | `removal`; for single items, `heavy` and `item_tree` |
 //! | the reset | `marks` |
 
+mod batch;
+mod buffer;
+mod calls;
+mod compare;
 pub(crate) mod counts;
+mod descent;
+mod heavy;
 mod marks;
-mod propose;
-mod root;
-mod scratch;
+mod plan;
+mod proposer;
+mod removal;
+mod request;
 mod single;
 #[cfg(test)]
 mod tests;
-mod tuning;
-mod window;
+mod workspace;
 
 use rand::Rng;
 
-use self::marks::Marks;
-pub(crate) use self::propose::accept;
-use self::propose::batch::Target;
-pub(crate) use self::propose::stock::Stocks;
-use self::propose::supply::{Supply, batch_size};
-pub(crate) use self::propose::words::{Source, Words};
-pub(crate) use self::root::node;
-use self::root::picks::Progress;
-use self::root::ready::Ready;
-use self::root::slide::Slide;
-use self::root::{LIGHT, WIDTH};
-pub(crate) use self::scratch::{Scratch, count_available};
+pub(crate) use self::buffer::Buffer;
+pub(crate) use self::descent::accepts;
+use self::marks::{Kept, Marks, Unmarked};
+use self::plan::Route;
+use self::proposer::Proposer;
+use self::removal::{Copies, Removal};
+pub(crate) use self::request::Request;
 pub(crate) use self::single::draw_one;
-use self::tuning::*;
-use self::window::Window;
-use self::window::wear::Wear;
-use crate::machine::Kernel;
+use self::workspace::Workspace;
+use crate::error::Result;
+use crate::random::words::Random;
 use crate::table::WeightTable;
-use crate::table::envelope::Envelope;
 
-/// The reach of a draw that no root has served.
-const UNTOUCHED: (i32, i32) = (i32::MAX, i32::MAX);
-
-/// There must be enough unmarked items to fill its output.
-struct Draw<'a, 'm> {
-    table: &'a WeightTable,
-    kernel: Kernel,
-    rng: &'a mut dyn Rng,
-    stocks: &'a mut Stocks,
-    marks: &'a mut Marks<'m>,
-    /// The part of the output that is still to be filled.
-    wanted: &'a mut [usize],
+impl Request<'_> {
+    /// Fills `picks`. A `buffer` is a sampler's, and may hold proposals from `rng` across calls.
+    #[inline(always)]
+    pub fn draw_into(
+        self,
+        rng: &mut impl Rng,
+        mut buffer: Option<&mut Buffer>,
+        picks: &mut [usize],
+    ) -> Result<()> {
+        if compare::pick_at_once(self, rng, buffer.as_deref_mut(), picks) {
+            return Ok(());
+        }
+        // The usual request gets a copy of `draw` that is compiled for it.
+        if self.excluded.is_empty() && !self.with_replacement {
+            return draw_distinct(self.table, rng, buffer, picks);
+        }
+        draw_any(&self, rng, buffer, picks)
+    }
 }
 
-impl Draw<'_, '_> {
-    /// Picks from the stock until that is worn, and then from a window. The draw has already used
-    /// some of its outcomes, for some picks.
-    fn pick_from_stock(&mut self, supply: &mut Supply, (mut used, mut picks): (usize, usize)) {
-        // If the ready root holds every item, it has taken each draw that would wear the stock.
-        let can_wear = self.table.positive_count() > WIDTH || self.marks.is_fixed;
-        let mut wear = Wear::new(supply.cost(self.table, self.stocks.made));
-        while !self.wanted.is_empty() {
-            if wear.is_worn_by(used, picks, self.wanted.len()) && can_wear {
-                let exposure = wear.judged as f64 * f64::from(self.table.heaviest_share());
-                return self.pick_from_window(supply, exposure, UNTOUCHED);
-            }
-            if self.stocks.whole.is_empty() {
-                supply.refill_whole(self.stocks, self.table, self.wanted.len(), self.rng);
-            }
-            let outcomes = self.stocks.whole.offer(self.wanted.len());
-            (used, picks) = self.marks.keep(outcomes, self.wanted);
-            self.stocks.whole.use_up(used);
-            self.advance(picks);
-        }
-    }
+#[inline(never)]
+fn draw_distinct(
+    table: &WeightTable,
+    rng: &mut impl Rng,
+    buffer: Option<&mut Buffer>,
+    picks: &mut [usize],
+) -> Result<()> {
+    draw(Request::distinct(table, &[]), rng, buffer, picks)
+}
 
-    /// Picks from the ready root, whose light child takes from a stock, and then from a window. The
-    /// root has put its latest outcomes at the start of the output.
-    fn pick_from_ready(
-        &mut self,
-        supply: &mut Supply,
-        ready: &mut Ready,
-        (mut progress, mut found): (Progress, usize),
-    ) {
-        let (light_top, mut wear) = (ready.light_top.unwrap_or(0), Wear::new(BUCKETED_COST));
-        let (table, nothing) = (self.table, self.table.len() as u32);
-        let mut refill = |draw: &mut Self| {
-            let likely = draw.stocks.ahead().max(draw.wanted.len() * 3 / 2);
-            supply.refill_light(&mut draw.stocks.light, table, light_top, likely, draw.rng);
-        };
-        loop {
-            let (mut buffer, mut used) = ([0; WIDTH], 0);
-            let mut gaps = self.outcomes(&mut buffer[..found]);
-            while let Some(later) = self.stocks.light.fill_in(gaps, nothing, &mut used) {
-                refill(self);
-                gaps = later;
-            }
-            let picks = self.keep(&buffer[..found]);
-            if self.wanted.is_empty() {
-                return;
-            } else if wear.is_worn_by(used, picks, self.wanted.len()) {
-                break;
-            }
-            if progress.left == 1 << LIGHT && ready.light_top.is_some() {
-                let mut taken = (0, 0);
-                while !wear.is_worn_by(taken.0, taken.1, self.wanted.len()) {
-                    if self.stocks.light.is_empty() {
-                        refill(self);
-                    }
-                    taken =
-                        self.marks.keep(self.stocks.light.offer(self.wanted.len()), self.wanted);
-                    self.stocks.light.use_up(taken.0);
-                    self.advance(taken.1);
-                    if self.wanted.is_empty() {
-                        return;
-                    }
-                }
-                break;
-            }
-            found =
-                progress.pick(self.kernel, ready, &mut self.stocks.source(self.rng), self.wanted);
-            if found == 0 {
-                break;
+#[inline(never)]
+fn draw_any(
+    request: &Request<'_>,
+    rng: &mut impl Rng,
+    buffer: Option<&mut Buffer>,
+    picks: &mut [usize],
+) -> Result<()> {
+    draw(*request, rng, buffer, picks)
+}
+
+/// Whatever can fail here does so before the generator is touched.
+#[inline(always)]
+fn draw(
+    request: Request<'_>,
+    rng: &mut impl Rng,
+    mut buffer: Option<&mut Buffer>,
+    picks: &mut [usize],
+) -> Result<()> {
+    let table = request.table;
+    let k = picks.len();
+    request.check(k)?;
+    if k == 0 {
+        return Ok(());
+    }
+    let is_warm = plan::is_warm(table, buffer.as_deref().map(Buffer::picks));
+    let mut summed_tree = None;
+    let proposer = Proposer::new(table, is_warm, &mut summed_tree)?;
+
+    if let (true, Some(buffer), Some(proposer)) = (is_warm, &mut buffer, &proposer) {
+        buffer.at_once_up_to = plan::at_once_up_to(proposer);
+    }
+    match plan::route(request, proposer.as_ref(), k) {
+        Route::ItemTree => request.pick_from_item_tree(request.items_left(&[]), rng, picks),
+        Route::Compare(proposer) => {
+            compare::pick(request, proposer, rng, buffer.as_deref_mut(), picks);
+        }
+        Route::Heavy(items) if table.is_small() => {
+            let found = heavy::pick(table, items, request.excluded, rng, picks);
+            if let (picked, wanted @ [_, ..]) = picks.split_at_mut(found) {
+                request.pick_from_item_tree(request.items_left(picked), rng, wanted);
             }
         }
-        self.pick_from_window(supply, 0.0, (ready.top(self.kernel, progress.left), light_top + 1));
-    }
-
-    /// Fills the output. `exposure` is that of the top bucket so far. No item is left above the
-    /// exponent `top`, and buckets from `worn` up are cleaned whatever their exposure.
-    #[inline(never)]
-    fn pick_from_window(
-        &mut self,
-        supply: &mut Supply,
-        mut exposure: f64,
-        (top, worn): (i32, i32),
-    ) {
-        let ((mut window, batch), kernel) = (supply.window(self.table, top), self.kernel);
-        window.wear_down_to(worn);
-        let mut outcomes = [0; MAX_BATCH];
-        while !self.wanted.is_empty() {
-            window.repair(kernel, exposure, self.marks);
-            if !self.marks.is_fixed && Slide::suits(&window) {
-                let (top, worn) = self.pick_from_slide(&window);
-                if self.wanted.is_empty() {
-                    return;
+        Route::Heavy(items) => with_marks(
+            request,
+            k,
+            #[inline(always)]
+            |marks, copies| {
+                let found = heavy::pick(table, items, request.excluded, rng, picks);
+                if found < k {
+                    marks.insert_all(&picks[..found]);
+                    finish_by_removal(request, marks, copies, rng, picks, found);
                 }
-                window.move_down_to(top);
-                window.wear_down_to(worn);
-                window.repair(kernel, 0.0, self.marks);
+            },
+        )?,
+        Route::Mark(proposer) if table.is_small() => {
+            let mut left = Unmarked(request.items_left(&[]));
+            let found = pick_and_mark(
+                proposer,
+                rng,
+                buffer.as_deref_mut(),
+                picks,
+                #[inline(always)]
+                |proposals, wanted| left.keep(request.with_replacement, proposals, wanted),
+            );
+            if found < k {
+                request.pick_from_item_tree(left.0, rng, &mut picks[found..]);
             }
-            let share = window.tree().top_share();
-            let longest =
-                MIN_BATCH.saturating_add((BATCH_EXPOSURE / share) as usize).min(MAX_BATCH);
-            let (mut wear, mut likely) = (Wear::new(BUCKETED_COST), self.wanted.len() * 3 / 2);
-            let target = &mut Target::new(&window);
+        }
+        Route::Mark(proposer) => with_marks(
+            request,
+            k,
+            #[inline(always)]
+            |marks, copies| {
+                let found = pick_and_mark(
+                    proposer,
+                    rng,
+                    buffer.as_deref_mut(),
+                    picks,
+                    #[inline(always)]
+                    |proposals, wanted| marks.keep(request.with_replacement, proposals, wanted),
+                );
+                if found < k {
+                    finish_by_removal(request, marks, copies, rng, picks, found);
+                }
+            },
+        )?,
+        Route::Remove => with_marks(request, k, |marks, copies| {
+            finish_by_removal(request, marks, copies, rng, picks, 0);
+        })?,
+    }
+    if let Some(buffer) = buffer {
+        buffer.count(k);
+    }
+    Ok(())
+}
+
+/// Gives `job` marks on the excluded items, and the memory that removal may need for a draw of `k`.
+#[inline(always)]
+fn with_marks(
+    request: Request<'_>,
+    k: usize,
+    job: impl FnOnce(&mut Marks<'_>, &mut Copies),
+) -> Result<()> {
+    let len = request.table.len();
+    Workspace::with(
+        len,
+        plan::slots_to_copy(request, k),
+        #[inline(always)]
+        |workspace| {
+            // The reset: new marks forget those of the last draw.
+            let mut marks = workspace.marks.begin(len);
+            marks.insert_all(request.excluded);
+            job(&mut marks, &mut workspace.copies);
+        },
+    )
+}
+
+/// Takes proposals from the whole table, and drops the marked ones. Gives how many of `picks` it
+/// filled before removal became the cheaper way.
+#[inline(always)]
+fn pick_and_mark(
+    proposer: &Proposer<'_>,
+    rng: &mut dyn Random,
+    buffer: Option<&mut Buffer>,
+    picks: &mut [usize],
+    mut keep: impl FnMut(&[u32], &mut [usize]) -> Kept,
+) -> usize {
+    Buffer::own_or(
+        buffer,
+        #[inline(always)]
+        |buffer| {
+            let mut found = 0;
+            let mut recent = plan::Yield::default();
             loop {
-                let outcomes = &mut outcomes[..batch_size(likely + 1, longest)];
-                batch.propose(target, self.table, kernel, self.rng, outcomes);
-                let picks = self.keep(outcomes);
-                if self.wanted.is_empty()
-                    || wear.is_worn_by(outcomes.len(), picks, self.wanted.len())
+                let wanted = &mut picks[found..];
+                let kept = keep(buffer.offer(proposer, wanted.len(), rng), wanted);
+                buffer.use_up(kept.proposals);
+                found += kept.picks;
+                if found == picks.len()
+                    || recent.calls_for_removal(proposer, kept, picks.len() - found)
                 {
-                    break;
+                    return found;
                 }
-                likely = self.wanted.len() * outcomes.len() / picks.max(1);
             }
-            exposure = wear.judged as f64 * f64::from(share);
-        }
-    }
+        },
+    )
+}
 
-    /// Picks one at a time while a few items hold nearly all the weight. Gives the slide's reach.
-    fn pick_from_slide(&mut self, window: &Window<'_>) -> (i32, i32) {
-        let (mut slide, mut buffer) = (Slide::new(window, self.table.weights()), [0; WIDTH]);
-        loop {
-            slide.refill(self.wanted.len() * 2 + 4, self.marks);
-            let found = slide.pick(self.kernel, &mut self.stocks.source(self.rng), self.wanted);
-            let outcomes = self.outcomes(&mut buffer[..found]);
-            for gap in outcomes.iter_mut().filter(|item| **item as usize == self.table.len()) {
-                *gap = slide.propose_light(self.rng);
-            }
-            self.keep(outcomes);
-            if self.wanted.is_empty() {
-                return UNTOUCHED;
-            } else if found == 0 {
-                return slide.reach(self.kernel);
-            }
-        }
-    }
+/// Fills `picks` from `found` on, with the marked items taken out of the way.
+#[inline(never)]
+fn finish_by_removal(
+    request: Request<'_>,
+    marks: &mut Marks<'_>,
+    copies: &mut Copies,
+    rng: &mut dyn Random,
+    picks: &mut [usize],
+    found: usize,
+) {
+    let table = request.table;
+    let removal = Removal::new(
+        table,
+        copies,
+        plan::slots_to_copy(request, picks.len()),
+        found + request.excluded.len(),
+        marks,
+    );
+    removal.pick(request.with_replacement, marks, rng, &mut picks[found..]);
+}
 
-    /// Fills the buffer with what a root has put at the start of the output.
-    #[inline(always)]
-    fn outcomes<'b>(&self, buffer: &'b mut [u32]) -> &'b mut [u32] {
-        buffer.iter_mut().zip(&*self.wanted).for_each(|(outcome, &item)| *outcome = item as u32);
-        buffer
+/// Fills the caches that draws with this buffer will use, so that they cannot fail for those.
+pub(crate) fn prepare(table: &WeightTable, buffer: Option<&Buffer>) -> Result<()> {
+    if table.positive_count() > 0 && plan::is_warm(table, buffer.map(Buffer::picks)) {
+        table.draw_cache()?;
     }
-
-    /// Keeps the new picks until the output is full, and gives their number.
-    #[inline(always)]
-    fn keep(&mut self, outcomes: &[u32]) -> usize {
-        let (_, picks) = self.marks.keep(outcomes, self.wanted);
-        self.advance(picks);
-        picks
-    }
-
-    #[inline(always)]
-    fn advance(&mut self, picks: usize) {
-        self.wanted = &mut std::mem::take(&mut self.wanted)[picks..];
-    }
+    Ok(())
 }

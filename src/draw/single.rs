@@ -1,69 +1,54 @@
-//! One pick, with no stock of proposals.
+//! One pick. It can meet no repeat, so it needs no route.
 
 use rand::Rng;
 
-use super::propose::words::Words;
-use super::propose::{descend, propose};
-use crate::machine::{Kernel, prefetch};
-use crate::table::envelope::Slot;
-use crate::table::loose::Loose;
-use crate::table::{Layout, WeightTable};
+use super::buffer::Buffer;
+use super::plan;
+use super::proposer::Proposer;
+use super::request::Request;
+use crate::error::{Result, check_enough};
+use crate::item_tree::Items;
+use crate::table::WeightTable;
+use crate::table::caches::Envelope;
 
-/// The table must have a positive item.
-#[inline]
-pub(crate) fn draw_one(table: &WeightTable, rng: &mut impl Rng) -> usize {
-    let weights = table.weights();
-    match table.layout() {
-        // The shortcut answers nearly always, so a change of kernel would cost more than it gave.
-        Layout::Packed(packed) => loop {
-            if let Some(item) = propose(packed, Kernel::PORTABLE, rng.next_u64(), weights, rng) {
-                return item as usize;
-            }
-        },
-        Layout::Loose(loose) => Kernel::best().run(
-            #[inline(always)]
-            |kernel| loop {
-                if let Some(item) = propose(&**loose, kernel, rng.next_u64(), weights, rng) {
-                    return item as usize;
-                }
-            },
-        ),
-    }
-}
-
-/// The same, between updates of a large table. The words that follow will probably land where they
-/// would now. So if it is the picks that get updated, it asks for those words' slots, and then for
-/// what an update of their items would read.
+/// A `buffer` is a sampler's.
 #[inline(always)]
-pub(super) fn draw_one_ahead(
+pub(crate) fn draw_one(
     table: &WeightTable,
-    kernel: Kernel,
-    (words, rng): (&mut Words, &mut impl Rng),
-    picks_change: bool,
-) -> usize {
-    const SLOT_AHEAD: usize = 3;
-    const ITEM_AHEAD: usize = 1;
-    let Layout::Loose(loose) = table.layout() else { return draw_one(table, rng) };
-    kernel.run(
-        #[inline(always)]
-        move |kernel| loop {
-            let word = words.next_pair(rng);
-            if picks_change {
-                if let Some(slot) = slot_of(loose, kernel, words.pair_ahead(SLOT_AHEAD)) {
-                    prefetch(slot);
-                }
-                if let Some(slot) = slot_of(loose, kernel, words.pair_ahead(ITEM_AHEAD)) {
-                    table.prefetch(slot.item as usize);
-                }
-            }
-            if let Some(item) = propose(&**loose, kernel, word, table.weights(), rng) {
-                return item as usize;
-            }
-        },
-    )
+    rng: &mut impl Rng,
+    mut buffer: Option<&mut Buffer>,
+) -> Result<usize> {
+    if let Some(buffer) = &mut buffer {
+        if let Some(item) = buffer.take_one() {
+            return Ok(item);
+        }
+    } else if let Some(Envelope::Alias(alias)) =
+        table.own_draw_cache().map(|cache| cache.envelope())
+    {
+        return Ok(alias.pick(table.weights(), rng));
+    }
+    draw_one_anew(table, rng, buffer)
 }
 
-#[inline(always)]
-fn slot_of(loose: &Loose, kernel: Kernel, word: Option<u64>) -> Option<&Slot> {
-    Some(descend(loose, kernel, word?)?.aim(word?)?.0)
+#[inline(never)]
+fn draw_one_anew(
+    table: &WeightTable,
+    rng: &mut impl Rng,
+    mut buffer: Option<&mut Buffer>,
+) -> Result<usize> {
+    check_enough(1, table.positive_count())?;
+    let mut summed_tree = None;
+    let is_warm = plan::is_warm(table, buffer.as_deref().map(Buffer::picks));
+    let mut pick = [0];
+    match (Proposer::new(table, is_warm, &mut summed_tree)?, &mut buffer) {
+        (None, _) => Request::distinct(table, &[]).pick_from_item_tree(Items::MAX, rng, &mut pick),
+        (Some(proposer), Some(buffer)) if buffer.picks() >= plan::AHEAD_FROM => {
+            pick[0] = buffer.next(&proposer, 1, rng);
+        }
+        (Some(proposer), _) => pick[0] = proposer.pick(rng),
+    }
+    if let Some(buffer) = buffer {
+        buffer.count(1);
+    }
+    Ok(pick[0])
 }

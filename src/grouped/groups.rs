@@ -1,12 +1,12 @@
-//! The read-only weights of all groups: a node for each small one, and a table for each large one.
+//! The read-only weights of all groups: an item tree for each small one, and a table for each large one.
 
-use crate::draw::node::{self, MAX_NODE, Node, Nodes};
 use crate::error::{Error, Result, check_len, reserve};
+use crate::item_tree::stored::{self, Forest, MAX_ITEMS, StoredTree};
 use crate::machine::{Kernel, advise_huge_pages, prefetch};
 use crate::table::WeightTable;
 use crate::weight::{self, Weight};
 
-/// From this many cells, nodes outgrow the second-level cache and are prefetched.
+/// From this many cells, the item trees outgrow the second-level cache and are prefetched.
 const PREFETCH_FROM: usize = 1 << 17;
 
 /// A quarter of a cache line.
@@ -15,20 +15,20 @@ const PREFETCH_FROM: usize = 1 << 17;
 pub(super) struct Group {
     /// The index of its first item.
     pub first: u32,
-    /// A small group's place in the arrays of nodes, or a large one's among the tables.
+    /// A small group's place in the forest, or a large one's among the tables.
     place: u32,
     pub len: u32,
     pub positive: u32,
 }
 
 pub(super) enum Shape<'a> {
-    Node(Node<'a>),
+    Tree(StoredTree<'a>),
     Table(&'a WeightTable),
 }
 
 pub(super) struct Groups {
     groups: Vec<Group>,
-    nodes: Nodes,
+    forest: Forest,
     tables: Vec<WeightTable>,
 }
 
@@ -52,13 +52,13 @@ impl Groups {
         check_offsets(offsets, weights.len())?;
         weight::count_positive(weights)?;
         let lens = || offsets.windows(2).map(|pair| pair[1] - pair[0]);
-        let cells = lens().filter(|&len| len <= MAX_NODE).map(node::cells).sum();
+        let cells = lens().filter(|&len| len <= MAX_ITEMS).map(stored::cells).sum();
         check_len(cells)?;
         let (mut groups, mut tables) = (Vec::new(), Vec::new());
         reserve(&mut groups, offsets.len() - 1)?;
         advise_huge_pages(&mut groups);
-        reserve(&mut tables, lens().filter(|&len| len > MAX_NODE).count())?;
-        let mut all = Self { groups, nodes: Nodes::new(cells)?, tables };
+        reserve(&mut tables, lens().filter(|&len| len > MAX_ITEMS).count())?;
+        let mut all = Self { groups, forest: Forest::with_cells(cells)?, tables };
 
         Kernel::best().run(
             #[inline(always)]
@@ -67,14 +67,14 @@ impl Groups {
                 for pair in offsets.windows(2) {
                     let given = &weights[pair[0]..pair[1]];
                     let (place, positive);
-                    if given.len() > MAX_NODE {
-                        let table = WeightTable::lean(given)?;
+                    if given.len() > MAX_ITEMS {
+                        let table = WeightTable::compact(given)?;
                         (place, positive) = (all.tables.len(), table.positive_count());
                         all.tables.push(table);
                     } else {
-                        let weights = given.iter().map(|weight| weight.to_f64());
-                        (place, positive) = (cell, all.nodes.set(kernel, cell, weights));
-                        cell += node::cells(given.len());
+                        place = cell;
+                        positive = all.forest.set(kernel, cell, given).unwrap_or_default();
+                        cell += stored::cells(given.len());
                     }
                     let [first, place, len, positive] =
                         [pair[0], place, given.len(), positive].map(|n| n as u32);
@@ -100,10 +100,10 @@ impl Groups {
     #[inline(always)]
     pub fn shape(&self, group: Group) -> Shape<'_> {
         let (place, len) = (group.place as usize, group.len as usize);
-        if len > MAX_NODE {
+        if len > MAX_ITEMS {
             return Shape::Table(&self.tables[place]);
         }
-        Shape::Node(self.nodes.node(place, len))
+        Shape::Tree(self.forest.tree(place, len))
     }
 
     #[inline(always)]
@@ -112,20 +112,20 @@ impl Groups {
     }
 
     pub fn outgrow_the_cache(&self) -> bool {
-        self.nodes.len() >= PREFETCH_FROM
+        self.forest.cells() >= PREFETCH_FROM
     }
 
-    /// Asks for what a draw from a node reads first.
+    /// Asks for what a single pick or a draw from an item tree reads first.
     #[inline(always)]
-    pub fn prefetch(&self, group: Group) {
-        if let Shape::Node(node) = self.shape(group) {
-            node.prefetch();
+    pub fn prefetch(&self, group: Group, is_single: bool) {
+        if let Shape::Tree(tree) = self.shape(group) {
+            tree.prefetch(is_single);
         }
     }
 
     pub fn weights_of(&self, group: Group) -> Box<dyn Iterator<Item = f64> + '_> {
         match self.shape(group) {
-            Shape::Node(node) => Box::new(node.weights()),
+            Shape::Tree(tree) => Box::new(tree.masses().iter().map(|&bits| f64::from_bits(bits))),
             Shape::Table(table) => Box::new(table.weights().iter().copied()),
         }
     }

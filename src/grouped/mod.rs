@@ -8,9 +8,9 @@ use std::sync::Arc;
 use rand::Rng;
 
 use self::groups::{Group, Groups, Shape};
-use crate::draw::node::Blocks;
-use crate::draw::{Scratch, Source, Words, draw_one};
+use crate::draw::Request;
 use crate::error::{Error, Result, check_enough};
+use crate::item_tree::stored::Blocks;
 use crate::machine::{Kernel, zeroed};
 use crate::random::{DefaultRng, Key};
 use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
@@ -39,9 +39,7 @@ pub struct GroupedSampler<R = DefaultRng> {
     rng: R,
     /// The parent of the forks' keys.
     key: Key,
-    /// For the larger groups. They carry nothing from one draw to the next but their capacity.
     blocks: Blocks,
-    scratch: Scratch,
 }
 
 impl GroupedSampler {
@@ -96,7 +94,7 @@ impl<R: Rng> GroupedSampler<R> {
         let pick = Kernel::best().run(
             #[inline(always)]
             |kernel| self.groups.shape(group).pick(kernel, &mut self.rng),
-        );
+        )?;
         Ok(group.first as usize + pick)
     }
 
@@ -153,8 +151,7 @@ impl<R: Rng> GroupedSampler<R> {
         picks: &mut [usize],
     ) -> Result<()> {
         let ahead = self.ahead(entries);
-        let Self { groups, rng, blocks, scratch, .. } = self;
-        let (mut words, total) = (Words::default(), picks.len());
+        let Self { groups, rng, blocks, .. } = self;
         let (groups, all) = (&**groups, groups.all());
         Kernel::best().run(
             #[inline(always)]
@@ -162,33 +159,25 @@ impl<R: Rng> GroupedSampler<R> {
                 for (entry, (&(group, _), bounds)) in
                     entries.iter().zip(offsets.windows(2)).enumerate()
                 {
-                    if let Some(&(later, _)) = ahead.get(entry) {
-                        groups.prefetch(all[later]);
+                    if let Some(&(later, k)) = ahead.get(entry) {
+                        groups.prefetch(all[later], REPLACE || k == 1);
                     }
                     let (group, picks) = (all[group], &mut picks[bounds[0]..bounds[1]]);
                     let first = group.first as usize;
                     match (groups.shape(group), &mut *picks) {
                         (_, []) => continue,
                         (shape, [pick]) => {
-                            *pick = first + shape.pick(kernel, rng);
+                            *pick = first + shape.pick(kernel, rng)?;
                             continue;
                         }
-                        (Shape::Node(node), picks) if REPLACE => {
-                            for pick in picks {
-                                *pick = node.pick(kernel, rng);
-                            }
+                        (Shape::Tree(tree), picks) if REPLACE => {
+                            tree.draw_with_replacement(rng, picks)
                         }
-                        (Shape::Node(node), picks) => {
-                            let source = &mut Source::new(rng, &mut words, total - bounds[0]);
-                            node.draw(kernel, blocks, source, picks);
-                        }
+                        (Shape::Tree(tree), picks) => tree.draw(blocks, rng, picks),
                         (Shape::Table(table), picks) => {
-                            scratch.void();
-                            if REPLACE {
-                                scratch.draw_repeating(table, rng, picks);
-                            } else {
-                                scratch.draw_excluding(table, rng, &[], false, picks)?;
-                            }
+                            let request =
+                                Request { table, excluded: &[], with_replacement: REPLACE };
+                            request.draw_into(rng, None, picks)?;
                         }
                     }
                     picks.iter_mut().for_each(|pick| *pick += first);
@@ -202,19 +191,17 @@ impl<R: Rng> GroupedSampler<R> {
 impl Shape<'_> {
     /// One pick. The group must have a positive item.
     #[inline(always)]
-    fn pick(&self, kernel: Kernel, rng: &mut impl Rng) -> usize {
+    fn pick(&self, kernel: Kernel, rng: &mut impl Rng) -> Result<usize> {
         match self {
-            Self::Node(node) => node.pick(kernel, rng),
-            Self::Table(table) => draw_one(table, rng),
+            Self::Tree(tree) => Ok(tree.pick(kernel, rng)),
+            Self::Table(table) => table.draw_one(rng),
         }
     }
 }
 
 impl<R> GroupedSampler<R> {
     fn start(groups: Arc<Groups>, key: Key, rng: R) -> Self {
-        let mut scratch = Scratch::default();
-        scratch.forbid_guide();
-        Self { groups, rng, key, blocks: Blocks::default(), scratch }
+        Self { groups, rng, key, blocks: Blocks::default() }
     }
 
     /// A sampler on the same groups, in O(1), with an independent stream. The stream is fixed by
@@ -229,7 +216,7 @@ impl Save for GroupedSampler {
     type Item = ();
 
     fn fields(&self) -> Fields {
-        let Self { groups, rng, key, blocks: _, scratch: _ } = self;
+        let Self { groups, rng, key, blocks: _ } = self;
         let ends = groups.all().iter().map(|&Group { first, len, .. }| (first + len) as usize);
         Fields::default()
             .with("weights", groups.all().iter().flat_map(|&group| groups.weights_of(group)))

@@ -1,5 +1,33 @@
 //! The choice of instruction set.
 
+use std::sync::atomic::{AtomicU8, Ordering};
+
+/// Zero until the CPU has been asked. Only `choose` writes it.
+static CHOICE: AtomicU8 = AtomicU8::new(0);
+const UNTUNED: u8 = 1;
+const TUNED: u8 = 2;
+
+#[cold]
+fn choose(may_tune: bool) -> Kernel {
+    #[cfg(target_arch = "x86_64")]
+    let can_tune = is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("lzcnt")
+        && is_x86_feature_detected!("popcnt");
+    #[cfg(not(target_arch = "x86_64"))]
+    let can_tune =
+        cfg!(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"));
+    let tuned = may_tune && can_tune;
+    CHOICE.store(if tuned { TUNED } else { UNTUNED }, Ordering::Relaxed);
+    Kernel { tuned }
+}
+
+/// Makes the whole process use the portable kernel, or the best one again. Only speeds change.
+pub fn use_portable_kernel(is_portable: bool) {
+    choose(!is_portable);
+}
+
 /// The instruction set that hot loops are compiled for. Both kinds give the same output.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Kernel {
@@ -10,27 +38,12 @@ pub(crate) struct Kernel {
 impl Kernel {
     pub const PORTABLE: Self = Self { tuned: false };
 
-    #[inline]
+    #[inline(always)]
     pub fn best() -> Self {
-        #[cfg(target_arch = "x86_64")]
-        {
-            static TUNED: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
-                is_x86_feature_detected!("avx2")
-                    && is_x86_feature_detected!("bmi1")
-                    && is_x86_feature_detected!("bmi2")
-                    && is_x86_feature_detected!("lzcnt")
-                    && is_x86_feature_detected!("popcnt")
-            });
-            if *TUNED {
-                return Self { tuned: true };
-            }
-        }
-        Self {
-            tuned: cfg!(all(
-                target_arch = "aarch64",
-                target_feature = "neon",
-                target_endian = "little"
-            )),
+        match CHOICE.load(Ordering::Relaxed) {
+            TUNED => Self { tuned: true },
+            UNTUNED => Self::PORTABLE,
+            _ => choose(true),
         }
     }
 
@@ -45,7 +58,7 @@ impl Kernel {
     pub fn run<T>(self, work: impl FnOnce(Self) -> T) -> T {
         #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
         if self.tuned {
-            // SAFETY: `best` saw these features on this CPU.
+            // SAFETY: `choose` saw these features on this CPU.
             return unsafe { run_with_features(work) };
         }
         run_portable(work)

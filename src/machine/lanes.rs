@@ -18,153 +18,150 @@ impl Kernel {
         values.iter().map(|&value| u32::from(value as i32 <= limit as i32)).sum::<u32>() as usize
     }
 
-    /// Scales `bits` to a point below `total`, which is in every lane, and counts the `sums` that
-    /// are at most that point. Then takes the amount at that count from the other sums and from the
-    /// total. Gives the point and the count, modulo `N`. All must be below 2^31.
+    /// The largest high half beside the largest low half, of those of the first `N` values whose bit
+    /// is set in `chosen`. So it has the leading bits of the largest of them.
     #[inline(always)]
-    pub fn count_and_subtract<const N: usize, const M: usize>(
-        self,
-        (sums, total): &mut ([u32; N], [u32; 8]),
-        bits: u32,
-        amounts: &[u32; M],
-    ) -> (u32, usize) {
+    pub fn largest_halves<const N: usize>(self, values: &[u64], chosen: u64) -> u64 {
         #[cfg(target_arch = "x86_64")]
         if self.is_tuned() {
             // SAFETY: a kernel is tuned only on a CPU that has these features.
-            return unsafe { vectors::count_and_subtract(sums, total, bits, amounts) };
+            return unsafe { vectors::largest_halves::<N>(values, chosen) };
         }
-        let point = ((u64::from(bits) * u64::from(total[0])) >> 32) as u32;
-        let count = self.count_at_most(sums, point) % N;
-        for sum in sums {
-            *sum = sum.wrapping_sub(if *sum as i32 > point as i32 { amounts[count] } else { 0 });
-        }
-        *total = [total[0].wrapping_sub(amounts[count]); 8];
-        (point, count)
+        let (high, low) = only::<N>(values, chosen)
+            .fold((0, 0), |(high, low), value| ((value >> 32).max(high), (value as u32).max(low)));
+        high << 32 | u64::from(low)
     }
 
-    /// The largest of the values whose bit is set in `chosen`, or zero.
+    /// Turns floats into whole numbers, for the first `N` values whose bit is set in `chosen`. Each is
+    /// laid out as an `f64` whose sign is part of the exponent, and counts in steps of 5e-324. If it
+    /// is not zero, it gives its whole multiples of 2^`unit` steps, plus one. Any other lane is zero.
     #[inline(always)]
-    pub fn largest<const N: usize>(self, values: &[u32; N], chosen: u64) -> u32 {
+    pub fn round_up<const N: usize>(self, values: &[u64], chosen: u64, unit: u32) -> [u32; N] {
         #[cfg(target_arch = "x86_64")]
         if self.is_tuned() {
             // SAFETY: a kernel is tuned only on a CPU that has these features.
-            return unsafe { vectors::largest(values, chosen) };
+            return unsafe { vectors::round_up(values, chosen, unit) };
         }
-        only(values, chosen).into_iter().fold(0, u32::max)
+        let mut lanes = [0; N];
+        for (lane, value) in lanes.iter_mut().zip(only::<N>(values, chosen)) {
+            let shift = (value >> 52).saturating_sub(1);
+            let whole = (value - (shift << 52)).unbounded_shr(unit.wrapping_sub(shift as u32));
+            *lane = whole as u32 + u32::from(value > 0);
+        }
+        lanes
     }
 
-    /// Turns floats into whole numbers. A float is a high and a low half, with 12 bits of exponent,
-    /// and counts as zero if its high half is or its bit in `chosen` is clear. Any other gives its
-    /// first 24 bits, shifted down by its exponent's distance from the largest, plus one.
+    /// For each value, the sum of itself and those before it, wrapping.
     #[inline(always)]
-    pub fn round_up<const N: usize>(
-        self,
-        highs: &[u32; N],
-        lows: &[u32; N],
-        chosen: u64,
-    ) -> [u32; N] {
+    pub fn running_sums<const N: usize>(self, mut values: [u32; N]) -> [u32; N] {
         #[cfg(target_arch = "x86_64")]
         if self.is_tuned() {
             // SAFETY: a kernel is tuned only on a CPU that has these features.
-            return unsafe { vectors::round_up(highs, lows, chosen) };
-        }
-        let (mut values, top) = (only(highs, chosen), self.largest(highs, chosen) >> 20);
-        for (value, low) in values.iter_mut().zip(lows) {
-            let first = 1 << 23 | (*value & 0xf_ffff) << 3 | low >> 29;
-            let whole = first >> (top - (*value >> 20)).min(31);
-            *value = (whole + 1) & u32::from(*value > 0).wrapping_neg();
-        }
-        values
-    }
-
-    /// Replaces each value with the sum of itself and those before it, wrapping.
-    #[inline(always)]
-    pub fn sum_up<const N: usize>(self, values: &mut [u32; N]) {
-        #[cfg(target_arch = "x86_64")]
-        if self.is_tuned() {
-            // SAFETY: a kernel is tuned only on a CPU that has these features.
-            return unsafe { vectors::sum_up(values) };
+            return unsafe { vectors::running_sums(values) };
         }
         for at in 1..N {
             values[at] = values[at].wrapping_add(values[at - 1]);
         }
+        values
     }
 
-    /// The inverse of `sum_up`.
+    /// Subtracts `amount` from each of `values[first..]`, wrapping.
     #[inline(always)]
-    pub fn differences<const N: usize>(self, sums: &[u32; N]) -> [u32; N] {
+    pub fn subtract_from<const N: usize>(self, values: &mut [u32; N], first: usize, amount: u32) {
         #[cfg(target_arch = "x86_64")]
         if self.is_tuned() {
             // SAFETY: a kernel is tuned only on a CPU that has these features.
-            return unsafe { vectors::differences(sums) };
-        }
-        std::array::from_fn(|at| sums[at].wrapping_sub(if at > 0 { sums[at - 1] } else { 0 }))
-    }
-
-    /// Adds `change` to each of `values[first..]`, wrapping.
-    #[inline(always)]
-    pub fn add_from<const N: usize>(self, values: &mut [u32; N], first: usize, change: i32) {
-        #[cfg(target_arch = "x86_64")]
-        if self.is_tuned() {
-            // SAFETY: a kernel is tuned only on a CPU that has these features.
-            return unsafe { vectors::add_from(values, first, change) };
+            return unsafe { vectors::subtract_from(values, first, amount) };
         }
         for (value, index) in values.iter_mut().zip(0..) {
-            *value = value.wrapping_add_signed(if index >= first as i32 { change } else { 0 });
+            *value = value.wrapping_sub(if index >= first as i32 { amount } else { 0 });
         }
     }
 
-    /// A test of eight pairs, if this kernel has vectors for it: the compiler's own take twice as long.
-    ///
-    /// Each `u64` is a low and a high half. A word's low half times its factors' low half gives
-    /// `bits` in the low half; `bits` times the factors' high half gives `coin` in the high half. A
-    /// lane gives its pair's low half if `coin` is below the high half, and else `otherwise`. Its
-    /// flag is set if that difference or `!bits` is at most the factors' low half.
-    #[inline(always)]
-    pub fn try_select_by_coins(
-        self,
-        words: &[[u8; 8]; 8],
-        pairs: [u64; 8],
-        factors: [u64; 8],
-        otherwise: u32,
-    ) -> Option<([u32; 8], u8)> {
-        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-        if self.is_tuned() {
-            // SAFETY: a kernel is tuned only on a CPU that has these features.
-            return Some(unsafe { vectors::select_by_coins(words, pairs, factors, otherwise) });
-        }
-        let _ = (words, pairs, factors, otherwise);
-        None
-    }
-
-    /// Replaces words with one of two numbers, block by block, and gives how many blocks it did.
+    /// Looks up random words in an alias table, eight at a time, and gives how many blocks it did.
     ///
     /// A word's low bits are the number of a cell, of which there must be a power of two, and at most
-    /// 2^`BITS`. If its bits above the low `BITS` are less than the cell's, it gives that number, and
-    /// if they are more, the cell's low `BITS`. A block in which any are equal ends the work.
+    /// 2^`BITS`. If its bits above the low `BITS` are less than the cell's, it becomes that number, and
+    /// if they are more, the cell's low `BITS`. The work ends before a block in which any are equal, or
+    /// any word would become `unwanted`.
     #[inline(always)]
-    pub fn choose_of_two<const BITS: u32>(self, cells: &[u32], blocks: &mut [[u32; 8]]) -> usize {
+    pub fn alias_lookup<const BITS: u32>(
+        self,
+        cells: &[u32],
+        unwanted: u32,
+        blocks: &mut [[u32; 8]],
+    ) -> usize {
         assert!(cells.len().is_power_of_two() && cells.len() <= 1 << BITS.min(31));
         #[cfg(target_arch = "x86_64")]
         if self.is_tuned() {
             // SAFETY: a kernel is tuned only on a CPU that has these features.
-            return unsafe { vectors::choose_of_two::<BITS>(cells, blocks) };
+            return unsafe { vectors::alias_lookup::<BITS>(cells, unwanted, blocks) };
         }
         for (done, block) in blocks.iter_mut().enumerate() {
-            let (mut chosen, mut is_tied) = (*block, false);
+            let mut chosen = *block;
+            let mut stops = false;
             for word in &mut chosen {
                 let number = *word as usize & (cells.len() - 1);
-                let (ours, theirs) = (*word >> BITS, cells[number] >> BITS);
+                let ours = *word >> BITS;
+                let theirs = cells[number] >> BITS;
                 let other = cells[number] % (1 << BITS);
                 *word = std::hint::select_unpredictable(ours < theirs, number as u32, other);
-                is_tied |= ours == theirs;
+                stops |= (ours == theirs) | (*word == unwanted);
             }
-            if is_tied {
+            if stops {
                 return done;
             }
             *block = chosen;
         }
         blocks.len()
+    }
+
+    /// Places 32 numbers among some `ends`. A number is its word's high half times `scale`, over 2^16,
+    /// and an end counts by its high half, which must be below 2^15. Gives how many ends each number is
+    /// above, or all ones if it is at one of them or up to two below.
+    #[inline(always)]
+    pub fn count_passed(self, words: &[u32; 32], scale: u16, ends: &[u32]) -> [u16; 32] {
+        #[cfg(target_arch = "x86_64")]
+        if self.is_tuned() {
+            // SAFETY: a kernel is tuned only on a CPU that has these features.
+            return unsafe { vectors::count_passed(words, scale, ends) };
+        }
+        let numbers = words.map(|word| (((word >> 16) * u32::from(scale)) >> 16) as i16);
+        let mut passed = [0; 32];
+        let mut neared = [0; 32];
+        for end in ends.iter().map(|end| (end >> 16) as i16) {
+            for lane in 0..32 {
+                passed[lane] += u16::from(numbers[lane] > end);
+                neared[lane] += u16::from(numbers[lane] > end - 3);
+            }
+        }
+        std::array::from_fn(
+            |lane| if passed[lane] == neared[lane] { passed[lane] } else { u16::MAX },
+        )
+    }
+
+    /// The rejection step of eight lanes, if this kernel has vectors for it and no lane is in doubt.
+    /// Gives the low halves of the `pairs` that pass, from the front, and their number.
+    ///
+    /// A lane's `bounds` are a length in the low half and a step in the high half. It passes if its
+    /// coin, the low 16 bits of `coins`, times the step is below its pair's high half. It is in doubt if
+    /// that difference is under the step, or if `places` times the length is within the length of
+    /// overflowing 32 bits, or if the length is zero.
+    #[inline(always)]
+    pub fn try_reject(
+        self,
+        coins: &[u32; 8],
+        places: &[u32; 8],
+        pairs: [u64; 8],
+        bounds: &[u64; 8],
+    ) -> Option<([u32; 8], usize)> {
+        #[cfg(target_arch = "x86_64")]
+        if self.is_tuned() {
+            // SAFETY: a kernel is tuned only on a CPU that has these features.
+            return unsafe { vectors::reject(coins, places, pairs, bounds) };
+        }
+        let _ = (coins, places, pairs, bounds);
+        None
     }
 
     /// Steps eight lanes of xoshiro256++ for each block, if this kernel has vectors for it. The
@@ -181,15 +178,8 @@ impl Kernel {
     }
 }
 
-/// The values whose bit is set in `chosen`, with zero for the others.
+/// The first `N` values, with zero for those whose bit in `chosen` is clear.
 #[inline(always)]
-fn only<const N: usize>(values: &[u32; N], chosen: u64) -> [u32; N] {
-    let mut values = *values;
-    for (half, values) in values.chunks_mut(32).enumerate() {
-        let chosen = (chosen >> (32 * half)) as u32;
-        for (lane, value) in values.iter_mut().enumerate() {
-            *value &= u32::from(chosen & 1 << lane != 0).wrapping_neg();
-        }
-    }
-    values
+fn only<const N: usize>(values: &[u64], chosen: u64) -> impl Iterator<Item = u64> {
+    values.iter().zip(0..N).map(move |(value, at)| value & (chosen >> at & 1).wrapping_neg())
 }

@@ -1,4 +1,4 @@
-//! Prefetch, zeroed memory, and words as bytes.
+//! Prefetch, zeroed memory, and numbers as bytes or bits.
 
 use std::alloc::{Layout, alloc_zeroed};
 
@@ -28,10 +28,18 @@ pub fn prefetch<T>(address: *const T) {
 
 /// Has `fill` write the words as little-endian bytes.
 #[inline(always)]
-pub(crate) fn fill_words(words: &mut [u32], fill: impl FnOnce(&mut [u8])) {
+pub(crate) fn fill_as_bytes(words: &mut [u32], fill: impl FnOnce(&mut [u8])) {
     // SAFETY: the bytes are those of the words, and any of their values make a `u32`.
     fill(unsafe { std::slice::from_raw_parts_mut(words.as_mut_ptr().cast(), size_of_val(words)) });
     words.iter_mut().for_each(|word| *word = u32::from_le(*word));
+}
+
+/// Each float's bits.
+#[inline(always)]
+pub(crate) fn as_bits(floats: &[f64]) -> &[u64] {
+    const { assert!(align_of::<f64>() >= align_of::<u64>()) };
+    // SAFETY: the types have one size, the floats are aligned enough, and any bits make a `u64`.
+    unsafe { std::slice::from_raw_parts(floats.as_ptr().cast(), floats.len()) }
 }
 
 /// A type for which all-zero bytes are a value.
@@ -42,6 +50,8 @@ pub(crate) unsafe trait Zeroable: Copy {}
 
 // SAFETY: every bit pattern is a value.
 unsafe impl Zeroable for u8 {}
+// SAFETY: every bit pattern is a value.
+unsafe impl Zeroable for u16 {}
 // SAFETY: every bit pattern is a value.
 unsafe impl Zeroable for u32 {}
 // SAFETY: every bit pattern is a value.
@@ -75,6 +85,16 @@ pub(crate) fn zeroed<T: Zeroable>(len: usize) -> Result<Vec<T>> {
     let mut values = unsafe { Vec::from_raw_parts(start.cast(), len, len) };
     advise_huge_pages(&mut values);
     Ok(values)
+}
+
+/// A vector for `len` picks to be written to. A short one is quicker without the checks of `zeroed`.
+#[inline(always)]
+pub(crate) fn picks(len: usize) -> Result<Vec<usize>> {
+    if len > FRESH_PAGES_FROM / size_of::<usize>() {
+        return zeroed(len);
+    }
+    // Zeros would let the compiler call `calloc`.
+    Ok(std::iter::repeat_n(usize::MAX, len).collect())
 }
 
 const FRESH_PAGES_FROM: usize = 4096;

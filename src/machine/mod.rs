@@ -1,7 +1,6 @@
 //! All of the crate's unsafe code. It knows arrays and lanes, and nothing of what they hold.
 #![allow(unsafe_code)]
 
-mod directory;
 mod kernel;
 mod lanes;
 mod memory;
@@ -11,9 +10,8 @@ mod owner;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
-pub(crate) use self::directory::Directory;
 pub(crate) use self::kernel::Kernel;
-pub use self::kernel::{kernel_name, run_tuned};
+pub use self::kernel::{kernel_name, run_tuned, use_portable_kernel};
 pub use self::memory::prefetch;
-pub(crate) use self::memory::{advise_huge_pages, fill_words, zeroed};
+pub(crate) use self::memory::{advise_huge_pages, as_bits, fill_as_bytes, picks, zeroed};
 pub(crate) use self::owner::Owner;

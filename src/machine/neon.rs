@@ -21,37 +21,6 @@ pub fn count_at_most<const N: usize>(values: &[u32; N], limit: u32) -> usize {
     vaddvq_u32(counts) as usize
 }
 
-#[inline]
-#[target_feature(enable = "neon")]
-pub fn select_by_coins(
-    words: &[[u8; 8]; 8],
-    pairs: [u64; 8],
-    factors: [u64; 8],
-    otherwise: u32,
-) -> ([u32; 8], u8) {
-    // SAFETY: each is 64 bytes of plain integers.
-    let [words, pairs, factors]: [[[uint32x4_t; 2]; 2]; 3] =
-        unsafe { transmute([words.map(u64::from_le_bytes), pairs, factors]) };
-    let lows = |[a, b]: [uint32x4_t; 2]| vuzp1q_u32(a, b);
-    let highs = |[a, b]: [uint32x4_t; 2]| vuzp2q_u32(a, b);
-    let (mut selected, mut flags) = ([vdupq_n_u32(0); 2], 0);
-    for half in 0..2 {
-        let (first, second) = (lows(factors[half]), highs(factors[half]));
-        let bits = vmulq_u32(lows(words[half]), first);
-        let coins = highs([
-            vreinterpretq_u32_u64(vmull_u32(vget_low_u32(bits), vget_low_u32(second))),
-            vreinterpretq_u32_u64(vmull_high_u32(bits, second)),
-        ]);
-        let margins = vsubq_u32(highs(pairs[half]), coins);
-        let passed = vcgtzq_s32(vreinterpretq_s32_u32(margins));
-        selected[half] = vbslq_u32(passed, lows(pairs[half]), vdupq_n_u32(otherwise));
-        let flagged = vcleq_u32(vminq_u32(margins, vmvnq_u32(bits)), first);
-        flags |= vaddvq_u32(vandq_u32(flagged, vector([1, 2, 4, 8]))) << (4 * half);
-    }
-    // SAFETY: both types are 32 bytes of plain integers.
-    (unsafe { transmute::<[uint32x4_t; 2], [u32; 8]>(selected) }, flags as u8)
-}
-
 #[target_feature(enable = "neon")]
 pub fn xoshiro(state: &mut [[u64; 8]; 4], blocks: &mut [[u8; 64]]) {
     // SAFETY: both types are 256 bytes of plain integers.

@@ -21,26 +21,26 @@ impl<T> Owner<T> {
     pub fn is_shared(&self) -> bool {
         Arc::strong_count(&self.shared) > 1
     }
-}
 
-impl<T: Clone> Owner<T> {
-    /// As `Arc::make_mut`.
+    /// As `Arc::make_mut`, with a way to `copy` that may fail.
     #[inline(always)]
-    pub fn make_mut(&mut self) -> &mut T {
+    pub fn make_mut<E>(&mut self, copy: impl FnOnce(&T) -> Result<T, E>) -> Result<&mut T, E> {
         if !self.is_private || self.is_shared() {
-            return self.make_private();
+            self.make_private(copy)?;
         }
         // It pairs with the release of the last other owner's drop.
         fence(Ordering::Acquire);
         // SAFETY: there is no `Weak` and no other `Arc`, and a new one would have to borrow `self`.
-        unsafe { &mut *Arc::as_ptr(&self.shared).cast_mut() }
+        Ok(unsafe { &mut *Arc::as_ptr(&self.shared).cast_mut() })
     }
 
     #[cold]
-    fn make_private(&mut self) -> &mut T {
-        let value = Arc::make_mut(&mut self.shared);
+    fn make_private<E>(&mut self, copy: impl FnOnce(&T) -> Result<T, E>) -> Result<(), E> {
+        if Arc::get_mut(&mut self.shared).is_none() {
+            self.shared = Arc::new(copy(&self.shared)?);
+        }
         self.is_private = true;
-        value
+        Ok(())
     }
 }
 
@@ -65,14 +65,15 @@ mod tests {
 
     #[test]
     fn a_change_reaches_no_other_pointer() {
+        let copy = |value: &i32| Ok::<_, ()>(*value);
         let shared = Arc::new(1);
         let (weak, mut first) = (Arc::downgrade(&shared), Owner::new(shared));
-        *first.make_mut() = 2;
+        *first.make_mut(copy).unwrap() = 2;
         assert_eq!(weak.upgrade(), None);
         let mut second = first.clone();
-        *second.make_mut() += 1;
+        *second.make_mut(copy).unwrap() += 1;
         let place = std::ptr::from_ref(&*first);
-        *first.make_mut() += 5;
+        *first.make_mut(copy).unwrap() += 5;
         assert_eq!((*first, *second, place), (7, 3, std::ptr::from_ref(&*first)));
     }
 }

@@ -6,12 +6,7 @@ use std::mem::transmute;
 #[inline]
 #[target_feature(enable = "avx2,popcnt")]
 pub fn count_at_most<const N: usize>(values: &[u32; N], limit: u32) -> usize {
-    count_not_above(values, _mm256_set1_epi32(limit as i32))
-}
-
-#[inline]
-#[target_feature(enable = "avx2,popcnt")]
-fn count_not_above<const N: usize>(values: &[u32; N], limit: __m256i) -> usize {
+    let limit = _mm256_set1_epi32(limit as i32);
     const { assert!(N == 8 || N == 16 || N == 32 || N == 64) };
     let eights = values.as_chunks().0;
     let above = |part: usize| _mm256_cmpgt_epi32(vector(eights[part % (N / 8)]), limit);
@@ -29,27 +24,6 @@ fn count_not_above<const N: usize>(values: &[u32; N], limit: __m256i) -> usize {
     N - count as usize
 }
 
-/// The next point waits on this one's count, so all of that chain stays in vectors.
-#[inline]
-#[target_feature(enable = "avx2,popcnt")]
-pub fn count_and_subtract<const N: usize, const M: usize>(
-    sums: &mut [u32; N],
-    total: &mut [u32; 8],
-    bits: u32,
-    amounts: &[u32; M],
-) -> (u32, usize) {
-    let product = _mm256_mul_epu32(vector(*total), _mm256_set1_epi32(bits as i32));
-    let point = _mm256_shuffle_epi32(product, 0xf5);
-    let count = count_not_above(sums, point) % N;
-    let amount = _mm256_set1_epi32(amounts[count] as i32);
-    for eight in sums.as_chunks_mut().0 {
-        let taken = _mm256_and_si256(_mm256_cmpgt_epi32(vector(*eight), point), amount);
-        *eight = lanes(_mm256_sub_epi32(vector(*eight), taken));
-    }
-    *total = lanes(_mm256_sub_epi32(vector(*total), amount));
-    (lanes(point)[0], count)
-}
-
 #[inline(always)]
 fn vector(lanes: [u32; 8]) -> __m256i {
     // SAFETY: both types are 32 bytes of plain integers.
@@ -62,53 +36,56 @@ fn lanes(vector: __m256i) -> [u32; 8] {
     unsafe { transmute(vector) }
 }
 
-/// The `part`th eight of the values, with zero for those whose bit in `chosen` is clear.
+/// The `part`th four of the values, with zero for those past the end or whose bit in `chosen` is clear.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn only(values: &[u32], chosen: u64, part: usize) -> __m256i {
-    let bits = _mm256_setr_epi32(1, 2, 4, 8, 16, 32, 64, 128);
-    let bits = _mm256_sll_epi32(bits, _mm_cvtsi32_si128(8 * (part % 4) as i32));
-    let set = _mm256_and_si256(_mm256_set1_epi32((chosen >> (32 * (part / 4))) as i32), bits);
-    let is_clear = _mm256_cmpeq_epi32(set, _mm256_setzero_si256());
-    _mm256_andnot_si256(is_clear, vector(values.as_chunks().0[part]))
+fn only(values: &[u64], chosen: u64, part: usize) -> __m256i {
+    let chosen = chosen & !u64::MAX.unbounded_shl(values.len().min(64) as u32);
+    // Each lane's bit goes to its top.
+    let first = 63 - 4 * (part % 16) as i64;
+    let shifts = _mm256_setr_epi64x(first, first - 1, first - 2, first - 3);
+    let mask = _mm256_sllv_epi64(_mm256_set1_epi64x(chosen as i64), shifts);
+    // SAFETY: a masked load touches only the lanes whose top bit is set, and those are in `values`.
+    unsafe { _mm256_maskload_epi64(values.as_ptr().wrapping_add(4 * (part % 16)).cast(), mask) }
 }
 
 #[inline]
 #[target_feature(enable = "avx2")]
-fn largest_in_all_lanes<const N: usize>(values: &[u32; N], chosen: u64) -> __m256i {
+pub fn largest_halves<const N: usize>(values: &[u64], chosen: u64) -> u64 {
     let mut most = only(values, chosen, 0);
-    for part in 1..N / 8 {
+    for part in 1..N / 4 {
         most = _mm256_max_epu32(most, only(values, chosen, part));
     }
-    most = _mm256_max_epu32(most, _mm256_permute2x128_si256(most, most, 1));
-    most = _mm256_max_epu32(most, _mm256_shuffle_epi32(most, 0x4e));
-    _mm256_max_epu32(most, _mm256_shuffle_epi32(most, 0xb1))
+    let two = _mm_max_epu32(_mm256_castsi256_si128(most), _mm256_extracti128_si256(most, 1));
+    _mm_cvtsi128_si64(_mm_max_epu32(two, _mm_unpackhi_epi64(two, two))) as u64
 }
 
 #[inline]
 #[target_feature(enable = "avx2")]
-pub fn largest<const N: usize>(values: &[u32; N], chosen: u64) -> u32 {
-    lanes(largest_in_all_lanes(values, chosen))[0]
-}
-
-#[inline]
-#[target_feature(enable = "avx2")]
-pub fn round_up<const N: usize>(highs: &[u32; N], lows: &[u32; N], chosen: u64) -> [u32; N] {
-    let (mut values, top) = (*lows, _mm256_srli_epi32(largest_in_all_lanes(highs, chosen), 20));
-    for (part, eight) in values.as_chunks_mut::<8>().0.iter_mut().enumerate() {
-        let (high, low) = (only(highs, chosen, part), _mm256_srli_epi32(vector(*eight), 29));
-        let fraction = _mm256_and_si256(_mm256_slli_epi32(high, 3), _mm256_set1_epi32(0x7f_ffff));
-        let first = _mm256_or_si256(_mm256_or_si256(fraction, low), _mm256_set1_epi32(1 << 23));
-        let whole = _mm256_srlv_epi32(first, _mm256_sub_epi32(top, _mm256_srli_epi32(high, 20)));
-        let is_zero = _mm256_cmpeq_epi32(high, _mm256_setzero_si256());
-        *eight = lanes(_mm256_andnot_si256(is_zero, _mm256_add_epi32(whole, _mm256_set1_epi32(1))));
+pub fn round_up<const N: usize>(values: &[u64], chosen: u64, unit: u32) -> [u32; N] {
+    let one = _mm256_set1_epi64x(1);
+    let unit = _mm256_set1_epi64x(unit.into());
+    let mut all = [0; N];
+    for (part, eight) in all.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+        let mut fours = [_mm256_setzero_ps(); 2];
+        for (half, four) in fours.iter_mut().enumerate() {
+            let value = only(values, chosen, 2 * part + half);
+            let shift = _mm256_subs_epu16(_mm256_srli_epi64(value, 52), one);
+            let significand = _mm256_sub_epi64(value, _mm256_slli_epi64(shift, 52));
+            let whole = _mm256_srlv_epi64(significand, _mm256_sub_epi64(unit, shift));
+            // A true lane is −1.
+            let is_positive = _mm256_cmpgt_epi64(significand, _mm256_setzero_si256());
+            *four = _mm256_castsi256_ps(_mm256_sub_epi64(whole, is_positive));
+        }
+        let low_halves = _mm256_castps_si256(_mm256_shuffle_ps(fours[0], fours[1], 0x88));
+        *eight = lanes(_mm256_permute4x64_epi64(low_halves, 0xd8));
     }
-    values
+    all
 }
 
 #[inline]
 #[target_feature(enable = "avx2")]
-pub fn sum_up<const N: usize>(values: &mut [u32; N]) {
+pub fn running_sums<const N: usize>(mut values: [u32; N]) -> [u32; N] {
     const { assert!(N.is_multiple_of(8)) };
     let mut before = _mm256_setzero_si256();
     for eight in values.as_chunks_mut::<8>().0 {
@@ -120,89 +97,130 @@ pub fn sum_up<const N: usize>(values: &mut [u32; N]) {
         *eight = lanes(_mm256_add_epi32(_mm256_add_epi32(fours, carried), before));
         before = _mm256_add_epi32(before, _mm256_add_epi32(halves, swapped));
     }
-}
-
-#[inline]
-#[target_feature(enable = "avx2")]
-pub fn differences<const N: usize>(sums: &[u32; N]) -> [u32; N] {
-    let (mut values, mut before) = (*sums, _mm256_setzero_si256());
-    for eight in values.as_chunks_mut::<8>().0 {
-        let sums = vector(*eight);
-        let earlier = _mm256_alignr_epi8(sums, _mm256_permute2x128_si256(before, sums, 0x21), 12);
-        (*eight, before) = (lanes(_mm256_sub_epi32(sums, earlier)), sums);
-    }
     values
 }
 
 #[inline]
 #[target_feature(enable = "avx2")]
-pub fn add_from<const N: usize>(values: &mut [u32; N], first: usize, change: i32) {
+pub fn subtract_from<const N: usize>(values: &mut [u32; N], first: usize, amount: u32) {
     const { assert!(N.is_multiple_of(8)) };
-    let (first, change) = (_mm256_set1_epi32(first as i32), _mm256_set1_epi32(change));
+    let first = _mm256_set1_epi32(first as i32);
+    let amount = _mm256_set1_epi32(amount as i32);
     let mut indices = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
     for eight in values.as_chunks_mut::<8>().0 {
-        let added = _mm256_andnot_si256(_mm256_cmpgt_epi32(first, indices), change);
-        *eight = lanes(_mm256_add_epi32(vector(*eight), added));
+        let taken = _mm256_andnot_si256(_mm256_cmpgt_epi32(first, indices), amount);
+        *eight = lanes(_mm256_sub_epi32(vector(*eight), taken));
         indices = _mm256_add_epi32(indices, _mm256_set1_epi32(8));
     }
 }
 
 #[inline]
 #[target_feature(enable = "avx2")]
-pub fn select_by_coins(
-    words: &[[u8; 8]; 8],
-    pairs: [u64; 8],
-    factors: [u64; 8],
-    otherwise: u32,
-) -> ([u32; 8], u8) {
-    // SAFETY: each type is 64 bytes of plain integers.
-    let (words, pairs, factors) = unsafe {
-        (
-            transmute::<[[u8; 8]; 8], [__m256i; 2]>(*words),
-            transmute::<[u64; 8], [__m256i; 2]>(pairs),
-            transmute::<[u64; 8], [__m256i; 2]>(factors),
-        )
-    };
-    // These gather the first or second half of eight pairs, in the order 0 1 4 5 2 3 6 7.
-    let floats = |eight: [__m256i; 2]| eight.map(|four| _mm256_castsi256_ps(four));
-    let firsts = |[a, b]: [__m256; 2]| _mm256_castps_si256(_mm256_shuffle_ps(a, b, 0x88));
-    let seconds = |[a, b]: [__m256; 2]| _mm256_castps_si256(_mm256_shuffle_ps(a, b, 0xdd));
-    let in_order = |values| _mm256_permute4x64_epi64(values, 0xd8);
+pub fn count_passed(words: &[u32; 32], scale: u16, ends: &[u32]) -> [u16; 32] {
+    let high = |eight: usize| _mm256_srli_epi32(vector(words.as_chunks().0[eight]), 16);
+    let scale = _mm256_set1_epi16(scale as i16);
+    let mut numbers = [scale; 2];
+    for (half, numbers) in numbers.iter_mut().enumerate() {
+        let packed = _mm256_packus_epi32(high(2 * half), high(2 * half + 1));
+        *numbers = _mm256_mulhi_epu16(_mm256_permute4x64_epi64(packed, 0xd8), scale);
+    }
+    let mut passed = [_mm256_setzero_si256(); 2];
+    let mut neared = passed;
+    for end in ends {
+        let end = _mm256_set1_epi16((end >> 16) as i16);
+        let near = _mm256_sub_epi16(end, _mm256_set1_epi16(3));
+        for half in 0..2 {
+            // A true lane is −1.
+            passed[half] = _mm256_sub_epi16(passed[half], _mm256_cmpgt_epi16(numbers[half], end));
+            neared[half] = _mm256_sub_epi16(neared[half], _mm256_cmpgt_epi16(numbers[half], near));
+        }
+    }
+    for half in 0..2 {
+        passed[half] =
+            _mm256_or_si256(passed[half], _mm256_cmpgt_epi16(neared[half], passed[half]));
+    }
+    // SAFETY: both types are 64 bytes of plain integers.
+    unsafe { transmute::<[__m256i; 2], [u16; 32]>(passed) }
+}
 
-    let points = [0, 1].map(|half| _mm256_mul_epu32(words[half], factors[half]));
-    let margins = [0, 1].map(|half| {
-        let coins = _mm256_mul_epu32(points[half], _mm256_srli_epi64(factors[half], 32));
-        _mm256_sub_epi32(pairs[half], coins)
-    });
-    let margins = seconds(floats(margins));
-    let passed = _mm256_cmpgt_epi32(margins, _mm256_setzero_si256());
-    let selected =
-        _mm256_blendv_epi8(_mm256_set1_epi32(otherwise as i32), firsts(floats(pairs)), passed);
-    let room =
-        _mm256_min_epu32(margins, _mm256_xor_si256(firsts(floats(points)), _mm256_set1_epi32(-1)));
-    let flags = _mm256_cmpeq_epi32(room, _mm256_min_epu32(room, firsts(floats(factors))));
-    let flags = _mm256_movemask_ps(_mm256_castsi256_ps(in_order(flags))) as u8;
-    (lanes(in_order(selected)), flags)
+/// For each set of eight lanes, the numbers of its members from the lowest byte up.
+static MEMBERS: [u64; 256] = {
+    let mut all = [0; 256];
+    let mut set = 1;
+    while set < all.len() {
+        all[set] = all[set & (set - 1)] << 8 | set.trailing_zeros() as u64;
+        set += 1;
+    }
+    all
+};
+
+#[inline]
+#[target_feature(enable = "avx2,popcnt")]
+pub fn reject(
+    coins: &[u32; 8],
+    places: &[u32; 8],
+    pairs: [u64; 8],
+    bounds: &[u64; 8],
+) -> Option<([u32; 8], usize)> {
+    let (items, leads) = halves(pairs);
+    let (lens, steps) = halves(*bounds);
+    let ones = _mm256_set1_epi32(-1);
+    let is_at_most = |a, b| _mm256_cmpeq_epi32(_mm256_min_epu32(a, b), a);
+
+    let coins = _mm256_and_si256(vector(*coins), _mm256_set1_epi32(0xffff));
+    let margins = _mm256_sub_epi32(leads, _mm256_mullo_epi32(coins, steps));
+    let room = _mm256_xor_si256(_mm256_mullo_epi32(vector(*places), lens), ones);
+    let last_place = _mm256_add_epi32(lens, ones);
+    let last_step = _mm256_add_epi32(steps, ones);
+    let in_doubt = _mm256_or_si256(is_at_most(room, last_place), is_at_most(margins, last_step));
+    if _mm256_movemask_epi8(in_doubt) != 0 {
+        return None;
+    }
+    let passed = !_mm256_movemask_ps(_mm256_castsi256_ps(margins)) as u8;
+    let order = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(MEMBERS[usize::from(passed)] as i64));
+    Some((lanes(_mm256_permutevar8x32_epi32(items, order)), passed.count_ones() as usize))
+}
+
+/// The low halves of eight numbers, and their high halves.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn halves(numbers: [u64; 8]) -> (__m256i, __m256i) {
+    // SAFETY: both types are 64 bytes, and any bits make floats.
+    let [first, second] = unsafe { transmute::<[u64; 8], [__m256; 2]>(numbers) };
+    let in_order = |lanes| _mm256_permute4x64_epi64(_mm256_castps_si256(lanes), 0xd8);
+    (
+        in_order(_mm256_shuffle_ps(first, second, 0x88)),
+        in_order(_mm256_shuffle_ps(first, second, 0xdd)),
+    )
 }
 
 /// Plain loads are as quick as a gather, which some CPUs make very slow.
 #[inline]
 #[target_feature(enable = "avx2")]
-pub fn choose_of_two<const BITS: u32>(cells: &[u32], blocks: &mut [[u32; 8]]) -> usize {
+pub fn alias_lookup<const BITS: u32>(
+    cells: &[u32],
+    unwanted: u32,
+    blocks: &mut [[u32; 8]],
+) -> usize {
     let Some(mask) = cells.len().checked_sub(1) else { return 0 };
-    let [last, low] = [mask, (1 << BITS) - 1].map(|mask| _mm256_set1_epi32(mask as i32));
+    let [last, low, unwanted] =
+        [mask as u32, (1 << BITS) - 1, unwanted].map(|value| _mm256_set1_epi32(value as i32));
     let high = |values| _mm256_srl_epi32(values, _mm_cvtsi32_si128(BITS as i32));
     for (done, block) in blocks.iter_mut().enumerate() {
         let numbers = _mm256_and_si256(vector(*block), last);
         // Hidden, so that the words are loaded one by one, which is quicker than taking them from lanes.
         let words = std::hint::black_box(&*block);
         let found = vector(std::array::from_fn(|lane| cells[words[lane] as usize & mask]));
-        let (ours, theirs) = (high(vector(*block)), high(found));
-        if _mm256_movemask_epi8(_mm256_cmpeq_epi32(ours, theirs)) != 0 {
+        let ours = high(vector(*block));
+        let theirs = high(found);
+        let is_less = _mm256_cmpgt_epi32(theirs, ours);
+        let chosen = _mm256_blendv_epi8(_mm256_and_si256(found, low), numbers, is_less);
+        let is_tied = _mm256_cmpeq_epi32(ours, theirs);
+        if _mm256_movemask_epi8(_mm256_or_si256(is_tied, _mm256_cmpeq_epi32(chosen, unwanted))) != 0
+        {
             return done;
         }
-        let is_less = _mm256_cmpgt_epi32(theirs, ours);
-        *block = lanes(_mm256_blendv_epi8(_mm256_and_si256(found, low), numbers, is_less));
+        *block = lanes(chosen);
     }
     blocks.len()
 }

@@ -9,7 +9,7 @@ use super::STRETCH;
 use crate::error::{Result, check_stop};
 use crate::machine::{prefetch, run_tuned};
 use crate::table::WeightTable;
-use crate::table::envelope::Slot;
+use crate::table::buckets::Slot;
 use crate::weight::EXPONENT_OF_ONE;
 use crate::wide::Wide;
 
@@ -71,10 +71,10 @@ impl<'a> Field<'a> {
     pub fn new(table: &'a WeightTable, stop: &'a AtomicBool) -> Result<Self> {
         let (mut teams, mut runners, basis, mut heavier) =
             (Vec::new(), Vec::new(), Basis::new(), 0);
-        let weight = |slot: &Slot| table.weights()[slot.item as usize];
+        let weight = |slot: &Slot| table.weights()[slot.item() as usize];
         let fraction = |weight: f64| Wide::new(weight).split().0;
-        for bucket in table.buckets() {
-            let (slots, first) = (bucket.run.slots, runners.len());
+        for bucket in table.buckets().iter() {
+            let (slots, first) = (bucket.slots, runners.len());
             let mut logs = Vec::new();
             if slots.len() > CROWDED {
                 logs.reserve_exact(slots.len());
@@ -141,9 +141,9 @@ impl<'a> Field<'a> {
         for (position, slot) in team.slots.iter().enumerate() {
             check_stop(self.stop)?;
             if let Some(later) = team.slots.get(position + AHEAD) {
-                prefetch(&chances[later.item as usize * width]);
+                prefetch(&chances[later.item() as usize * width]);
             }
-            let chances = &mut chances[slot.item as usize * width..][..width];
+            let chances = &mut chances[slot.item() as usize * width..][..width];
             if let Some(&log) = team.logs.get(position) {
                 let shares = self.basis.shares(log);
                 for (chance, results) in chances.iter_mut().zip(&places) {

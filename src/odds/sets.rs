@@ -8,7 +8,8 @@ use super::count::State;
 use super::field::Field;
 use super::race::time_at;
 use crate::error::{Result, check_stop};
-use crate::table::{WeightTable, weight_of};
+use crate::table::WeightTable;
+use crate::table::buckets::weight_of;
 use crate::weight::Parts;
 use crate::wide::{Sum, Wide};
 
@@ -51,12 +52,12 @@ pub(super) fn log_chance_of_order(
 /// The sum of all the other weights, which is exact by bucket.
 fn weight_outside(table: &WeightTable, picks: &[usize], stop: &AtomicBool) -> Result<Sum> {
     let (mut sums, mut items, mut lightest) = (Vec::new(), 0, 0);
-    for (bucket, sum) in table.summed_buckets() {
+    for (bucket, sum) in table.buckets().summed() {
         if bucket.exponent < lightest {
             break;
         }
         sums.push((bucket.exponent, sum));
-        items += bucket.run.slots.len();
+        items += bucket.slots.len();
         if items > picks.len() {
             // An item this heavy is left, and all those far below it would be rounded away.
             lightest = lightest.max(bucket.exponent - 56 - table.positive_count().ilog2() as i32);

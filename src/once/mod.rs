@@ -1,146 +1,156 @@
-//! A draw from weights that are used a single time.
-//!
-//! Each item arrives at an exponential time of rate equal to its weight, and the first `k` win. A
-//! scan jumps over the items that miss a deadline, which tightens as entrants gather (A-ExpJ).
-//! A single pick needs no race, unless the sum of the weights is out of a float's reach.
+//! A draw from weights that are used a single time: the choice of its method.
 
-pub mod hooks;
+mod race;
 mod rows;
 mod single;
 
 use rand::Rng;
 
-pub use self::rows::{draw_rows, draw_rows_from_logs};
-use crate::error::{Result, check_enough, reserve};
+pub use self::rows::{draw_rows, draw_rows_from_logs, draw_rows_with_replacement};
+use crate::draw::Request;
+use crate::error::{Result, check_enough};
+use crate::item_tree::stored::{self, Blocks, Forest};
+use crate::item_tree::{self, Items};
 use crate::machine::Kernel;
-use crate::random::real::exponential;
-use crate::stream::jumps::Clock;
+use crate::random::words::Random;
+use crate::table::WeightTable;
 use crate::weight::{self, Weight};
-use crate::wide::Wide;
 
-/// The weights that a jump passes at once, if their sum allows.
-const BLOCK: usize = 16;
-
-/// A first deadline is guessed from this many weights, less the heaviest few, which could mislead.
-const GLANCE: usize = 64;
-const GLANCE_TRIMMED: usize = 4;
-
-/// The guess pays only if there are this many items for each pick, and for each weight glanced at.
-const GUESS_FROM_RATIO: usize = 32;
-
-/// An item's arrival time and index. The index breaks ties, so any sort gives the same order.
-type Entrant = (Wide, usize);
-
-/// `k` distinct indices with the law of [`Sampler::draw`](crate::Sampler::draw), with no table.
+/// `k` distinct indices with the law of [`Sampler::draw`](crate::Sampler::draw), from weights that
+/// you will not use again.
 ///
-/// It reads the weights once or twice, in vectors, and seldom a third time, in O(k) memory. The
-/// law is right up to rounding, at every scale of weight. For repeated draws, build a sampler.
+/// It takes O(n + k log n) time. By n and `k`, it chooses an item tree, a table or a race. The law is
+/// right up to rounding, at every scale of weight. For repeated draws, build a table or a sampler.
 ///
 /// # Errors
 /// A weight is negative, NaN or infinite, or fewer than `k` are positive. The generator is then
 /// untouched.
 ///
 /// ```
-/// let picks = tombola::draw_once(&[3u32, 0, 1], 2, &mut tombola::rand::rng())?;
+/// let picks = tombola::draw_once(&[3, 0, 1], 2, &mut tombola::rand::rng())?;
 /// assert!(picks == [0, 2] || picks == [2, 0]);
 /// # Ok::<(), tombola::Error>(())
 /// ```
+#[doc(alias("sample_weighted", "choose_multiple_weighted", "choice", "multinomial"))]
 pub fn draw_once<W: Weight, R: Rng + ?Sized>(
     weights: &[W],
     k: usize,
     rng: &mut R,
 ) -> Result<Vec<usize>> {
-    if k == 1
-        && let Some(pick) = single::pick(weights, rng)
-    {
-        return Ok(vec![pick]);
+    if k > weights.len() {
+        check_enough(k, weight::count_positive(weights)?)?;
     }
-    check_enough(k, weight::count_positive(weights)?)?;
-    let (mut picks, mut entrants) = (Vec::new(), Vec::new());
-    reserve(&mut picks, k)?;
-    reserve(&mut entrants, room_for(k).min(weights.len()))?;
-    // If too few beat the guess, the others race again: an exponential wait has no memory.
-    let mut deadline = guess_deadline(weights, k);
-    for _ in 0..2 {
-        if picks.len() == k {
-            break;
-        }
-        let mut taken = picks.clone();
-        taken.sort_unstable();
-        race(weights, k - picks.len(), deadline.take(), &taken, &mut entrants, rng);
-        picks.extend(entrants.drain(..).map(|(_, item)| item));
-    }
-    // A race with no deadline is short only if another language's thread has changed the weights.
-    check_enough(k, picks.len()).map(|()| picks)
+    let mut picks = crate::machine::picks(k)?;
+    draw_once_into(weights, &mut picks, rng).map(|()| picks)
 }
 
-/// Entrants gather in an array of this size, and are then thinned to `k`. A heap would admit fewer,
-/// and miss the cache for each when `k` is large.
-fn room_for(k: usize) -> usize {
-    k + k / 2 + 2
+/// As [`draw_once`], for `picks.len()` items. It does not allocate for up to 64 weights.
+///
+/// # Errors
+/// Those of `draw_once`. `picks` is then unchanged.
+pub fn draw_once_into<W: Weight, R: Rng + ?Sized>(
+    weights: &[W],
+    picks: &mut [usize],
+    mut rng: &mut R,
+) -> Result<()> {
+    Memory::default().draw(weights, false, &mut rng, picks)
 }
 
-/// A time by which well over `k` items have probably arrived. It spares the scan most of its early
-/// entrants, and cannot affect the law.
-fn guess_deadline(weights: &[impl Weight], k: usize) -> Option<Wide> {
-    if weights.len() / GUESS_FROM_RATIO < k.max(GLANCE) {
-        return None;
-    }
-    let stride = weights.len() / GLANCE;
-    let mut glance: [_; GLANCE] =
-        std::array::from_fn(|at| Wide::new(weights[at * stride].to_f64()));
-    glance.sort_unstable();
-    let sum =
-        glance[..GLANCE - GLANCE_TRIMMED].iter().fold(Wide::ZERO, |sum, &weight| sum + weight);
-    let arrivals = 2.0 * (k + 8) as f64;
-    (sum > Wide::ZERO).then(|| Wide::new(arrivals / stride as f64) / sum)
+/// The ways to draw once.
+enum Method {
+    /// One item tree, on the stack.
+    ItemTree,
+    /// Sums of parts, for one pick.
+    Single,
+    /// Item trees over blocks of the weights.
+    Blocks,
+    Table,
+    Race,
 }
 
-/// Leaves in `entrants`, in order, the first `k` or fewer that beat the deadline and are not `taken`.
-fn race(
-    weights: &[impl Weight],
-    k: usize,
-    deadline: Option<Wide>,
-    taken: &[usize],
-    entrants: &mut Vec<Entrant>,
-    rng: &mut (impl Rng + ?Sized),
-) {
-    let mut clock = Clock::new(exponential(rng));
-    if let Some(time) = deadline {
-        clock.set_deadline(time);
+/// A race beats the others once there are this many weights for each pick.
+const RACE_FROM: usize = 64;
+
+/// Item trees over blocks are built faster than a table, and pick more slowly. They win from this many
+/// weights for each pick.
+const BLOCKS_FROM: usize = 4;
+
+fn choose(len: usize, k: usize, with_replacement: bool) -> Method {
+    if k <= 1 {
+        Method::Single
+    } else if len <= item_tree::WIDTH {
+        Method::ItemTree
+    } else if len <= stored::MAX_ITEMS && len / BLOCKS_FROM >= k {
+        Method::Blocks
+    } else if with_replacement || len / RACE_FROM < k && len <= crate::error::MAX_ITEMS {
+        Method::Table
+    } else {
+        Method::Race
     }
-    Kernel::best().run(
-        #[inline(always)]
-        |_| {
-            let mut next = 0;
-            while next < weights.len() {
-                // A sum that overflows is not skipped, and its items are then taken one by one.
-                next += BLOCK * clock.skip(weights[next..].as_chunks().0.iter().map(block_sum));
-                let block = &weights[next..weights.len().min(next + BLOCK)];
-                let passed = clock.skip(block.iter().map(|weight| weight.to_f64()));
-                next += passed;
-                let Some(weight) = block.get(passed) else { continue };
-                let time = clock.arrive(weight.to_f64(), rng);
-                if taken.binary_search(&next).is_err() {
-                    entrants.push((time, next));
-                }
-                if entrants.len() == room_for(k) {
-                    clock.set_deadline(entrants.select_nth_unstable(k - 1).1.0);
-                    entrants.truncate(k);
-                }
-                next += 1;
+}
+
+/// What the rows of a matrix reuse.
+#[derive(Default)]
+struct Memory {
+    forest: Forest,
+    blocks: Blocks,
+}
+
+impl Memory {
+    /// Each method checks the weights as it reads them, and before it touches the generator.
+    fn draw(
+        &mut self,
+        weights: &[impl Weight],
+        with_replacement: bool,
+        rng: &mut dyn Random,
+        picks: &mut [usize],
+    ) -> Result<()> {
+        let k = picks.len();
+        let check = |positive: Option<usize>| match positive {
+            Some(1..) if with_replacement => Ok(()),
+            Some(positive) => check_enough(k, positive),
+            // This check passes only if another language's thread has changed the weights.
+            None => weight::check_weights(0, weights).and_then(|()| check_enough(k, 0)),
+        };
+        match choose(weights.len(), k, with_replacement) {
+            Method::ItemTree => {
+                let masses = &mut [0; item_tree::WIDTH][..weights.len()];
+                check(crate::machine::run_tuned(
+                    #[inline(always)]
+                    || weight::copy_bits(weights, masses),
+                ))?;
+                item_tree::draw(masses, Items::MAX, with_replacement, rng, picks);
             }
-        },
-    );
-    entrants.sort_unstable();
-    entrants.truncate(k);
-}
-
-/// In a fixed order, so that every kernel rounds alike.
-#[inline(always)]
-fn block_sum(block: &[impl Weight; BLOCK]) -> f64 {
-    let at = |index: usize| block[index].to_f64();
-    let lanes: [f64; 4] =
-        std::array::from_fn(|lane| (at(lane) + at(lane + 4)) + (at(lane + 8) + at(lane + 12)));
-    (lanes[0] + lanes[2]) + (lanes[1] + lanes[3])
+            Method::Single => match picks
+                .first_mut()
+                .and_then(|first| single::pick(weights, rng).map(|pick| *first = pick))
+            {
+                Some(()) => {}
+                None => race::draw(weights, rng, picks)?,
+            },
+            Method::Blocks => {
+                let cells = stored::cells(weights.len());
+                if self.forest.cells() < cells {
+                    self.forest = Forest::with_cells(cells)?;
+                }
+                check(Kernel::best().run(
+                    #[inline(always)]
+                    |kernel| self.forest.set(kernel, 0, weights),
+                ))?;
+                let tree = self.forest.tree(0, weights.len());
+                if with_replacement {
+                    tree.draw_with_replacement(rng, picks);
+                } else {
+                    tree.draw(&mut self.blocks, rng, picks);
+                }
+            }
+            Method::Table => {
+                let table = &WeightTable::compact(weights)?;
+                let request = Request { table, excluded: &[], with_replacement };
+                request.draw_into(&mut { rng }, None, picks)?;
+            }
+            Method::Race => race::draw(weights, rng, picks)?,
+        }
+        Ok(())
+    }
 }

@@ -1,23 +1,18 @@
-//! One draw from each row of a matrix. A short row becomes a node, and a long one runs a race.
+//! One draw from each row of a matrix, by the method that `draw_once` would choose.
 
 use rand::Rng;
 
-use super::draw_once;
-use crate::draw::node::{self, Blocks, MAX_NODE, Nodes};
-use crate::draw::{Scratch, Source, Words};
-use crate::error::{Error, Result, check_enough, check_len, reserve};
+use super::Memory;
+use crate::error::{Error, Result, check_len, reserve};
 use crate::logs::{self, REACH, TOP_EXPONENT, scaled_exp};
 use crate::machine::{Kernel, zeroed};
 use crate::random::real::exponential;
-use crate::table::table_from_vec;
+use crate::random::words::Random;
 use crate::weight::{self, Weight};
 
 /// The items out of reach may be left out if `k` others are this far above them: each would be
 /// picked with a probability under exp(−this).
 const MARGIN: f64 = 100.0;
-
-/// A race beats a node for a row that has more than this many weights for each pick.
-const RACE_FROM: usize = 512;
 
 /// A row's copy is padded to whole vectors.
 const LANES: usize = 8;
@@ -25,7 +20,7 @@ const LANES: usize = 8;
 /// One draw of `k` distinct columns from each row of a flat, row-major matrix of weights, row after
 /// row. Each has the law of [`Sampler::draw`](crate::Sampler::draw), right up to rounding.
 ///
-/// It suits weights that are used once. It builds no table, and takes memory for one row.
+/// It suits weights that are used once. It takes memory for one row.
 ///
 /// # Errors
 /// The matrix is not whole rows of at most 2^32 − 1, a weight is negative, NaN or infinite, or a row
@@ -82,7 +77,7 @@ fn draw_all<const LOGS: bool>(
     columns: usize,
     k: usize,
     replace: bool,
-    rng: &mut dyn Rng,
+    rng: &mut dyn Random,
 ) -> Result<Vec<usize>> {
     if !matrix.len().is_multiple_of(columns) {
         return Err(Error::RaggedMatrix { len: matrix.len(), columns });
@@ -94,21 +89,20 @@ fn draw_all<const LOGS: bool>(
     let needed = if replace { k.min(1) } else { k };
     Kernel::best().run(
         #[inline(always)]
-        |kernel| {
+        |_| {
             for (number, row) in rows() {
                 check_row::<LOGS>(number, row, needed)?;
             }
             let values = rows().len() as u128 * k as u128;
             let mut picks = zeroed(values.try_into().map_err(|_| Error::OutOfMemory { values })?)?;
-            let mut drawer = Drawer::new(columns, k, replace, rng)?;
+            let mut drawer = Drawer { rng, replace, memory: Memory::default() };
             let mut weights = zeroed(if LOGS { columns.next_multiple_of(LANES) } else { 0 })?;
             for ((number, row), picks) in rows().zip(picks.chunks_exact_mut(k.max(1))) {
-                drawer.ahead = (rows().len() - number) * k;
                 // Each way counts again what it reads. Another language's thread may be changing it.
                 let is_drawn = if !LOGS {
-                    drawer.draw(kernel, row, picks)?
+                    drawer.draw(row, picks)?
                 } else if exponentiate(row, &[], &mut weights) >= needed {
-                    drawer.draw(kernel, &weights[..columns], picks)?
+                    drawer.draw(&weights[..columns], picks)?
                 } else {
                     !replace && drawer.draw_far_apart(row, &mut weights, picks)?
                 };
@@ -124,62 +118,15 @@ fn draw_all<const LOGS: bool>(
 
 /// What the rows of one call share.
 struct Drawer<'a> {
-    rng: &'a mut dyn Rng,
+    rng: &'a mut dyn Random,
     replace: bool,
-    /// Room for one node, if the rows are short.
-    nodes: Option<Nodes>,
-    blocks: Blocks,
-    words: Words,
-    /// The picks that the call has still to make.
-    ahead: usize,
+    memory: Memory,
 }
 
-impl<'a> Drawer<'a> {
-    fn new(columns: usize, k: usize, replace: bool, rng: &'a mut dyn Rng) -> Result<Self> {
-        let is_short = columns <= MAX_NODE.min(RACE_FROM.saturating_mul(k));
-        let nodes = is_short.then(|| Nodes::new(node::cells(columns))).transpose()?;
-        Ok(Self {
-            rng,
-            replace,
-            nodes,
-            blocks: Blocks::default(),
-            words: Words::default(),
-            ahead: 0,
-        })
-    }
-
-    /// Fills `picks` from a row of weights, and says whether enough were positive.
-    #[inline(always)]
-    fn draw(&mut self, kernel: Kernel, row: &[impl Weight], picks: &mut [usize]) -> Result<bool> {
-        let Some(nodes) = &mut self.nodes else { return self.draw_long(row, picks) };
-        let valid = |value: f64| if weight::is_valid(value) { value } else { 0.0 };
-        let positive = nodes.set(kernel, 0, row.iter().map(|value| valid(value.to_f64())));
-        let node = nodes.node(0, row.len());
-        if positive < if self.replace { 1 } else { picks.len() } {
-            return Ok(false);
-        } else if self.replace || picks.len() == 1 {
-            for pick in picks {
-                *pick = node.pick(kernel, &mut self.rng);
-            }
-        } else {
-            let source = &mut Source::new(self.rng, &mut self.words, self.ahead);
-            node.draw(kernel, &mut self.blocks, source, picks);
-        }
-        Ok(true)
-    }
-
-    #[inline(never)]
-    fn draw_long(&mut self, row: &[impl Weight], picks: &mut [usize]) -> Result<bool> {
-        let drawn = if self.replace && picks.len() > 1 {
-            table_from_vec(weight::to_vec(row)?).and_then(|table| {
-                check_enough(1, table.positive_count())?;
-                Scratch::default().draw_repeating(&table, self.rng, picks);
-                Ok(())
-            })
-        } else {
-            draw_once(row, picks.len(), self.rng).map(|drawn| picks.copy_from_slice(&drawn))
-        };
-        match drawn {
+impl Drawer<'_> {
+    /// Fills `picks` from a row of weights, and says whether they were valid and enough were positive.
+    fn draw(&mut self, row: &[impl Weight], picks: &mut [usize]) -> Result<bool> {
+        match self.memory.draw(row, self.replace, self.rng, picks) {
             Err(error @ Error::OutOfMemory { .. }) => Err(error),
             drawn => Ok(drawn.is_ok()),
         }
@@ -207,9 +154,9 @@ impl<'a> Drawer<'a> {
         taken.copy_from_slice(first);
         Kernel::best().run(
             #[inline(always)]
-            |kernel| {
+            |_| {
                 let is_enough = exponentiate(row, first, weights) >= picks.len().max(1);
-                Ok(is_enough && self.draw(kernel, &weights[..row.len()], picks)?)
+                Ok(is_enough && self.draw(&weights[..row.len()], picks)?)
             },
         )
     }

@@ -3,7 +3,7 @@
 use rand::Rng;
 
 /// Uniform on `0..bound`, for a positive bound.
-#[inline]
+#[inline(always)]
 pub(crate) fn below(bound: u64, rng: &mut (impl Rng + ?Sized)) -> u64 {
     // Lemire's method, mirrored so that a generator stuck at zero is never refused.
     loop {
@@ -15,14 +15,54 @@ pub(crate) fn below(bound: u64, rng: &mut (impl Rng + ?Sized)) -> u64 {
     }
 }
 
-/// Stretches 32 uniform bits over `0..bound`. Returns that number and 32 uniform bits that are
-/// independent of it.
+/// A uniform number below a bound, of which only the first `BITS` random bits have been drawn.
 ///
-/// `bits × bound + below(bound)` takes each value under `2^32 × bound` in exactly one way. The
-/// fast paths leave out the second term, where it cannot matter.
-pub(crate) fn spread(bits: u32, bound: u32, rng: &mut (impl Rng + ?Sized)) -> (u32, u32) {
-    let point = u64::from(bits) * u64::from(bound) + below(bound.into(), rng);
-    ((point >> 32) as u32, point as u32)
+/// Those bits cannot be spread evenly over the range. So the number is `(bits × bound + r) / 2^BITS`,
+/// rounded down, for a further uniform `r` below the bound. That is exact, since the numerator takes
+/// each value under `2^BITS × bound` in one way. A caller draws `r` only where it could matter.
+#[derive(Clone, Copy)]
+pub(crate) struct Uniform<const BITS: u32> {
+    product: u64,
+    bound: u32,
+}
+
+impl<const BITS: u32> Uniform<BITS> {
+    /// `bits` must be below 2^`BITS`, and `bound` positive.
+    #[inline(always)]
+    pub fn new(bits: u32, bound: u32) -> Self {
+        Self { product: u64::from(bits) * u64::from(bound), bound }
+    }
+
+    /// The number is no less than this.
+    #[inline(always)]
+    pub fn least(self) -> u32 {
+        (self.product >> BITS) as u32
+    }
+
+    /// The number is no more than this.
+    #[inline(always)]
+    pub fn most(self) -> u32 {
+        ((self.product + u64::from(self.bound)) >> BITS) as u32
+    }
+
+    /// Whether the number is sure to come before the last one that is under `end`.
+    #[inline(always)]
+    pub fn is_before_last_of(self, end: u32) -> bool {
+        self.most() + 1 < end
+    }
+
+    /// Draws the rest of the number.
+    pub fn exact(self, rng: &mut (impl Rng + ?Sized)) -> u32 {
+        ((self.product + below(self.bound.into(), rng)) >> BITS) as u32
+    }
+}
+
+impl Uniform<32> {
+    /// The number, if no further bits can change it.
+    #[inline(always)]
+    pub fn if_sure(self) -> Option<u32> {
+        (self.product as u32).checked_add(self.bound).map(|_| self.least())
+    }
 }
 
 /// True with the probability that is the fractional part of `numerator / 2^shift`.

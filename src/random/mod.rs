@@ -4,6 +4,7 @@ pub(crate) mod exact;
 mod generator;
 pub(crate) mod real;
 mod salted;
+pub(crate) mod words;
 
 pub(crate) use self::salted::Salted;
 pub use generator::DefaultRng;

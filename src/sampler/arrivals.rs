@@ -3,7 +3,7 @@
 use rand::Rng;
 
 use super::Sampler;
-use crate::draw::Stocks;
+use crate::draw::Buffer;
 use crate::error::Result;
 use crate::odds::weights_left;
 use crate::random::real::exponential;
@@ -49,10 +49,10 @@ impl<R: Rng> Sampler<R> {
     }
 }
 
-/// Gives `sampler` the generator of `parent.fork(stream)`, and keeps its scratch.
+/// Gives `sampler` the generator of `parent.fork(stream)`.
 pub fn take_stream(sampler: &mut Sampler, parent: &Sampler, stream: u64) {
     sampler.rng = parent.key.child(stream).rng();
-    sampler.scratch.restock(&Stocks::lasting());
+    sampler.buffer = Some(Buffer::after(0));
 }
 
 /// A draw of `k`, and the logarithm of each pick's time. The earliest arrivals of several tables are

@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use rand::Rng;
 
 use super::Sampler;
-use crate::draw::Scratch;
-use crate::error::{Error, Result, check_enough};
+use crate::draw::{self, Buffer, Request};
+use crate::error::{Error, Result};
 use crate::machine::zeroed;
 use crate::random::Key;
 
@@ -44,65 +44,53 @@ pub fn draw_many_until(
     replace: bool,
     stop: &AtomicBool,
 ) -> Result<Vec<usize>> {
-    if replace { sampler.check_any(k) } else { check_enough(k, sampler.table.positive_count()) }?;
+    let request = Request { table: &sampler.table, excluded: &[], with_replacement: replace };
+    request.check(k)?;
     let too_large = Error::OutOfMemory { values: rounds as u128 * k as u128 };
     let mut picks = zeroed(rounds.checked_mul(k).ok_or(too_large)?)?;
     if picks.is_empty() {
         return Ok(picks);
     }
+    // Each block starts as if all the picks of this call had been made, which pay for the caches.
+    let earlier = sampler.buffer.as_ref().map_or(0, Buffer::picks);
+    let empty = Buffer::after(earlier.saturating_add(picks.len() as u64));
+    draw::prepare(request.table, Some(&empty))?;
     let key = Key::from_rng(&mut sampler.rng);
-    let table = &*sampler.table;
-    sampler.scratch.expect(table, picks.len());
     let block_len = BLOCK_PICKS.div_ceil(k) * k;
     let helpers = picks.len().div_ceil(block_len) - 1;
     let blocks = Mutex::new(picks.chunks_mut(block_len).zip(0..));
     let next_block = || blocks.lock().ok()?.next().filter(|_| !stop.load(Ordering::Relaxed));
-    // The blocks have stocks of their own, and this sampler's waits for its next call.
-    let stocks = sampler.scratch.stocks().clone();
-    let empty = stocks.lasting_beside();
-    let outcome = share_work(helpers, &mut sampler.scratch, |scratch| {
+    share_work(helpers, || {
         std::iter::from_fn(next_block).try_for_each(|(block, number)| {
             let mut rng = key.child(number).rng();
-            scratch.restock(&empty);
-            if replace {
-                scratch.draw_repeating(table, &mut rng, block);
-                return Ok(());
-            }
-            let draw = |round| scratch.draw_distinct(table, &mut rng, round);
-            block.chunks_mut(k).try_for_each(draw)
+            let mut buffer = empty.clone();
+            let draw = |round| request.draw_into(&mut rng, Some(&mut buffer), round);
+            block.chunks_mut(if replace { block_len } else { k }).try_for_each(draw)
         })
-    });
-    sampler.scratch.restock(&stocks);
-    outcome.map(|()| picks)
+    })?;
+    if let Some(buffer) = &mut sampler.buffer {
+        buffer.count(picks.len());
+    }
+    Ok(picks)
 }
 
-/// Runs `work` here, and on up to `helpers` threads of the pool, each with scratch of its own. If
-/// this thread slept instead, the system would often wake two of the pool's on its one core.
 #[cfg(feature = "parallel")]
-fn share_work(
-    helpers: usize,
-    scratch: &mut Scratch,
-    work: impl Fn(&mut Scratch) -> Result<()> + Sync,
-) -> Result<()> {
+fn share_work(helpers: usize, work: impl Fn() -> Result<()> + Sync) -> Result<()> {
     if helpers == 0 {
-        return work(scratch);
+        return work();
     }
     let mut outcomes = vec![Ok(()); helpers.min(rayon::current_num_threads() - 1)];
     rayon::in_place_scope(|scope| {
         for outcome in &mut outcomes {
-            let (mut scratch, work) = (scratch.clone(), &work);
-            scope.spawn(move |_| *outcome = work(&mut scratch));
+            let work = &work;
+            scope.spawn(move |_| *outcome = work());
         }
-        work(scratch)
+        work()
     })?;
     outcomes.into_iter().collect()
 }
 
 #[cfg(not(feature = "parallel"))]
-fn share_work(
-    _helpers: usize,
-    scratch: &mut Scratch,
-    work: impl Fn(&mut Scratch) -> Result<()>,
-) -> Result<()> {
-    work(scratch)
+fn share_work(_helpers: usize, work: impl Fn() -> Result<()>) -> Result<()> {
+    work()
 }

@@ -1,7 +1,6 @@
-//! The sampler: a table, a generator and scratch.
+//! The sampler: a table, a generator, and proposals made ahead. It draws with the table's code.
 
 pub(crate) mod arrivals;
-pub(crate) mod hooks;
 mod many;
 mod shuffled;
 #[cfg(test)]
@@ -14,13 +13,13 @@ use rand::Rng;
 
 pub use self::many::draw_many_until;
 pub use self::shuffled::{Shuffled, next_piece};
-use crate::draw::{self, Scratch, Stocks};
-use crate::error::{Error, MAX_COUNT, Result, check_enough, check_index, check_len};
-use crate::machine::{Owner, zeroed};
+use crate::draw::{self, Buffer, Request};
+use crate::error::{Error, MAX_COUNT, Result};
+use crate::machine::Owner;
 use crate::random::{DefaultRng, Key};
 use crate::saved::{Damage, Fields, Save, saved_by_serde};
 use crate::table::WeightTable;
-use crate::weight::{self, Weight};
+use crate::weight::Weight;
 
 /// Draws items in proportion to their weights, exactly, for every finite non-negative weight.
 ///
@@ -35,12 +34,14 @@ use crate::weight::{self, Weight};
 /// assert_eq!(picks, [0, 2, 3]);
 /// # Ok::<(), tombola::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct Sampler<R = DefaultRng> {
-    table: Owner<WeightTable>,
+    pub(crate) table: Owner<WeightTable>,
     rng: R,
     /// The parent of the forks' keys. Draws do not change it.
     key: Key,
-    scratch: Scratch,
+    /// Only a sampler that has a generator of its own makes proposals ahead.
+    buffer: Option<Buffer>,
 }
 
 impl Sampler {
@@ -66,15 +67,15 @@ impl Sampler {
     }
 
     fn from_key(table: Owner<WeightTable>, key: Key) -> Self {
-        Self { table, rng: key.rng(), key, scratch: Scratch::new(Stocks::lasting()) }
+        Self { table, rng: key.rng(), key, buffer: Some(Buffer::after(0)) }
     }
 }
 
 impl<R: Rng> Sampler<R> {
     /// A sampler that draws with `rng`, from which it first takes 32 bytes as the key of its forks.
     ///
-    /// No pick is kept from one call for the next, so a clone or a forked process repeats draws only
-    /// if `rng` does. That makes small draws slower than those of [`Sampler::new`].
+    /// It draws as [`WeightTable::draw`] does. No pick is kept from one call for the next, so a clone
+    /// or a forked process repeats draws only if `rng` does.
     ///
     /// Proposals may be rejected, so a generator that repeats one word for ever may stall a draw.
     ///
@@ -82,7 +83,7 @@ impl<R: Rng> Sampler<R> {
     /// Those of [`WeightTable::new`].
     pub fn with_rng<W: Weight>(weights: &[W], mut rng: R) -> Result<Self> {
         let table = Owner::new(WeightTable::new(weights)?.into());
-        Ok(Self { table, key: Key::from_rng(&mut rng), rng, scratch: Scratch::default() })
+        Ok(Self { table, key: Key::from_rng(&mut rng), rng, buffer: None })
     }
 
     /// `k` distinct indices, in the order drawn. Each pick has the probability of its weight over
@@ -91,17 +92,18 @@ impl<R: Rng> Sampler<R> {
     /// # Errors
     /// Fewer than `k` items are positive.
     pub fn draw(&mut self, k: usize) -> Result<Vec<usize>> {
-        self.draw_excluding(k, &[])
+        let mut picks = Request::distinct(&self.table, &[]).new_picks(k)?;
+        self.draw_into(&mut picks).map(|()| picks)
     }
 
-    /// As [`draw`](Self::draw), for `picks.len()` items. It does not allocate once it has made a
-    /// draw as large.
+    /// As [`draw`](Self::draw), for `picks.len()` items. It seldom allocates: only to finish
+    /// building the table, or when the draw or the table is the largest that this thread has met.
     ///
     /// # Errors
     /// Too few items are positive. `picks` is then unchanged.
     #[inline]
     pub fn draw_into(&mut self, picks: &mut [usize]) -> Result<()> {
-        self.scratch.draw_distinct(&self.table, &mut self.rng, picks)
+        Request::distinct(&self.table, &[]).draw_into(&mut self.rng, self.buffer.as_mut(), picks)
     }
 
     /// As [`draw`](Self::draw), as if the `excluded` items weighed zero. The list may have repeats.
@@ -110,18 +112,18 @@ impl<R: Rng> Sampler<R> {
     /// # Errors
     /// An index is out of range, or fewer than `k` other items are positive.
     pub fn draw_excluding(&mut self, k: usize, excluded: &[usize]) -> Result<Vec<usize>> {
-        if k > self.table.positive_count() {
-            let available = draw::count_available(&self.table, excluded)?;
-            return Err(Error::NotEnoughItems { requested: k, available });
-        }
-        let mut picks = zeroed(k)?;
-        match excluded {
-            [] => self.draw_into(&mut picks),
-            _ => {
-                self.scratch.draw_excluding(&self.table, &mut self.rng, excluded, false, &mut picks)
-            }
-        }?;
-        Ok(picks)
+        let mut picks = Request::distinct(&self.table, excluded).new_picks(k)?;
+        self.draw_excluding_into(&mut picks, excluded).map(|()| picks)
+    }
+
+    /// As [`draw_excluding`](Self::draw_excluding), for `picks.len()` items.
+    ///
+    /// # Errors
+    /// Those of `draw_excluding`. `picks` is then unchanged.
+    #[inline]
+    pub fn draw_excluding_into(&mut self, picks: &mut [usize], excluded: &[usize]) -> Result<()> {
+        let request = Request::distinct(&self.table, excluded);
+        request.draw_into(&mut self.rng, self.buffer.as_mut(), picks)
     }
 
     /// One index, in expected O(1).
@@ -130,8 +132,7 @@ impl<R: Rng> Sampler<R> {
     /// No item is positive.
     #[inline]
     pub fn draw_one(&mut self) -> Result<usize> {
-        check_enough(1, self.table.positive_count())?;
-        Ok(self.scratch.draw_one(&self.table, &mut self.rng))
+        draw::draw_one(&self.table, &mut self.rng, self.buffer.as_mut())
     }
 
     /// `k` independent picks, in expected O(k).
@@ -139,10 +140,14 @@ impl<R: Rng> Sampler<R> {
     /// # Errors
     /// `k` is positive and no item is, or the output cannot be allocated.
     pub fn draw_with_replacement(&mut self, k: usize) -> Result<Vec<usize>> {
-        self.check_any(k)?;
-        let mut picks = zeroed(k)?;
-        self.scratch.draw_repeating(&self.table, &mut self.rng, &mut picks);
-        Ok(picks)
+        self.draw_repeating(k, &[])
+    }
+
+    /// `k` independent picks, as if the `excluded` items weighed zero, in expected O(k + the list).
+    pub(crate) fn draw_repeating(&mut self, k: usize, excluded: &[usize]) -> Result<Vec<usize>> {
+        let request = Request::repeating(&self.table, excluded);
+        let mut picks = request.new_picks(k)?;
+        request.draw_into(&mut self.rng, self.buffer.as_mut(), &mut picks).map(|()| picks)
     }
 
     /// `k` independent picks as `(index, times)`, by index, without the items never picked.
@@ -156,12 +161,8 @@ impl<R: Rng> Sampler<R> {
         if k > MAX_COUNT {
             return Err(Error::TooManyPicks { requested: k });
         }
-        self.check_any(usize::try_from(k).unwrap_or(usize::MAX))?;
-        Ok(draw::counts::draw_counts(&self.table, k, &mut self.rng))
-    }
-
-    fn check_any(&self, picks: usize) -> Result<()> {
-        if self.table.positive_count() == 0 { check_enough(picks, 0) } else { Ok(()) }
+        Request::repeating(&self.table, &[]).check(usize::try_from(k).unwrap_or(usize::MAX))?;
+        draw::counts::draw_counts(&self.table, k, &mut self.rng)
     }
 
     /// All the positive items in draw order, lazily: taking j of them costs expected O(j).
@@ -196,12 +197,11 @@ impl<R> Sampler<R> {
     /// The index is out of range, or the weight is negative, NaN or infinite.
     #[inline]
     pub fn set_weight(&mut self, index: usize, weight: f64) -> Result<()> {
-        check_index(index, self.table.len())?;
-        let weight = weight::checked(index, weight)?;
-        self.table.prefetch(index);
-        self.scratch.updated = index;
-        self.table_to_update().set(index, weight);
-        Ok(())
+        self.table.check_updates(&[(index, weight)])?;
+        self.update(
+            #[inline(always)]
+            |table| table.set_checked(index, weight),
+        )
     }
 
     /// Changes several weights, all or none. The last entry for an index wins.
@@ -209,14 +209,12 @@ impl<R> Sampler<R> {
     /// # Errors
     /// Those of [`set_weight`](Self::set_weight), for the first bad entry.
     pub fn set_weights(&mut self, updates: &[(usize, f64)]) -> Result<()> {
-        for &(index, weight) in updates {
-            check_index(index, self.table.len())?;
-            weight::checked(index, weight)?;
+        self.table.check_updates(updates)?;
+        if updates.is_empty() {
+            Ok(())
+        } else {
+            self.update(|table| table.set_all_checked(updates))
         }
-        if !updates.is_empty() {
-            self.table_to_update().set_many(updates);
-        }
-        Ok(())
     }
 
     /// Adds an item and gives its index. It costs what [`set_weight`](Self::set_weight) does.
@@ -224,54 +222,56 @@ impl<R> Sampler<R> {
     /// # Errors
     /// The weight is negative, NaN or infinite, or the table is full.
     pub fn push(&mut self, weight: f64) -> Result<usize> {
-        let index = self.table.len();
-        check_len(index + 1)?;
-        let weight = weight::checked(index, weight)?;
-        self.table_to_update().push(weight);
-        Ok(index)
+        self.table.check_push(weight)?;
+        self.update(|table| table.push(weight))
     }
 
-    /// Nothing that was made ahead outlives an update.
+    /// Every update comes here, so no proposal outlives the weights that it was made from.
     #[inline(always)]
-    fn table_to_update(&mut self) -> &mut WeightTable {
-        self.scratch.void();
-        self.table.make_mut()
+    fn update<T>(&mut self, change: impl FnOnce(&mut WeightTable) -> Result<T>) -> Result<T> {
+        let outcome = change(self.table.make_mut(WeightTable::try_clone)?)?;
+        if let Some(buffer) = &mut self.buffer {
+            buffer.clear();
+        }
+        Ok(outcome)
     }
 }
+
+/// `Buffer::save`, or nothing if the generator is a caller's. A release that makes its proposals
+/// otherwise takes a new name, and passes over this field.
+const BUFFER_FIELD: &str = "buffer-1";
+
+/// What version 0.2.0 made ahead. Its first number is 0 if the generator is a caller's.
+const OLD_BUFFER_FIELD: &str = "stock-2";
 
 impl Save for Sampler {
     const KIND: &str = "Sampler";
     type Item = ();
 
     fn fields(&self) -> Fields {
-        let Self { table, rng, key, scratch } = self;
-        table.fields().with_part(key).with_part(rng).with(STOCK_FIELD, scratch.stocks().save())
+        let Self { table, rng, key, buffer } = self;
+        let fields = table.fields().with_part(key).with_part(rng);
+        fields.with(BUFFER_FIELD, buffer.iter().flat_map(Buffer::save))
     }
 
     fn restore(fields: &Fields, items: Vec<()>) -> Result<Self, Damage> {
         let table = WeightTable::restore(fields, items)?;
-        let stocks = match fields.list_if_any(STOCK_FIELD)? {
+        let buffer = match fields.list_if_any(BUFFER_FIELD)?.as_deref() {
+            Some([]) => None,
             Some(saved) => {
-                Stocks::restore(&saved, &table).ok_or(Damage::Impossible(STOCK_FIELD))?
+                Some(Buffer::restore(saved, &table).ok_or(Damage::Impossible(BUFFER_FIELD))?)
             }
-            None => Stocks::lasting(),
+            None => match fields.list_if_any::<u32>(OLD_BUFFER_FIELD)?.as_deref() {
+                Some([0, ..]) => None,
+                _ => Some(Buffer::after(0)),
+            },
         };
-        let (table, scratch) = (Owner::new(table.into()), Scratch::new(stocks));
-        Ok(Self { table, rng: fields.part()?, key: fields.part()?, scratch })
+        let table = Owner::new(table.into());
+        Ok(Self { table, rng: fields.part()?, key: fields.part()?, buffer })
     }
 }
-
-/// A release that makes its stocks otherwise takes a new name, and passes over this field.
-const STOCK_FIELD: &str = "stock-2";
 
 saved_by_serde!(Sampler);
-
-impl<R: Clone> Clone for Sampler<R> {
-    fn clone(&self) -> Self {
-        let (table, rng) = (self.table.clone(), self.rng.clone());
-        Self { table, rng, key: self.key, scratch: self.scratch.clone() }
-    }
-}
 
 impl<R> fmt::Debug for Sampler<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -1,56 +1,57 @@
-//! The table that draws read: weights in factor-of-two buckets, under a tree of partial sums.
+//! The table: the weights, and all that depends on them alone.
+//!
+//! A *small* table, of up to 64 items, is little more than its weights. A *large* one also has its
+//! buckets. The calls that draw from a table are in `draw`.
 
-pub(crate) mod envelope;
-pub(crate) mod loose;
-mod packed;
+pub(crate) mod alias;
+pub(crate) mod buckets;
+pub(crate) mod caches;
+pub(crate) mod heavy;
 mod saved;
-pub(crate) mod shortcut;
-mod sort;
 pub(crate) mod tree;
+mod update;
 
 use std::fmt;
 
-use self::envelope::{Bucket, Envelope};
-use self::loose::{Loose, make_room};
-use self::packed::Packed;
+use self::alias::AliasTable;
+use self::buckets::Buckets;
+use self::caches::{Caches, DrawCache, Envelope};
+use self::heavy::HeavyItems;
 use self::tree::Tree;
-use crate::error::{Result, check_len};
-use crate::logs;
-use crate::machine::Kernel;
-use crate::weight::{self, EXPONENT_OF_ONE, Weight};
-use crate::wide::Wide;
+use crate::error::{Result, check_len, collect, copy};
+use crate::weight::{self, Weight};
+use crate::wide::{Sum, Wide};
+use crate::{item_tree, logs};
 
-/// From this many updates, building the root anew costs less than updating their paths.
-const BATCH_FROM: usize = 16;
-
-/// Weights, preprocessed for drawing.
+/// Weights, preprocessed for drawing. Each draw borrows a generator, as rand's distributions do.
 ///
-/// Drawing never changes a table, so any number of samplers and threads can share one. It takes 16
-/// bytes per item, and is built in O(n).
+/// Drawing changes nothing that a caller can see, so any number of threads can share a table. A
+/// result depends only on the weights, the updates and the generator.
+///
+/// It is built in O(n), and the first draw finishes the building. A large table takes 16 bytes per
+/// item. Up to 131,071 items, one that has not been updated adds an alias table of 4 to 8 more.
 ///
 /// ```
-/// use std::sync::Arc;
-/// use tombola::{Sampler, WeightTable};
-///
-/// let table = Arc::new(WeightTable::new(&[1.0, 0.0, 3.0])?);
+/// let mut rng = tombola::rand::rng();
+/// let mut table = tombola::WeightTable::new(&[1, 0, 3])?;
 /// assert_eq!(table.probability(2), Some(0.75));
+/// assert!(!table.draw(2, &mut rng)?.contains(&1));
 ///
-/// let mut sampler = Sampler::from_table(table, 42);
-/// assert!(!sampler.draw(2)?.contains(&1));
+/// table.set_weight(2, 0.0)?;
+/// assert_eq!(table.draw_one(&mut rng)?, 0);
 /// # Ok::<(), tombola::Error>(())
 /// ```
 #[derive(Clone)]
+#[doc(alias("WeightedIndex", "WeightedAliasIndex", "WeightedTreeIndex"))]
 pub struct WeightTable {
     weights: Vec<f64>,
-    positive: usize,
-    layout: Layout,
-}
-
-#[derive(Clone)]
-#[expect(clippy::large_enum_variant, reason = "the large one is the usual one")]
-pub(crate) enum Layout {
-    Packed(Packed),
-    Loose(Box<Loose>),
+    positive: u32,
+    /// Whether its own draws fill its caches. After an update they do not, since a table cannot
+    /// count its draws, and the next update might throw O(n) work away.
+    is_warm: bool,
+    /// Those of a large table.
+    buckets: Option<Box<Buckets>>,
+    caches: Caches,
 }
 
 impl WeightTable {
@@ -60,6 +61,27 @@ impl WeightTable {
     /// A weight is negative, NaN or infinite, or there are more than 2^32 − 1 of them.
     pub fn new<W: Weight>(weights: &[W]) -> Result<Self> {
         Self::from_vec(weight::to_vec(weights)?)
+    }
+
+    /// As [`new`](Self::new), from an iterator of weights.
+    ///
+    /// # Errors
+    /// Those of `new`.
+    ///
+    /// ```
+    /// let words = ["a", "weighted", "draw"];
+    /// let table = tombola::WeightTable::try_from_iter(words.iter().map(|word| word.len()))?;
+    /// assert_eq!(table.weights(), [1.0, 8.0, 4.0]);
+    /// # Ok::<(), tombola::Error>(())
+    /// ```
+    pub fn try_from_iter<W: Weight>(weights: impl IntoIterator<Item = W>) -> Result<Self> {
+        let weights = weights.into_iter();
+        // One too many is enough to refuse an iterator that never ends.
+        let most = crate::error::MAX_ITEMS.saturating_add(1);
+        check_len(weights.size_hint().0)?;
+        let mut weights = collect(weights.take(most).map(|weight| weight.to_f64()))?;
+        weights.shrink_to_fit();
+        Self::from_vec(weights)
     }
 
     /// Builds a table from the natural logarithms of the weights, such as logits. −∞ is a weight of
@@ -77,24 +99,39 @@ impl WeightTable {
     /// # Ok::<(), tombola::Error>(())
     /// ```
     pub fn from_logs<W: Weight>(logs: &[W]) -> Result<Self> {
-        table_from_logs(weight::to_vec(logs)?)
+        Self::from_vec_of_logs(weight::to_vec(logs)?)
+    }
+
+    /// As `from_logs`, keeping the vector.
+    pub(crate) fn from_vec_of_logs(mut logs: Vec<f64>) -> Result<Self> {
+        logs::to_weights(&mut logs)?;
+        Self::from_vec(logs)
     }
 
     /// As `new`, keeping the vector.
-    pub(crate) fn from_vec(weights: Vec<f64>) -> Result<Self> {
-        Self::build(weights, false)
-    }
-
-    /// As `new`, for one of many tables: it gives up some speed, and its total, to stay small.
-    pub(crate) fn lean(weights: &[impl Weight]) -> Result<Self> {
-        Self::build(weight::to_vec(weights)?, true)
-    }
-
-    fn build(mut weights: Vec<f64>, is_lean: bool) -> Result<Self> {
+    pub(crate) fn from_vec(mut weights: Vec<f64>) -> Result<Self> {
         check_len(weights.len())?;
-        let range = weight::check_all(&mut weights)?;
-        let packed = Packed::new(&weights, range, is_lean)?;
-        Ok(Self { weights, positive: range.positive, layout: Layout::Packed(packed) })
+        let positive = weight::check_all(&mut weights)?.positive as u32;
+        let is_large = weights.len() > item_tree::WIDTH;
+        let buckets = is_large.then(|| Buckets::new(&weights).map(Box::new)).transpose()?;
+        Ok(Self { weights, positive, is_warm: true, buckets, caches: Caches::default() })
+    }
+
+    /// As `new`, for a table that is one of many or is drawn from once. It fills no cache, and serves
+    /// for nothing but draws.
+    pub(crate) fn compact(weights: &[impl Weight]) -> Result<Self> {
+        let mut table = Self::new(weights)?;
+        table.is_warm = false;
+        if let Some(buckets) = &mut table.buckets {
+            buckets.drop_sums();
+        }
+        Ok(table)
+    }
+
+    /// A clone without the caches, or an error in place of an abort.
+    pub(crate) fn try_clone(&self) -> Result<Self> {
+        let buckets = self.buckets.as_deref().map(Buckets::try_clone).transpose()?.map(Box::new);
+        Ok(Self { weights: copy(&self.weights)?, buckets, caches: Caches::default(), ..*self })
     }
 
     /// The number of items, those of weight zero included.
@@ -111,7 +148,7 @@ impl WeightTable {
     /// The number of items with a positive weight: the largest `k` that `draw` takes.
     #[inline]
     pub fn positive_count(&self) -> usize {
-        self.positive
+        self.positive as usize
     }
 
     /// An item's weight, or `None` if the index is out of range.
@@ -120,10 +157,22 @@ impl WeightTable {
         self.weights.get(index).copied()
     }
 
-    /// The sum of the weights, or infinity if it passes `f64::MAX`.
+    /// All the weights, by index.
+    #[inline]
+    pub fn weights(&self) -> &[f64] {
+        &self.weights
+    }
+
+    /// The sum of the weights, in O(1), or infinity if it passes `f64::MAX`.
     ///
-    /// It comes from exact sums by bucket, in O(occupied buckets), so updates leave no drift in it.
+    /// It depends on the present weights alone, so updates leave no drift in it.
+    #[inline]
     pub fn total(&self) -> f64 {
+        if self.is_small()
+            && let Some(total) = weight::careful_sum(&self.weights)
+        {
+            return total;
+        }
         self.wide_total().to_f64()
     }
 
@@ -135,140 +184,86 @@ impl WeightTable {
         Some(if weight > 0.0 { (Wide::new(weight) / self.wide_total()).to_f64() } else { 0.0 })
     }
 
+    #[inline]
     pub(crate) fn wide_total(&self) -> Wide {
-        // In fixed point, with 40 bits below the heaviest bucket's last: the sum has under 2^125.
-        const GUARD_BITS: i32 = 40;
-        let Some(top) = self.buckets().next().map(|bucket| bucket.exponent) else {
-            return Wide::ZERO;
-        };
-        let terms = self.summed_buckets().map(|(bucket, significands)| {
-            (significands << GUARD_BITS).unbounded_shr((top - bucket.exponent) as u32)
-        });
-        weight_of(terms.sum(), top - GUARD_BITS)
-    }
-
-    #[inline]
-    pub(crate) fn weights(&self) -> &[f64] {
-        &self.weights
-    }
-
-    #[inline]
-    pub(crate) fn layout(&self) -> &Layout {
-        &self.layout
-    }
-
-    #[inline]
-    pub(crate) fn tree(&self) -> &Tree {
-        match &self.layout {
-            Layout::Packed(packed) => packed.tree(),
-            Layout::Loose(loose) => loose.tree(),
+        if let Some(buckets) = &self.buckets {
+            return buckets.total();
         }
+        let past_floats = || self.weights.iter().map(|&w| Wide::new(w)).collect::<Sum>().value();
+        weight::careful_sum(&self.weights).map_or_else(past_floats, Wide::new)
     }
 
-    /// The occupied buckets, from the heaviest down.
     #[inline(always)]
-    pub(crate) fn buckets(&self) -> Buckets<'_> {
-        let place = match &self.layout {
-            Layout::Packed(_) => 0,
-            Layout::Loose(loose) => loose.heaviest(),
-        };
-        Buckets { layout: &self.layout, place }
+    pub(crate) fn is_small(&self) -> bool {
+        self.buckets.is_none()
     }
 
-    /// As `buckets`, each with the exact sum of its significands. The table must not be lean.
-    pub(crate) fn summed_buckets(&self) -> impl Iterator<Item = (Bucket<'_>, u128)> {
-        let mut buckets = self.buckets();
-        std::iter::from_fn(move || {
-            let (place, bucket) = (buckets.place, buckets.next()?);
-            let significands = match &self.layout {
-                Layout::Packed(packed) => packed.significands(place),
-                Layout::Loose(loose) => loose.bucket(place)?.1,
+    #[inline(always)]
+    pub(crate) fn is_warm(&self) -> bool {
+        self.is_warm
+    }
+
+    #[inline(always)]
+    pub(crate) fn buckets(&self) -> &Buckets {
+        self.buckets.as_deref().unwrap_or_else(|| self.small_buckets())
+    }
+
+    #[cold]
+    fn small_buckets(&self) -> &Buckets {
+        let build = || Buckets::new(&self.weights).expect("there is memory for 64 slots");
+        self.caches.buckets.get_or_init(|| Box::new(build()))
+    }
+
+    /// What a warm draw reads. The table must have a positive item.
+    #[inline(always)]
+    pub(crate) fn draw_cache(&self) -> Result<&DrawCache> {
+        self.caches.for_draws.get().map_or_else(|| self.fill_draw_cache(), Ok)
+    }
+
+    /// The same, if it is there and the table's own draws use it.
+    #[inline(always)]
+    pub(crate) fn own_draw_cache(&self) -> Option<&DrawCache> {
+        self.caches.for_draws.get().filter(|_| self.is_warm)
+    }
+
+    #[cold]
+    fn fill_draw_cache(&self) -> Result<&DrawCache> {
+        self.caches.for_draws.get_or_try_init(|| {
+            let envelope = match self.len() {
+                ..=alias::MAX_ITEMS => {
+                    Envelope::Alias(AliasTable::new(&self.weights, self.wide_total())?)
+                }
+                _ => Envelope::Buckets(Box::new(self.sum_tree())),
             };
-            Some((bucket, significands))
+            let mut cache = DrawCache { envelope, heavy: None };
+            if cache.envelope().heaviest_share() >= heavy::LEAST_SHARE {
+                cache.heavy = match &self.buckets {
+                    Some(buckets) => {
+                        HeavyItems::of_large(&self.weights, buckets, self.positive_count())
+                    }
+                    None => HeavyItems::of_small(&self.weights),
+                };
+            }
+            Ok(Box::new(cache))
         })
     }
 
-    /// At least the share of proposals that the heaviest item gets, and under twice that. An updated
-    /// tree may keep a top exponent that no item has any more.
-    #[inline(always)]
-    pub(crate) fn heaviest_share(&self) -> f32 {
-        let tree = self.tree();
-        let depth = self.buckets().peek().map_or(0, |bucket| tree.top() - bucket.exponent);
-        tree.top_share() / (1u64 << depth.min(63)) as f32
-    }
-
-    /// Asks for what an update of this item reads first.
-    #[inline(always)]
-    pub(crate) fn prefetch(&self, index: usize) {
-        if let Layout::Loose(loose) = &self.layout {
-            loose.prefetch(&self.weights, index);
-        }
-    }
-
-    /// Changes a weight. The index and the weight must have been checked.
-    #[inline]
-    pub(crate) fn set(&mut self, index: usize, weight: f64) {
-        let (loose, weights) = self.loosen();
-        let old = std::mem::replace(&mut weights[index], weight);
-        Kernel::best().run(
+    /// Sums the bucket tree, from at most 31 buckets. The table must have a positive item.
+    #[inline(never)]
+    pub(crate) fn sum_tree(&self) -> Tree {
+        let heads = self.buckets().heads();
+        crate::machine::run_tuned(
             #[inline(always)]
-            move |kernel| loose.replace(kernel, index, old, weight),
-        );
-        self.positive = self.positive + usize::from(weight > 0.0) - usize::from(old > 0.0);
+            || Tree::new(|bucket| heads[bucket], self.positive_count()),
+        )
     }
 
-    /// Changes several weights, in order. The indices and the weights must have been checked.
-    pub(crate) fn set_many(&mut self, updates: &[(usize, f64)]) {
-        if updates.len() < BATCH_FROM {
-            return updates.iter().for_each(|&(index, weight)| self.set(index, weight.abs()));
-        }
-        let (loose, weights) = self.loosen();
-        self.positive = Kernel::best().run(
-            #[inline(always)]
-            |_| loose.replace_many(weights, updates),
-        );
+    /// The bytes that it holds, beyond its own.
+    pub(crate) fn heap_bytes(&self) -> usize {
+        self.weights.capacity() * size_of::<f64>()
+            + self.buckets.as_deref().map_or(0, Buckets::heap_bytes)
+            + self.caches.heap_bytes()
     }
-
-    /// Adds an item. The weight and the new length must have been checked.
-    pub(crate) fn push(&mut self, weight: f64) {
-        let (loose, weights) = self.loosen();
-        loose.push();
-        make_room(weights);
-        weights.push(0.0);
-        self.set(self.len() - 1, weight);
-    }
-
-    /// The two parts that an update changes. The first call converts the layout.
-    #[inline(always)]
-    fn loosen(&mut self) -> (&mut Loose, &mut Vec<f64>) {
-        #[cold]
-        fn convert(table: &mut WeightTable) {
-            table.layout = Layout::Loose(Loose::new(table.len(), table.summed_buckets()));
-        }
-        if let Layout::Packed(_) = self.layout {
-            convert(self);
-        }
-        match &mut self.layout {
-            Layout::Loose(loose) => (loose, &mut self.weights),
-            Layout::Packed(_) => unreachable!("it was replaced above"),
-        }
-    }
-}
-
-/// `WeightTable::new` without the copy.
-pub fn table_from_vec(weights: Vec<f64>) -> Result<WeightTable> {
-    WeightTable::from_vec(weights)
-}
-
-/// `WeightTable::from_logs` without the copy.
-pub fn table_from_logs(mut logs: Vec<f64>) -> Result<WeightTable> {
-    logs::to_weights(&mut logs)?;
-    WeightTable::from_vec(logs)
-}
-
-/// The weight that a sum of significands of one exponent stands for.
-pub(crate) fn weight_of(significands: u128, exponent: i32) -> Wide {
-    Wide::scaled(significands as f64, exponent - EXPONENT_OF_ONE - 52)
 }
 
 impl fmt::Debug for WeightTable {
@@ -277,35 +272,5 @@ impl fmt::Debug for WeightTable {
             .field("len", &self.len())
             .field("positive_count", &self.positive)
             .finish_non_exhaustive()
-    }
-}
-
-/// A place in a table's chain of buckets.
-#[derive(Clone, Copy)]
-pub(crate) struct Buckets<'a> {
-    layout: &'a Layout,
-    place: usize,
-}
-
-impl<'a> Buckets<'a> {
-    #[inline(always)]
-    pub fn peek(mut self) -> Option<Bucket<'a>> {
-        self.next()
-    }
-}
-
-impl<'a> Iterator for Buckets<'a> {
-    type Item = Bucket<'a>;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<Bucket<'a>> {
-        let bucket;
-        match self.layout {
-            Layout::Packed(packed) => {
-                (bucket, self.place) = (packed.bucket(self.place)?, self.place + 1)
-            }
-            Layout::Loose(loose) => (bucket, _, self.place) = loose.bucket(self.place)?,
-        }
-        Some(bucket)
     }
 }

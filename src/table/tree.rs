@@ -1,119 +1,96 @@
-//! The root of the partial-sum tree: one wide node of whole numbers, rounded up.
+//! The bucket tree: partial sums over the buckets, as one wide node that a vector searches.
 //!
-//! A *mass* is a whole number with an exponent, and stands for `mass × 2^exponent` on the scale of
-//! leads: a run of slots has the mass `len × cap`. The tree counts masses in *units* of
-//! `2^unit_exponent`, with the unit chosen to bring the total near 2^30.
+//! It counts in whole *units*, a power of two that brings the total near 2^30. A child gets the
+//! whole units of its mass and a last one for the fraction, as in an item tree. Its first children
+//! are the heaviest buckets, one each. Its last is the *rest*, which stands for all lighter ones.
 
+use super::buckets::Head;
 use crate::machine::Kernel;
-use crate::weight::FULL_CAP;
+use crate::weight::{FULL_CAP, Parts};
 
-/// The children of the root.
+/// The most children of the tree.
 pub(crate) const WIDTH: usize = 32;
 
-/// The last child, which holds all that is lighter than the others.
-///
-/// Where the others are consecutive buckets, an item of the rest is under 2^-30 of the heaviest.
-/// So even 2^32 of them, each given the largest weight it could have, waste O(1) proposals.
-pub(crate) const REST: usize = WIDTH - 1;
+/// A bucket this many exponents below the top is in the rest. Its items are under 2^−30 of the
+/// heaviest, so even 2^32 of them waste O(1) proposals for each pick.
+const DEEPEST: u32 = WIDTH as u32 - 1;
 
 const TOTAL_BITS: u32 = 30;
 
-#[derive(Clone, Debug, Default, PartialEq)]
-#[repr(C, align(32))]
+/// The rest begins as soon as it would hold under 2^−this of the total. Each bucket above it takes
+/// time to sum, and each proposal that reaches it takes the slow path.
+const REST_BITS: u32 = 11;
+
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Tree {
     /// Child `c` owns the units `ends[c − 1]..ends[c]`.
     ends: [u32; WIDTH],
-    /// The last of `ends`, kept apart so that the next descent need not wait for a vector store.
+    /// The slots that each child was counted with.
+    lens: [u32; WIDTH],
+    /// The last child's end, kept apart so that a descent need not wait for a vector.
     total: u32,
+    /// A unit is one lead of this exponent.
     unit_exponent: i32,
-    /// No child with any mass has a larger exponent.
-    top: i32,
-}
-
-/// The units that a mass takes, `depth` exponents below the unit's: its whole ones, and a last one
-/// for the fraction, even if that is zero. So no positive mass vanishes, and only a last unit ever
-/// holds any excess.
-#[inline(always)]
-pub(super) fn units_for(mass: u64, depth: i32) -> u64 {
-    mass.unbounded_shr(depth as u32) + u64::from(mass > 0)
+    /// The units of one slot of the heaviest bucket.
+    heaviest_units: u32,
+    /// The child that is the rest, which is also the number of its first bucket or of an empty one.
+    rest: usize,
+    /// Each slot of the rest counts as a full cap of this exponent, the largest among them.
+    rest_exponent: i32,
+    rest_units: u32,
 }
 
 impl Tree {
-    /// A tree whose child `c` has a mass of the exponent `top − c`.
+    /// The tree over the buckets `head(0)`, `head(1)` and so on, which hold this many slots in all.
+    /// The first must not be empty. Other empty ones change no proposal.
     #[inline(always)]
-    pub fn over(masses: &[u64; WIDTH], top: i32) -> Self {
-        Self::in_units(masses, top, top + Self::unit_above_top(masses))
-    }
-
-    /// How far above the top exponent the unit must be to bring these masses near 2^30 units.
-    #[inline(always)]
-    pub fn unit_above_top(masses: &[u64; WIDTH]) -> i32 {
-        // At most 2^32 slots of 2^31 each, so the sum fits.
-        let sum: u64 = (0..WIDTH).map(|child| masses[child] >> child).sum();
-        (u64::BITS - sum.leading_zeros()).saturating_sub(TOTAL_BITS) as i32
-    }
-
-    /// The same as `over` with a given unit, which must keep the total under 2^31.
-    #[inline(always)]
-    pub fn in_units(masses: &[u64; WIDTH], top: i32, unit_exponent: i32) -> Self {
-        let mut tree = Self { ends: [0; WIDTH], total: 0, unit_exponent, top };
-        let mut units = [0; WIDTH];
-        for child in 0..WIDTH {
-            units[child] = tree.units(masses[child], top - child as i32) as u32;
+    pub fn new(head: impl Fn(usize) -> Head, slots: usize) -> Self {
+        let top = head(0);
+        let mut lens = [0; WIDTH];
+        // Masses are in leads of the top exponent. 2^32 slots of 2^31 each fit.
+        let mut masses = [0; WIDTH];
+        let mut sum = 0;
+        let mut rest = 0;
+        let mut rest_slots = slots as u64;
+        let mut rest_exponent = top.exponent();
+        while rest_slots > 0 {
+            let bucket = head(rest);
+            let depth = (top.exponent() - bucket.exponent()) as u32;
+            if depth >= DEEPEST || rest_slots << (DEEPEST - depth) < sum >> REST_BITS {
+                let occupied = (rest..).map(&head).find(|bucket| bucket.len > 0);
+                rest_exponent = occupied.map_or(0, Head::exponent);
+                break;
+            }
+            lens[rest % WIDTH] = bucket.len;
+            masses[rest % WIDTH] = bucket.mass() >> depth;
+            sum += bucket.mass() >> depth;
+            rest_slots -= u64::from(bucket.len);
+            rest += 1;
         }
-        tree.set_all(&units);
-        tree
-    }
+        let rest_depth = (top.exponent() - rest_exponent) as u32;
+        let rest_mass = (rest_slots * u64::from(FULL_CAP)).unbounded_shr(rest_depth);
+        lens[rest] = rest_slots as u32;
+        masses[rest] = rest_mass;
 
-    #[inline(always)]
-    pub fn unit_exponent(&self) -> i32 {
-        self.unit_exponent
-    }
-
-    #[inline(always)]
-    pub fn top(&self) -> i32 {
-        self.top
-    }
-
-    /// The share of proposals that a slot of the top exponent would get under a full cap.
-    #[inline(always)]
-    pub fn top_share(&self) -> f32 {
-        let units = (u64::from(FULL_CAP) << 32) >> (self.unit_exponent - self.top);
-        units as f32 / (u64::from(self.total()) << 32) as f32
-    }
-
-    /// The units that a mass of this exponent takes.
-    #[inline(always)]
-    pub fn units(&self, mass: u64, exponent: i32) -> u64 {
-        units_for(mass, self.unit_exponent - exponent)
-    }
-
-    #[inline(always)]
-    pub fn set_all(&mut self, units: &[u32; WIDTH]) {
-        let mut end = 0;
-        for (slot, units) in self.ends.iter_mut().zip(units) {
-            end += units;
-            *slot = end;
+        let shift = (sum + rest_mass).ilog2() + 1 - TOTAL_BITS;
+        let mut ends = [i32::MAX as u32; WIDTH];
+        let mut total = 0;
+        let mut units = 0;
+        for child in 0..rest + 1 {
+            units = (masses[child] >> shift) as u32 + u32::from(lens[child] > 0);
+            total += units;
+            ends[child] = total;
         }
-        self.total = end;
-    }
-
-    /// The path update: adds `change` units to a child and to every sum that holds it.
-    #[inline(always)]
-    pub fn update_path(&mut self, kernel: Kernel, child: usize, change: i32) {
-        kernel.add_from(&mut self.ends, child, change);
-        self.total = self.total.wrapping_add_signed(change);
-    }
-
-    /// The descent: the child that owns `unit`, which must be below the total.
-    #[inline(always)]
-    pub fn descend(&self, kernel: Kernel, unit: u32) -> usize {
-        kernel.count_at_most(&self.ends, unit) % WIDTH
-    }
-
-    #[inline(always)]
-    pub fn end(&self, child: usize) -> u32 {
-        self.ends[child]
+        Self {
+            ends,
+            lens,
+            total,
+            unit_exponent: top.exponent() + shift as i32,
+            heaviest_units: top.cap().unbounded_shr(shift) + 1,
+            rest,
+            rest_exponent,
+            rest_units: units,
+        }
     }
 
     #[inline(always)]
@@ -121,8 +98,78 @@ impl Tree {
         self.total
     }
 
+    /// What all the units stand for, on the scale of a weight.
+    pub fn mass(&self) -> Parts {
+        let top_bit = self.total.ilog2();
+        let significand = u64::from(self.total) << (52 - top_bit);
+        Parts { significand, exponent: self.unit_exponent + top_bit as i32 - 30 }
+    }
+
+    /// The child that is the rest. Those before it are buckets.
     #[inline(always)]
-    pub fn units_of(&self, child: usize) -> u32 {
-        self.ends[child] - child.checked_sub(1).map_or(0, |before| self.ends[before])
+    pub fn rest(&self) -> usize {
+        self.rest
+    }
+
+    pub fn rest_exponent(&self) -> i32 {
+        self.rest_exponent
+    }
+
+    /// The child that owns a unit.
+    #[inline(always)]
+    pub fn child_at(&self, kernel: Kernel, unit: u32) -> usize {
+        kernel.count_at_most(&self.ends, unit) % WIDTH
+    }
+
+    /// One past a child's last unit.
+    #[inline(always)]
+    pub fn end(&self, child: usize) -> u32 {
+        self.ends[child % WIDTH]
+    }
+
+    /// The ends of the children before the rest.
+    #[inline(always)]
+    pub fn bucket_ends(&self) -> &[u32] {
+        &self.ends[..self.rest]
+    }
+
+    /// The slots that a child is counted with.
+    #[inline(always)]
+    pub fn len(&self, child: usize) -> u32 {
+        self.lens[child % WIDTH]
+    }
+
+    /// How many bits of a mass of this exponent lie below the unit.
+    #[inline(always)]
+    pub fn fraction_bits(&self, exponent: i32) -> u32 {
+        (self.unit_exponent - exponent) as u32
+    }
+
+    /// At least the share of proposals that reach any one slot, in the tree as it was built. It
+    /// leaves out those that reach the rest, which may nearly all be rejected.
+    #[inline(always)]
+    pub fn heaviest_share(&self) -> f32 {
+        self.heaviest_units as f32 / (self.total - self.rest_units) as f32
+    }
+
+    /// The path update: counts a child as this bucket, which is its own with no more slots.
+    #[inline(always)]
+    pub fn update_path(&mut self, kernel: Kernel, child: usize, bucket: Head) {
+        let shift = self.fraction_bits(bucket.exponent());
+        let units = |len: u32| {
+            let mass = u64::from(len) * u64::from(bucket.cap());
+            mass.unbounded_shr(shift) as u32 + u32::from(len > 0)
+        };
+        let before = std::mem::replace(&mut self.lens[child % WIDTH], bucket.len);
+        let lost = units(before) - units(bucket.len);
+        kernel.subtract_from(&mut self.ends, child, lost);
+        self.total -= lost;
+    }
+
+    /// Whether path updates have left so little that the slow path would be common: an eighth of
+    /// the units are the rest's, or the last ones of the children.
+    #[inline(always)]
+    pub fn is_spent(&self) -> bool {
+        self.total / 8 < self.rest_units + WIDTH as u32
     }
 }

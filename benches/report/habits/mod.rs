@@ -35,7 +35,7 @@ pub struct Habit {
     against: &'static str,
     sizes: Sizes,
     /// Tombola's ways, of which the fastest counts.
-    ours: &'static [Method],
+    pub ours: &'static [Method],
     peers: &'static [Method],
 }
 
@@ -133,7 +133,7 @@ pub static HABITS: [Habit; 11] = [
                10,000 and 500,000 items in all, and each has made one draw.",
         against: "an alias table or a tree for each",
         sizes: Sizes::SmallTables,
-        ours: &[method("WeightTable::draw_excluding_into", many_tables::<Owning>)],
+        ours: &[method("WeightTable::draw_excluding_into", many_tables::<Borrowing>)],
         peers: &[
             method(ONE_WORD_ALIAS.name, many_tables::<OneWordAlias>),
             method(WIDE_TREE.name, many_tables::<WideTree>),
@@ -247,12 +247,13 @@ impl Sizes {
         cell
     }
 
-    /// The steps that make 2n picks.
+    /// The steps that make at least 2n picks.
     fn warm_steps(self, Cell { n, k, .. }: Cell) -> usize {
         match self {
             Self::Built | Self::Lives => 0,
             Self::SinglePicks => (2 * n).div_ceil(SAMPLES),
-            _ => (2 * n).div_ceil(k),
+            // With a changing k, a step makes half as many.
+            _ => (4 * n).div_ceil(k),
         }
     }
 }

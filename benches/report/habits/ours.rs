@@ -1,9 +1,8 @@
 //! Tombola's ways to draw, as contenders.
 
 use rand::Rng;
-use tombola::Sampler;
+use tombola::{Sampler, WeightTable};
 
-use crate::common::peers::peer_rng;
 use crate::common::tuned::{Contender, Updatable};
 
 /// A sampler with its own generator.
@@ -25,11 +24,7 @@ impl Contender for Owning {
     ) -> bool {
         match excluded {
             [] => self.0.draw_into(picks).is_ok(),
-            _ => self
-                .0
-                .draw_excluding(picks.len(), excluded)
-                .map(|new| picks.copy_from_slice(&new))
-                .is_ok(),
+            _ => self.0.draw_excluding_into(picks, excluded).is_ok(),
         }
     }
 }
@@ -42,17 +37,26 @@ impl Updatable for Owning {
     }
 }
 
-/// A sampler with a caller's generator.
+/// A table, which borrows the caller's generator.
 #[derive(Clone)]
-pub struct Borrowing(Sampler<rand::rngs::Xoshiro256PlusPlus>);
+pub struct Borrowing(WeightTable);
 
 impl Contender for Borrowing {
     fn build(weights: &[f64]) -> Option<Self> {
-        Sampler::with_rng(weights, peer_rng()).ok().map(Self)
+        WeightTable::new(weights).ok().map(Self)
     }
 
     #[inline(always)]
-    fn draw(&mut self, _: &[f64], _: &[usize], picks: &mut [usize], _: &mut impl Rng) -> bool {
-        self.0.draw_into(picks).is_ok()
+    fn draw(
+        &mut self,
+        _: &[f64],
+        excluded: &[usize],
+        picks: &mut [usize],
+        rng: &mut impl Rng,
+    ) -> bool {
+        match excluded {
+            [] => self.0.draw_into(picks, rng).is_ok(),
+            _ => self.0.draw_excluding_into(picks, excluded, rng).is_ok(),
+        }
     }
 }

@@ -1,0 +1,171 @@
+//! The choice of a route, and the thresholds of a draw. They set its speed and its seeded output,
+//! and never its law. `docs/algorithm.md` says what each earns.
+
+use super::marks::Kept;
+use super::proposer::Proposer;
+use super::request::Request;
+use crate::table::heavy::HeavyItems;
+use crate::table::{WeightTable, alias};
+
+/// The ways to draw.
+#[derive(Clone, Copy)]
+pub(super) enum Route<'a> {
+    /// An item tree over all the items of a small table.
+    ItemTree,
+    /// Proposals from the whole table, each compared with the few picks before it.
+    Compare(&'a Proposer<'a>),
+    /// Proposals from the whole table, with a mark on each pick. If repeats become too common, the
+    /// draw goes on by `ItemTree` or `Remove`.
+    Mark(&'a Proposer<'a>),
+    /// A search among the heavy items. If it stops early, the draw goes on by `ItemTree` or `Remove`.
+    Heavy(&'a HeavyItems),
+    /// Picks are removed from copies of the heaviest buckets.
+    Remove,
+}
+
+/// Up to this many items, comparing with each is quicker than marking them.
+pub(super) const FEW: usize = 8;
+
+/// The most marked items of a draw that a sampler tries at once.
+const MOST_AT_ONCE: usize = 64;
+
+/// Up to how many marked items a warm draw starts with the whole table's proposals, and is likely to
+/// end with the first few.
+#[inline(always)]
+pub(super) fn at_once_up_to(proposer: &Proposer<'_>) -> usize {
+    let flat = proposer.heavy.map_or(MOST_AT_ONCE, |heavy| heavy.dominant as usize);
+    flat.min(proposer.table.positive_count() * 3 / 4)
+}
+
+/// Comparing never gives up, so the items that it must avoid may get at most this share of proposals.
+const MOST_REPEATS: f32 = 0.6;
+
+/// `Route::Heavy` compares each pick with the excluded items, so these must not be more.
+const MOST_EXCLUDED_BY_HEAVY: usize = 16;
+
+/// The route of a draw of `k`. Only a small table can lack a `proposer`.
+#[inline(always)]
+pub(super) fn route<'a>(
+    request: Request<'_>,
+    proposer: Option<&'a Proposer<'a>>,
+    k: usize,
+) -> Route<'a> {
+    let Some(proposer) = proposer else { return Route::ItemTree };
+    let marked = request.marked(k);
+    let share = proposer.heaviest_share();
+    let excluded = request.excluded.len();
+    if request.with_replacement && excluded == 0 {
+        return Route::Compare(proposer);
+    }
+    let is_few = marked <= FEW && !request.with_replacement;
+    if is_few && compares(marked, share) {
+        Route::Compare(proposer)
+    } else if let Some(heavy) = proposer.heavy
+        && marked > heavy.dominant as usize
+        && excluded <= MOST_EXCLUDED_BY_HEAVY
+        && !request.with_replacement
+    {
+        Route::Heavy(heavy)
+    } else if proposer.is_warm || repeats(marked, share) <= 1.0 {
+        Route::Mark(proposer)
+    } else {
+        Route::Remove
+    }
+}
+
+/// Whether `Route::Compare` serves, where the heaviest item gets this share of the proposals.
+#[inline(always)]
+pub(super) fn compares(marked: usize, heaviest_share: f32) -> bool {
+    marked <= FEW && repeats(marked, heaviest_share) <= MOST_REPEATS
+}
+
+/// At least the chance that a draw's last proposal is a repeat.
+#[inline(always)]
+fn repeats(marked: usize, heaviest_share: f32) -> f32 {
+    (marked as i64 - 1) as f32 * heaviest_share
+}
+
+/// A search among the heavy items takes about as many steps as the first goes into their total.
+const LONGEST_SEARCH: u64 = 16;
+
+/// Whether to go on among the heavy items. A few last picks cost less there than another route's start.
+#[inline(always)]
+pub(super) fn keeps_searching(first_units: u64, total: u64, wanted: usize) -> bool {
+    wanted <= 6 || total / LONGEST_SEARCH <= first_units
+}
+
+/// A sampler uses the table's caches after this many picks, and two more for each item of an alias
+/// table. Those picks have cost about as much as filling the caches does.
+const WARM_FROM: u64 = 128;
+
+/// Whether a draw uses the table's caches, and fills them if it must. `picks` are those that a sampler
+/// has made since the last update. It never depends on whether the caches are there.
+#[inline(always)]
+pub(super) fn is_warm(table: &WeightTable, picks: Option<u64>) -> bool {
+    let cells = if table.len() <= alias::MAX_ITEMS { table.len() } else { 0 };
+    picks.map_or(table.is_warm(), |picks| picks >= WARM_FROM + 2 * cells as u64)
+}
+
+/// After an update, this many single picks are made one by one before any is made ahead.
+pub(super) const AHEAD_FROM: u64 = 8;
+
+// What steps cost, in about nanoseconds.
+
+/// An accepted proposal from the alias table, and from the buckets.
+const ALIAS_COST: f32 = 1.3;
+const DESCENT_COST: f32 = 4.0;
+
+/// A pick with its removal, and the start of a removal.
+const REMOVAL_COST: f32 = 10.0;
+const REMOVAL_START_COST: f32 = 120.0;
+
+/// A yield is judged by at least this many proposals.
+const LEAST_JUDGED: usize = 16;
+
+/// The latest proposals from the whole table, and the picks that they gave.
+#[derive(Default)]
+pub(super) struct Yield(Kept);
+
+impl Yield {
+    /// Counts some more, and says whether the picks still `wanted` would now cost less by removal.
+    #[inline(always)]
+    pub fn calls_for_removal(
+        &mut self,
+        proposer: &Proposer<'_>,
+        kept: Kept,
+        wanted: usize,
+    ) -> bool {
+        self.0.proposals += kept.proposals;
+        self.0.picks += kept.picks;
+        if self.0.proposals < LEAST_JUDGED {
+            return false;
+        }
+        let Kept { proposals, picks } = std::mem::take(&mut self.0);
+        let cost = if proposer.alias_table().is_some() { ALIAS_COST } else { DESCENT_COST };
+        let [proposals, picks, wanted] = [proposals, picks, wanted].map(|n| n as i64 as f32);
+        let start = if proposer.table.is_small() { 40.0 } else { REMOVAL_START_COST };
+        wanted * proposals * cost > picks * (wanted * REMOVAL_COST + start)
+    }
+}
+
+/// Removal copies the heaviest buckets, up to this many slots for each item that may be marked. The
+/// marked items of the other buckets then weigh no more than those that are left.
+const COPIED_PER_MARK: usize = 3;
+
+#[inline(always)]
+pub(super) fn slots_to_copy(request: Request<'_>, k: usize) -> usize {
+    let most = if request.table.is_small() { 0 } else { request.table.positive_count() };
+    request.marked(k).saturating_mul(COPIED_PER_MARK).min(most)
+}
+
+/// If one slot gets this share of proposals, a batch would be mostly repeats, and removal updates the
+/// tree after each pick.
+const ONE_BY_ONE_FROM: f32 = 1.0 / 16.0;
+
+pub(super) const CLEAN_AT: f32 = 0.7;
+
+/// How many proposals removal makes before it sums the tree again, or `None` to go one by one.
+#[inline(always)]
+pub(super) fn proposals_per_tree(heaviest_share: f32) -> Option<usize> {
+    (heaviest_share < ONE_BY_ONE_FROM).then(|| 32 + (1.5 / heaviest_share) as usize)
+}

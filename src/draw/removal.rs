@@ -1,0 +1,281 @@
+//! Removal and path updates, for a large table whose proposals would be mostly repeats.
+//!
+//! The draw copies the heaviest buckets, without their marked items, and sums a tree of its own over
+//! those copies and the table's other buckets. A pick is removed from its copy: the bucket's last
+//! slot fills the hole. A pick from any other bucket is only marked, which wastes little, since
+//! `plan::slots_to_copy` leaves far more weight above it or beside it.
+//!
+//! The table is never written, so threads can share it, and the copies need no reset.
+
+use std::cell::Cell;
+use std::hint::select_unpredictable;
+
+use rand::Rng;
+
+use super::batch::{LANES, Leaves};
+use super::descent::{Bits, Place, accepts, descend};
+use super::marks::Marks;
+use super::plan;
+use crate::error::{Result, reserve};
+use crate::machine::Kernel;
+use crate::random::words::Random;
+use crate::table::WeightTable;
+use crate::table::buckets::{Head, Slot, blank_slots};
+use crate::table::tree::Tree;
+use crate::weight::EXPONENTS;
+
+/// The memory of the copied buckets, which draws reuse.
+#[derive(Default)]
+pub(super) struct Copies {
+    heads: Vec<Head>,
+    exposures: Vec<f32>,
+    slots: Vec<Slot>,
+}
+
+impl Copies {
+    /// Makes room to copy up to this many slots.
+    #[inline(always)]
+    pub fn reserve(&mut self, slots: usize) -> Result<()> {
+        if self.slots.len() < slots { self.grow(slots) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn grow(&mut self, slots: usize) -> Result<()> {
+        let slots = slots.max(self.slots.len() + self.slots.len() / 4);
+        self.slots = Vec::new();
+        self.heads.clear();
+        reserve(&mut self.heads, EXPONENTS)?;
+        self.exposures = vec![0.0; EXPONENTS];
+        self.slots = blank_slots(slots)?;
+        Ok(())
+    }
+}
+
+/// The items that a draw may still pick, and some that it has marked.
+pub(super) struct Removal<'a> {
+    weights: &'a [f64],
+    /// The copies, from the heaviest that is not empty.
+    copied_heads: &'a mut [Head],
+    exposures: &'a mut [f32],
+    copied_slots: &'a mut [Slot],
+    /// The table's own buckets, from the same one on. Those that have a copy are not read.
+    table_heads: &'a [Head],
+    table_slots: &'a [Slot],
+    /// The slots of them all.
+    len: usize,
+}
+
+impl<'a> Removal<'a> {
+    /// Copies the heaviest buckets that hold at most `budget` slots, for which `copies` has room.
+    #[inline(always)]
+    pub fn new(
+        table: &'a WeightTable,
+        copies: &'a mut Copies,
+        mut budget: usize,
+        marked: usize,
+        marks: &mut Marks<'_>,
+    ) -> Self {
+        let table_heads = table.buckets().heads();
+        let table_slots = table.buckets().slots();
+        let copied_slots = &mut copies.slots[..];
+        let mut len = table.positive_count();
+        let mut end = 0;
+        copies.heads.clear();
+        for &head in table_heads {
+            let Some(left) = budget.checked_sub(head.len as usize) else { break };
+            budget = left;
+            let mut copy = head;
+            copy.start = end;
+            let slots = &table_slots[head.range()];
+            let copies_of = &mut copied_slots[copy.range()];
+            end += if slots.len() <= 8 * marked + 8 {
+                marks.copy_unmarked(
+                    slots.iter().copied(),
+                    Cell::from_mut(copies_of).as_slice_of_cells(),
+                )
+            } else {
+                copies_of.copy_from_slice(slots);
+                slots.len()
+            };
+            copy.len = (end - copy.start) as u32;
+            len -= (head.len - copy.len) as usize;
+            copies.heads.push(copy);
+        }
+        let copied_heads = &mut copies.heads;
+        let exposures = &mut copies.exposures[..copied_heads.len()];
+        exposures.fill(0.0);
+        Self {
+            weights: table.weights(),
+            copied_heads,
+            exposures,
+            copied_slots,
+            table_heads,
+            table_slots,
+            len,
+        }
+    }
+
+    /// Fills `wanted` with unmarked items, of which there must be enough.
+    #[inline(never)]
+    pub fn pick(
+        mut self,
+        with_replacement: bool,
+        marks: &mut Marks<'_>,
+        rng: &mut dyn Random,
+        mut wanted: &mut [usize],
+    ) {
+        Kernel::best().run(
+            #[inline(always)]
+            move |kernel| {
+                let removes = !with_replacement;
+                let mut accepted = [0; 256];
+                while !wanted.is_empty() {
+                    let tree = self.sum_tree();
+                    let Some(most) = plan::proposals_per_tree(tree.heaviest_share()) else {
+                        let accepted = &mut accepted[..wanted.len().min(64)];
+                        let count = self.propose_one_by_one(kernel, tree, removes, rng, accepted);
+                        let kept = marks.keep(with_replacement, &accepted[..count], wanted);
+                        wanted = &mut wanted[kept.picks..];
+                        continue;
+                    };
+                    let leaves = Leaves::new(&tree, self.heads(), |bucket| self.slots_of(bucket));
+                    let mut made = 0;
+                    while made < most {
+                        let size = (most - made)
+                            .min(wanted.len() + wanted.len() / 2 + 2)
+                            .min(accepted.len())
+                            .next_multiple_of(LANES);
+                        let count = leaves.propose(self.weights, rng, &mut accepted[..size]);
+                        let kept = marks.keep(with_replacement, &accepted[..count], wanted);
+                        wanted = &mut wanted[kept.picks..];
+                        if wanted.is_empty() {
+                            return;
+                        }
+                        made += size;
+                    }
+                    self.clean(&tree, made, marks);
+                }
+            },
+        );
+    }
+
+    /// The buckets as they are now, by their place from the heaviest.
+    #[inline(always)]
+    pub fn heads(&self) -> impl Fn(usize) -> Head + Copy {
+        let copied = &*self.copied_heads;
+        let table = self.table_heads;
+        move |bucket| *copied.get(bucket).unwrap_or_else(|| &table[bucket])
+    }
+
+    /// The tree of the buckets as they are now. It starts below the copies that have emptied.
+    #[inline(always)]
+    pub fn sum_tree(&mut self) -> Tree {
+        let emptied = self.copied_heads.iter().take_while(|head| head.len == 0).count();
+        self.copied_heads = &mut std::mem::take(&mut self.copied_heads)[emptied..];
+        self.exposures = &mut std::mem::take(&mut self.exposures)[emptied..];
+        self.table_heads = &self.table_heads[emptied..];
+        Tree::new(self.heads(), self.len)
+    }
+
+    /// The method as published: descend, reject, remove, and update the path. It fills `accepted`
+    /// unless the tree is spent first, and gives how many it wrote.
+    #[inline(always)]
+    fn propose_one_by_one(
+        &mut self,
+        kernel: Kernel,
+        mut tree: Tree,
+        removes: bool,
+        rng: &mut dyn Random,
+        accepted: &mut [u32],
+    ) -> usize {
+        const AT_ONCE: usize = 4;
+        let mut words = [[[0; 2]; AT_ONCE]; 2];
+        let mut found = 0;
+        loop {
+            rng.fill_words(words.as_flattened_mut().as_flattened_mut());
+            for words in &words {
+                let mut places = [None; AT_ONCE];
+                for (place, &[first, second]) in places.iter_mut().zip(words) {
+                    *place = descend(kernel, &tree, self.heads(), Bits::new(first, second), rng);
+                }
+                let mut has_left_tree = false;
+                for (place, &[first, second]) in places.into_iter().zip(words) {
+                    let Some(place) = place else { continue };
+                    let coin = Bits::new(first, second).coin;
+                    let (item, is_accepted) = self.reject_or_remove(place, coin, removes, rng);
+                    accepted[found] = item;
+                    found += usize::from(is_accepted);
+                    if found == accepted.len() {
+                        return found;
+                    } else if place.bucket < tree.rest() {
+                        tree.update_path(kernel, place.bucket, self.heads()(place.bucket));
+                    } else {
+                        has_left_tree = true;
+                    }
+                }
+                if has_left_tree || tree.is_spent() {
+                    return found;
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn slots_of(&self, bucket: usize) -> &[Slot] {
+        match self.copied_heads.get(bucket) {
+            Some(head) => &self.copied_slots[head.range()],
+            None => &self.table_slots[self.table_heads[bucket].range()],
+        }
+    }
+
+    /// Counts some proposals from this tree, and removes the marked items from each copy that is due.
+    #[inline(always)]
+    fn clean(&mut self, tree: &Tree, proposals: usize, marks: &mut Marks<'_>) {
+        let mut exposure = proposals as f32 * tree.heaviest_share();
+        let mut exponent = self.heads()(0).exponent();
+        for (head, so_far) in
+            self.copied_heads.iter_mut().zip(&mut *self.exposures).take(tree.rest())
+        {
+            exposure *= f32::from_bits(((127 - (exponent - head.exponent())) as u32) << 23);
+            exponent = head.exponent();
+            *so_far += exposure;
+            if *so_far >= plan::CLEAN_AT {
+                let slots =
+                    Cell::from_mut(&mut self.copied_slots[head.range()]).as_slice_of_cells();
+                let kept = marks.copy_unmarked(slots.iter().map(Cell::get), slots) as u32;
+                self.len -= (head.len - kept) as usize;
+                head.len = kept;
+                *so_far = 0.0;
+            }
+        }
+    }
+
+    /// The rejection step, and the removal of an accepted item from its copy. Gives the slot's item,
+    /// and whether it was accepted.
+    #[inline(always)]
+    pub fn reject_or_remove(
+        &mut self,
+        place: Place,
+        coin: u16,
+        removes: bool,
+        rng: &mut dyn Rng,
+    ) -> (u32, bool) {
+        let position = place.position as usize;
+        let Some(head) = self.copied_heads.get_mut(place.bucket) else {
+            let head = self.table_heads[place.bucket];
+            let slot = self.table_slots[head.start + position];
+            return (slot.item(), accepts(slot, head.cap(), coin, self.weights, rng));
+        };
+        // No branch, since the coin cannot be predicted.
+        let slots = &mut self.copied_slots[head.start..];
+        let slot = slots[position];
+        let is_accepted =
+            (place.position < head.len) & accepts(slot, head.cap(), coin, self.weights, rng);
+        let is_removed = is_accepted & removes;
+        slots[position] =
+            select_unpredictable(is_removed, slots[(head.len as usize).saturating_sub(1)], slot);
+        head.len -= u32::from(is_removed);
+        self.len -= usize::from(is_removed);
+        (slot.item(), is_accepted)
+    }
+}

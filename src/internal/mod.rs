@@ -1,0 +1,35 @@
+//! What the program, the Python binding and the report need beyond the public interface.
+//!
+//! This module is no part of that interface, and may change in any release.
+
+mod each_group;
+mod far_logs;
+mod once;
+mod sampler;
+
+pub use self::each_group::EachGroup;
+pub use self::far_logs::{FarApart, positions_from_logs, scale_to_kth};
+pub use self::once::*;
+pub use self::sampler::*;
+pub use crate::baselines::a_res::insertions;
+pub use crate::error::check_enough;
+pub use crate::logs::LogSum;
+#[cfg(feature = "lottery")]
+pub use crate::lottery::{LOTTERY_METHOD, check_lottery_seed, lottery_until, lottery_with_total};
+pub use crate::machine::{kernel_name, prefetch, run_tuned, use_portable_kernel};
+pub use crate::odds::{
+    inclusion_probabilities_until, log_probability_until, log_set_probability_until,
+    position_probabilities_until,
+};
+pub use crate::once::draw_rows_with_replacement;
+pub use crate::proportional::sample_size;
+pub use crate::sampler::arrivals::{draw_with_log_times, take_stream};
+pub use crate::sampler::{draw_many_until, next_piece};
+pub use crate::saved::{Damage, FORMAT, Fields, Save};
+pub use crate::stream::chao::Chao;
+pub use crate::stream::groups::{Group, GroupReservoirs, Repeats};
+pub use crate::stream::jumps::Leaders;
+pub use crate::stream::reservoir::{pushed, sample};
+pub use crate::stream::scale::{Linear, Logarithmic, Scale};
+pub use crate::subset::mean_size;
+pub use crate::weight::{check_weights, to_vec as copy_weights};
