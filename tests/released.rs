@@ -6,7 +6,7 @@ use std::iter::FusedIterator;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
-use tombola::baselines::{ARes, AliasRejection, Draw, Naive, SumTree, uniform};
+use tombola::baselines::{ARes, AliasRejection, BucketTree, Draw, Naive, SumTree, uniform};
 use tombola::rand::distr::Distribution;
 use tombola::rand::rngs::ChaCha8Rng;
 use tombola::rand::{Rng, SeedableRng};
@@ -130,7 +130,7 @@ fn baselines() -> Result<()> {
             all.push(Box::<$kind<ChaCha8Rng>>::new($kind::with_rng::<f64>(&ONLY, rng())?));
         )*};
     }
-    add!(ARes, AliasRejection, Naive, SumTree);
+    add!(ARes, AliasRejection, BucketTree, Naive, SumTree);
     for mut sampler in all {
         let mut picks = [0usize];
         let () = sampler.draw_into(&mut picks)?;

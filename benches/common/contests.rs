@@ -95,7 +95,7 @@ pub fn all(given: Option<Rc<[f64]>>) -> Vec<Contest> {
     }
     for n in (3..=8).map(|digits| 10usize.pow(digits)) {
         let mut methods = vec![TOMBOLA, BUCKETS, ALIAS, ONE_WORD_ALIAS, TREE, WIDE_TREE, DYNAMIC];
-        methods.extend([ALIAS_REJECTION, SUM_TREE]);
+        methods.extend([BUCKET_TREE, ALIAS_REJECTION, SUM_TREE]);
         methods.extend([RAND, KEYS, A_RES].iter().filter(|_| n <= 10_000_000));
         methods.extend([NAIVE].iter().filter(|_| n <= 100_000));
         add("poster", Shape("uniform"), n, 100, &methods);

@@ -3,7 +3,7 @@
 use std::hint::black_box;
 
 use rand::{Rng, SeedableRng};
-use tombola::baselines::{ARes, AliasRejection, Naive, SumTree};
+use tombola::baselines::{ARes, AliasRejection, BucketTree, Naive, SumTree};
 use tombola::{DefaultRng, Sampler, internal};
 
 use super::peers::{self, Drawer, of_trait, peer_rng};
@@ -34,6 +34,7 @@ methods! {
     WIDE_TREE, "16-way tree", |weights| tuned::wide_tree(weights, peer_rng());
     SCAN, "linear scan", |weights| tuned::linear_scan(weights, peer_rng());
     ALIAS_REJECTION, "baseline AliasRejection", |weights| of_trait(AliasRejection::seeded(weights, 1));
+    BUCKET_TREE, "baseline BucketTree", |weights| of_trait(BucketTree::seeded(weights, 1));
     SUM_TREE, "baseline SumTree", |weights| of_trait(SumTree::seeded(weights, 1));
     A_RES, "baseline ARes", |weights| of_trait(ARes::seeded(weights, 1));
     NAIVE, "baseline Naive", |weights| of_trait(Naive::seeded(weights, 1));

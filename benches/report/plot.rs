@@ -23,8 +23,8 @@ const FONT: (&str, u32) = ("sans-serif", 16);
 const TITLE_FONT: (&str, u32) = ("sans-serif", 22);
 const GRID_LINE: RGBColor = RGBColor(225, 225, 225);
 
-/// After Okabe and Ito's palette for colour-blind readers, with six more.
-const COLOURS: [(Method, RGBColor); 13] = [
+/// After Okabe and Ito's palette for colour-blind readers, with seven more.
+const COLOURS: [(Method, RGBColor); 14] = [
     (TOMBOLA, RGBColor(213, 94, 0)),
     (BUCKETS, RGBColor(250, 165, 130)),
     (ALIAS, RGBColor(0, 114, 178)),
@@ -35,6 +35,7 @@ const COLOURS: [(Method, RGBColor); 13] = [
     (ONE_WORD_ALIAS, RGBColor(30, 30, 170)),
     (WIDE_TREE, RGBColor(130, 80, 30)),
     (ALIAS_REJECTION, RGBColor(86, 180, 233)),
+    (BUCKET_TREE, RGBColor(170, 0, 50)),
     (SUM_TREE, RGBColor(140, 190, 70)),
     (A_RES, RGBColor(110, 70, 160)),
     (NAIVE, RGBColor(140, 140, 140)),

@@ -1,4 +1,5 @@
-//! The traditional methods, for comparison. [`Sampler`] is the one to use.
+//! The traditional methods, and the bucket method as it was published, for comparison. [`Sampler`]
+//! is the one to use.
 //!
 //! Each has the law of [`Sampler::draw`] up to the rounding of its floats, which can lose weights
 //! that are far below the largest.
@@ -6,6 +7,7 @@
 //! | method | time of a draw |
 //! |---|---|
 //! | [`AliasRejection`] | O(k) while repeats are rare, and unbounded otherwise, so it gives up |
+//! | [`BucketTree`] | O(k log log n), and O(n) more each time that only very light items are left |
 //! | [`SumTree`] | O(k log n) |
 //! | [`ARes`] | O(n + k log k log(n/k)), for weights in random order |
 //! | [`Naive`] | O(k n) |
@@ -65,6 +67,7 @@ macro_rules! baseline {
 
 pub(crate) mod a_res;
 mod alias;
+mod bucket_tree;
 mod naive;
 mod sum_tree;
 pub mod uniform;
@@ -73,6 +76,7 @@ use rand::Rng;
 
 pub use self::a_res::ARes;
 pub use self::alias::AliasRejection;
+pub use self::bucket_tree::BucketTree;
 pub use self::naive::Naive;
 pub use self::sum_tree::SumTree;
 use crate::error::{Result, check_enough};

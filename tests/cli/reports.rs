@@ -42,7 +42,9 @@ fn inspect_in_text() {
 #[test]
 fn compare_checks_every_method() {
     let output = run("compare examples/prizes.csv -k 3 --seed 1", "").quiet();
-    for method in ["Sampler", "AliasRejection", "SumTree", "ARes", "Naive", "draw_once"] {
+    for method in
+        ["Sampler", "BucketTree", "AliasRejection", "SumTree", "ARes", "Naive", "draw_once"]
+    {
         let is_checked = |line: &str| line.starts_with(method) && line.contains("  ok");
         assert!(output.lines().any(is_checked), "{method} is not in:\n{output}");
     }

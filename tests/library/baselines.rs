@@ -1,19 +1,21 @@
 //! The traditional methods pass the same test of the law.
 
 use rand::SeedableRng;
-use tombola::baselines::{ARes, AliasRejection, Draw, Naive, SumTree, uniform};
+use tombola::baselines::{ARes, AliasRejection, BucketTree, Draw, Naive, SumTree, uniform};
 use tombola::{DefaultRng, Error, Result, Sampler};
 
 use crate::oracle::{SCALES, distinct, mapped, scaled};
+use crate::shapes::{SHAPES, weights};
 use crate::stats::{ROUNDS, assert_law, sorted};
 
-fn methods(weights: &[f64]) -> [Box<dyn Draw>; 5] {
+fn methods(weights: &[f64]) -> [Box<dyn Draw>; 6] {
     [
         Box::new(AliasRejection::seeded(weights, 1).unwrap()),
         Box::new(SumTree::seeded(weights, 2).unwrap()),
         Box::new(Naive::seeded(weights, 3).unwrap()),
         Box::new(ARes::seeded(weights, 4).unwrap()),
         Box::new(Sampler::seeded(weights, 5).unwrap()),
+        Box::new(BucketTree::seeded(weights, 6).unwrap()),
     ]
 }
 
@@ -57,6 +59,35 @@ fn alias_rejection_gives_up_where_the_others_finish() {
     assert_eq!(alias.draw(1), Ok(vec![0]));
     for mut method in others {
         assert_eq!(method.draw(4), Ok(vec![0, 1, 2, 3]));
+    }
+}
+
+#[test]
+fn the_bucket_tree_follows_the_law_in_its_last_bucket() {
+    for (weights, k) in [
+        // Rejection inside the last bucket, which starts at 2^-5 of the total.
+        (vec![100.0, 3.0, 1.0, 0.2], 2),
+        // New buckets after the first pick, and again after the third.
+        (vec![3e-9, 1.0, 1e-9, 2e-30, 5e-30], 5),
+        // The light ones round to zero when they are normalised.
+        (vec![1e200, 1e-200, 3e-200, 2e-200], 3),
+    ] {
+        let mut tree = BucketTree::seeded(&weights, 1).unwrap();
+        assert_law(&weights, &distinct(&weights, k), ROUNDS, || tree.draw(k).unwrap());
+    }
+}
+
+#[test]
+fn the_bucket_tree_draws_every_item_of_any_weights() {
+    let mut cases = Vec::from(SHAPES.map(|shape| weights(shape, 3_000, 1)));
+    cases.push((-1074..1024).map(|exponent| libm::scalbn(1.0, exponent)).collect());
+    cases.extend([vec![f64::MAX; 9], vec![5e-324; 9], vec![f64::MAX, 5e-324], vec![5e-324]]);
+    for weights in cases {
+        let positive = Vec::from_iter((0..weights.len()).filter(|&item| weights[item] > 0.0));
+        let mut tree = BucketTree::seeded(&weights, 1).unwrap();
+        for _ in 0..2 {
+            assert_eq!(sorted(tree.draw(positive.len()).unwrap()), positive);
+        }
     }
 }
 

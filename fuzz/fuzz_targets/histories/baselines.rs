@@ -1,7 +1,7 @@
 //! The traditional methods. Their floats may lose light items, so their order is not checked.
 
 use tombola::Error;
-use tombola::baselines::{ARes, AliasRejection, Draw, Naive, SumTree, uniform};
+use tombola::baselines::{ARes, AliasRejection, BucketTree, Draw, Naive, SumTree, uniform};
 
 use crate::model::{Ask, Model};
 use crate::play::Play;
@@ -9,11 +9,12 @@ use crate::play::Play;
 pub fn history(play: &mut Play) -> Option<()> {
     let (model, words) = (Model::new(play.weights()?), play.words.clone());
     let (n, weights) = (model.len(), &*model.weights);
-    let (mut method, work_per_pick): (Box<dyn Draw>, _) = match play.input.up_to(4) {
+    let (mut method, work_per_pick): (Box<dyn Draw>, _) = match play.input.up_to(5) {
         0 => (Box::new(ARes::with_rng(weights, words).unwrap()), 10),
         1 => (Box::new(AliasRejection::with_rng(weights, words).unwrap()), 10_000),
         2 => (Box::new(Naive::with_rng(weights, words).unwrap()), n),
         3 => (Box::new(SumTree::with_rng(weights, words).unwrap()), 20),
+        4 => (Box::new(BucketTree::with_rng(weights, words).unwrap()), n),
         _ => return equal_weights(play, n),
     };
     loop {

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
-use tombola::baselines::{ARes, AliasRejection, Draw, Naive, SumTree};
+use tombola::baselines::{ARes, AliasRejection, BucketTree, Draw, Naive, SumTree};
 use tombola::internal::scale_to_kth;
 use tombola::rand::SeedableRng;
 use tombola::{DefaultRng, Error, Sampler};
@@ -31,8 +31,9 @@ const MOST_ALIAS_PICKS: usize = 1_000_000;
 type Build = for<'a> fn(&'a [f64], u64) -> tombola::Result<Box<dyn Draw + 'a>>;
 
 /// Each method's name, the largest k to try, and its constructor.
-const METHODS: [(&str, usize, Build); 6] = [
+const METHODS: [(&str, usize, Build); 7] = [
     ("Sampler", usize::MAX, |weights, seed| Ok(Box::new(Sampler::seeded(weights, seed)?))),
+    ("BucketTree", usize::MAX, |weights, seed| Ok(Box::new(BucketTree::seeded(weights, seed)?))),
     ("AliasRejection", MOST_ALIAS_PICKS, |w, seed| Ok(Box::new(AliasRejection::seeded(w, seed)?))),
     ("SumTree", usize::MAX, |weights, seed| Ok(Box::new(SumTree::seeded(weights, seed)?))),
     ("ARes", usize::MAX, |weights, seed| Ok(Box::new(ARes::seeded(weights, seed)?))),
