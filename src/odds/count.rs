@@ -9,6 +9,7 @@ use std::ops::Range;
 use num_complex::Complex64 as Complex;
 
 use super::field::Field;
+use crate::error::{Result, collect, reserve};
 use crate::wide::Wide;
 
 /// The terms of a crowd's series.
@@ -138,7 +139,7 @@ impl Count {
     }
 
     /// Finds the chances, for the time of the last `look`.
-    pub fn distribute(&mut self, field: &Field<'_>) {
+    pub fn distribute(&mut self, field: &Field<'_>) -> Result<()> {
         let (mut light, mut heavy, mut crowds, mut alone) =
             (Crowd::default(), Crowd::default(), Vec::new(), Vec::new());
         let (mut all_but_sure, mut states) =
@@ -172,12 +173,13 @@ impl Count {
         let size = (most - self.least + 1).next_power_of_two();
         if self.roots.len() < size {
             let root = |turn: usize| libm::sincos(TAU * turn as f64 / size as f64);
-            self.roots = (0..size).map(root).map(|(sin, cos)| Complex::new(cos, sin)).collect();
+            self.roots = collect((0..size).map(root).map(|(sin, cos)| Complex::new(cos, sin)))?;
         }
         let (roots, stride) = (&self.roots[..], self.roots.len() / size);
         let root = |turns: usize| roots[turns.wrapping_mul(stride) & (roots.len() - 1)];
 
         self.chances.clear();
+        reserve(&mut self.chances, size)?;
         self.chances.resize(most - self.least + 1, 1.0 / size as f64);
         for frequency in 1..=size / 2 {
             let z = root(frequency);
@@ -203,6 +205,7 @@ impl Count {
                 *chance += value.re * root.re + value.im * root.im;
             }
         }
+        Ok(())
     }
 
     /// The chances of the counts below `k`, and of the others.

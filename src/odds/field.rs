@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
 use super::STRETCH;
-use crate::error::{Result, check_stop};
+use crate::error::{Result, check_stop, collect, reserve};
 use crate::machine::{prefetch, run_tuned};
 use crate::table::WeightTable;
 use crate::table::envelope::Slot;
@@ -77,7 +77,7 @@ impl<'a> Field<'a> {
             let (slots, first) = (bucket.run.slots, runners.len());
             let mut logs = Vec::new();
             if slots.len() > CROWDED {
-                logs.reserve_exact(slots.len());
+                reserve(&mut logs, slots.len())?;
                 for slots in slots.chunks(STRETCH) {
                     check_stop(stop)?;
                     // Gathered by a loop of its own, so that the cache misses overlap.
@@ -137,7 +137,7 @@ impl<'a> Field<'a> {
         // The stand-ins' results, with those for one place side by side.
         let by_place = |place| std::array::from_fn(|runner| results[runner * width + place]);
         let places: Vec<[f64; STAND_INS]> =
-            (0..width).filter(|_| team.is_crowded()).map(by_place).collect();
+            collect((0..width).filter(|_| team.is_crowded()).map(by_place))?;
         for (position, slot) in team.slots.iter().enumerate() {
             check_stop(self.stop)?;
             if let Some(later) = team.slots.get(position + AHEAD) {

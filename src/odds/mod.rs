@@ -1,19 +1,21 @@
 //! The law of a draw, computed. `docs/odds.md` gives the method.
 //!
 //! A draw is a race: each item arrives at an exponential time of rate equal to its weight, and the
-//! first `k` win. So each chance is an integral over time.
+//! first `k` win. So each chance is an integral over time. `few` has the cases that need none.
 
 mod count;
+mod few;
 mod field;
 mod race;
 mod sets;
 
 use std::sync::atomic::AtomicBool;
 
+use self::few::MOST_ENUMERATED;
 use self::field::Field;
 use self::race::Race;
 pub(crate) use self::sets::weights_left;
-use crate::error::{Error, Result, check_enough, check_indices, check_stop};
+use crate::error::{Error, Result, check_enough, check_indices, check_stop, collect};
 use crate::machine::zeroed;
 use crate::table::WeightTable;
 
@@ -78,6 +80,13 @@ pub fn inclusion_probabilities_until(
             .iter_mut()
             .zip(table.weights())
             .for_each(|(chance, &w)| *chance = f64::from(w > 0.0));
+    } else if k == 1 {
+        few::first_pick(table.weights(), &mut chances, stop)?;
+    } else if k > 0 && table.positive_count() <= MOST_ENUMERATED {
+        check_stop(stop)?;
+        few::enumerate(table.weights(), k, |item, positions| {
+            chances[item] = positions.iter().sum::<f64>().min(1.0);
+        });
     } else if k > 0 {
         let field = Field::new(table, stop)?;
         field.give_to_items(&Race::new(&field, k).inclusion()?, &mut chances, 1)?;
@@ -94,7 +103,14 @@ pub fn position_probabilities_until(
     check_enough(k, table.positive_count())?;
     let too_large = Error::OutOfMemory { values: table.len() as u128 * k as u128 };
     let mut chances = zeroed(table.len().checked_mul(k).ok_or(too_large)?)?;
-    if k > 0 {
+    if k == 1 {
+        few::first_pick(table.weights(), &mut chances, stop)?;
+    } else if k > 0 && table.positive_count() <= MOST_ENUMERATED {
+        check_stop(stop)?;
+        few::enumerate(table.weights(), k, |item, positions| {
+            chances[item * k..][..k].copy_from_slice(positions);
+        });
+    } else if k > 0 {
         let field = Field::new(table, stop)?;
         field.give_to_items(&Race::new(&field, k).positions()?, &mut chances, k)?;
     }
@@ -132,7 +148,7 @@ fn could_draw(table: &WeightTable, picks: &[usize], stop: &AtomicBool) -> Result
     // A sort cannot be stopped, so it serves only where a bit for each item would cost more.
     let words = table.len().div_ceil(64);
     if picks.len() < words {
-        let mut sorted = picks.to_vec();
+        let mut sorted = collect(picks.iter().copied())?;
         sorted.sort_unstable();
         return Ok(sorted.is_sorted_by(|a, b| a < b) && sorted.into_iter().all(is_positive));
     }
@@ -146,4 +162,37 @@ fn could_draw(table: &WeightTable, picks: &[usize], stop: &AtomicBool) -> Result
         *word |= bit;
     }
     Ok(true)
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::random::DefaultRng;
+
+    /// The public calls enumerate such tables, so nothing else tries the race on them.
+    #[test]
+    fn the_race_agrees_with_enumeration() {
+        let mut rng = DefaultRng::seed_from_u64(1);
+        let stop = AtomicBool::new(false);
+        for spread in [1u64, 4, 30, 100, 2046].repeat(40) {
+            let least = rng.random_range(0..=2046 - spread) << 52;
+            let n = rng.random_range(2..=MOST_ENUMERATED);
+            let k = rng.random_range(1..n);
+            let weight = |_| f64::from_bits(least + rng.random_range(1..spread << 52));
+            let table = WeightTable::new(&Vec::from_iter((0..n).map(weight))).unwrap();
+            let field = Field::new(&table, &stop).unwrap();
+            let (mut chances, mut positions) = (vec![0.0; n], vec![0.0; n * k]);
+            let race = || Race::new(&field, k);
+            field.give_to_items(&race().inclusion().unwrap(), &mut chances, 1).unwrap();
+            field.give_to_items(&race().positions().unwrap(), &mut positions, k).unwrap();
+            few::enumerate(table.weights(), k, |item, expected| {
+                let chance: f64 = expected.iter().sum();
+                assert!((chances[item] - chance).abs() <= 1e-9 * chance.max(1e-290));
+                let mut pairs = positions[item * k..].iter().zip(expected);
+                assert!(pairs.all(|(found, expected)| (found - expected).abs() <= 1e-9));
+            });
+        }
+    }
 }

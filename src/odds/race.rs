@@ -4,7 +4,7 @@ use std::f64::consts::{LN_2, PI};
 
 use super::count::{Count, State};
 use super::field::Field;
-use crate::error::{Result, check_stop};
+use crate::error::{Result, check_stop, reserve};
 use crate::machine::zeroed;
 use crate::wide::Wide;
 
@@ -57,7 +57,7 @@ impl<'a> Race<'a> {
     pub fn inclusion(mut self) -> Result<Vec<f64>> {
         let (field, k) = (self.field, self.k);
         // Whoever arrives before the start is all but sure to win.
-        let (start, mut results) = (self.last_time_short_of(k), Vec::new());
+        let (start, mut results) = (self.last_time_short_of(k)?, Vec::new());
         for team in &field.teams {
             let (rate, runners) = (team.rate(time_at(start)), &field.runners[team.runners.clone()]);
             results.extend(runners.iter().map(|runner| State::at(rate * runner.fraction).arrived));
@@ -67,14 +67,15 @@ impl<'a> Race<'a> {
         let (mut at_most, mut at_least) = (Vec::new(), Vec::new());
         self.integrate(start, |count, time, width| {
             let (fewer, others) = count.split_at(k);
-            running_sums(fewer.iter(), &mut at_most);
-            running_sums(others.iter().rev(), &mut at_least);
+            running_sums(fewer.iter(), &mut at_most)?;
+            running_sums(others.iter().rev(), &mut at_least)?;
             for (result, state) in results[count.first_runner..].iter_mut().zip(&count.states) {
                 *result += width * state.density * others_short(state, &at_most, &at_least);
             }
             if let Some(team) = field.teams.get(count.teams.end) {
                 faint[count.teams.end] += width * team.rate(time) * at_most.last().unwrap_or(&0.0);
             }
+            Ok(())
         })?;
         let (mut earned, mut exponent) = (0.0, 0);
         for (team, own) in field.teams.iter().zip(faint) {
@@ -87,7 +88,7 @@ impl<'a> Race<'a> {
 
     /// For each runner, its chance of each of the first `k` places.
     pub fn positions(mut self) -> Result<Vec<f64>> {
-        let (k, start) = (self.k, self.last_time_short_of(1));
+        let (k, start) = (self.k, self.last_time_short_of(1)?);
         let mut results = zeroed(self.field.runners.len() * k)?;
         self.integrate(start, |count, _, width| {
             for (results, state) in
@@ -115,13 +116,14 @@ impl<'a> Race<'a> {
                         .for_each(|(&chance, count)| add(chance, count.wrapping_sub(1), factors));
                 }
             }
+            Ok(())
         })?;
         Ok(results)
     }
 
     /// A log time by which `k` items have very seldom arrived, and which is not much earlier than
     /// it need be.
-    fn last_time_short_of(&mut self, k: usize) -> f64 {
+    fn last_time_short_of(&mut self, k: usize) -> Result<f64> {
         let teams = &self.field.teams;
         let last_winner = &teams[teams.partition_point(|team| team.heavier < k) - 1];
         // Its rate is between exp(−26) and exp(4) when k − 1/2 arrivals are expected.
@@ -137,9 +139,9 @@ impl<'a> Race<'a> {
         }
         loop {
             log -= self.panel(log, -1.0);
-            self.count.distribute(self.field);
+            self.count.distribute(self.field)?;
             if self.count.split_at(k).1.iter().sum::<f64>() < IGNORED {
-                return log;
+                return Ok(log);
             }
         }
     }
@@ -159,7 +161,11 @@ impl<'a> Race<'a> {
     }
 
     /// Gives `visit` each point's count, time and width, until `k` items have all but surely arrived.
-    fn integrate(&mut self, mut log: f64, mut visit: impl FnMut(&Count, Wide, f64)) -> Result<()> {
+    fn integrate(
+        &mut self,
+        mut log: f64,
+        mut visit: impl FnMut(&Count, Wide, f64) -> Result<()>,
+    ) -> Result<()> {
         let rule = gauss_legendre();
         loop {
             let length = self.panel(log, 1.0);
@@ -167,8 +173,8 @@ impl<'a> Race<'a> {
                 check_stop(self.field.stop)?;
                 let time = time_at(log + point * length);
                 self.count.look(self.field, time);
-                self.count.distribute(self.field);
-                visit(&self.count, time, share * length);
+                self.count.distribute(self.field)?;
+                visit(&self.count, time, share * length)?;
             }
             if self.count.split_at(self.k).0.iter().sum::<f64>() < IGNORED {
                 return Ok(());
@@ -178,13 +184,18 @@ impl<'a> Race<'a> {
     }
 }
 
-fn running_sums<'a>(terms: impl Iterator<Item = &'a f64>, sums: &mut Vec<f64>) {
+fn running_sums<'a>(
+    terms: impl ExactSizeIterator<Item = &'a f64>,
+    sums: &mut Vec<f64>,
+) -> Result<()> {
     let mut sum = 0.0;
     sums.clear();
+    reserve(sums, terms.len())?;
     sums.extend(terms.map(|term| {
         sum += term;
         sum
     }));
+    Ok(())
 }
 
 /// The chance that under `k` of the other items have arrived. `at_most` ends with the chance that

@@ -7,7 +7,7 @@ use super::STRETCH;
 use super::count::State;
 use super::field::Field;
 use super::race::time_at;
-use crate::error::{Result, check_stop};
+use crate::error::{Result, check_stop, collect, reserve};
 use crate::table::{WeightTable, weight_of};
 use crate::weight::Parts;
 use crate::wide::{Sum, Wide};
@@ -15,7 +15,7 @@ use crate::wide::{Sum, Wide};
 /// The weight that is left before each of these distinct picks, and after the last. It takes
 /// O(picks), and each has a small relative error.
 pub(crate) fn weights_left(table: &WeightTable, picks: &[usize]) -> Vec<Wide> {
-    weights_left_until(table, picks, &AtomicBool::new(false)).expect("nothing sets the flag")
+    weights_left_until(table, picks, &AtomicBool::new(false)).expect("only memory can run out")
 }
 
 fn weights_left_until(
@@ -24,7 +24,7 @@ fn weights_left_until(
     stop: &AtomicBool,
 ) -> Result<Vec<Wide>> {
     let mut sum = weight_outside(table, picks, stop)?;
-    let mut left = vec![sum.value(); picks.len() + 1];
+    let mut left = collect(std::iter::repeat_n(sum.value(), picks.len() + 1))?;
     // Upwards, since subtracting the picks from a total would lose the light items.
     for (left, &pick) in left.iter_mut().zip(picks).rev() {
         check_stop(stop)?;
@@ -82,7 +82,8 @@ pub(super) fn log_chance_of_set(
     if outside == Wide::ZERO || picks.is_empty() {
         return Ok(0.0);
     }
-    let mut weights = Vec::with_capacity(picks.len());
+    let mut weights = Vec::new();
+    reserve(&mut weights, picks.len())?;
     for picks in picks.chunks(STRETCH) {
         check_stop(stop)?;
         weights.extend(picks.iter().map(|&pick| table.weights()[pick]));

@@ -107,6 +107,25 @@ proptest! {
 }
 
 #[test]
+fn tables_on_both_sides_of_the_limit_of_enumeration_have_the_enumerated_odds() {
+    for shape in ["uniform", "lognormal", "wide"] {
+        for n in [12, 13] {
+            let weights = weights(shape, n, 1);
+            assert_as_enumerated(&WeightTable::new(&weights).unwrap(), &weights);
+        }
+    }
+}
+
+#[test]
+fn equal_weights_among_few_have_the_very_same_odds() {
+    let table = WeightTable::new(&[0.3, 7.0, 0.3, 0.0, 1.1, 0.3, 7.0]).unwrap();
+    for k in 1..=6 {
+        let chances = table.inclusion_probabilities(k).unwrap();
+        assert_eq!([chances[2], chances[5], chances[6]], [chances[0], chances[0], chances[1]]);
+    }
+}
+
+#[test]
 fn a_real_lottery_has_its_published_odds() {
     let table =
         WeightTable::new(&[140u8, 140, 140, 125, 105, 90, 75, 60, 45, 30, 20, 15, 10, 5]).unwrap();
@@ -309,11 +328,12 @@ fn the_odds_end_once_their_flag_is_set() {
     for n in [3, 1000] {
         let table = &WeightTable::new(&vec![1.0; n]).unwrap();
         let errors = [
+            internal::inclusion_probabilities_until(table, 1, stop).err(),
             internal::inclusion_probabilities_until(table, 2, stop).err(),
             internal::position_probabilities_until(table, 2, stop).err(),
             internal::log_probability_until(table, &[0, 1], stop).err(),
             internal::log_set_probability_until(table, &[0, 1], stop).err(),
         ];
-        assert_eq!(errors, [const { Some(Error::Stopped) }; 4]);
+        assert_eq!(errors, [const { Some(Error::Stopped) }; 5]);
     }
 }
