@@ -15,7 +15,7 @@ pub use crate::odds::{
     position_probabilities_until,
 };
 pub use crate::once::hooks::*;
-pub use crate::proportional::sample_size;
+pub use crate::proportional::{draw_proportional, sample_size};
 pub use crate::sampler::arrivals::{draw_with_log_times, take_stream};
 pub use crate::sampler::hooks::*;
 pub use crate::sampler::{draw_many_until, next_piece};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rand::Rng;
 
-use crate::error::{Result, check_enough};
+use crate::error::{Result, check_enough, collect, reserve};
 use crate::random::exact::below;
 use crate::random::{DefaultRng, Key};
 use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
@@ -77,7 +77,7 @@ impl<R: Rng> ProportionalSampler<R> {
     ///
     /// # Errors
     /// A weight is negative, NaN or infinite, fewer than `k` are positive, or there are more than
-    /// 2^32 − 1 of them.
+    /// 2^32 − 1 of them. Memory runs out.
     pub fn with_rng<W: Weight>(weights: &[W], k: usize, mut rng: R) -> Result<Self> {
         Self::start(weights, k, Key::from_rng(&mut rng), rng)
     }
@@ -86,10 +86,11 @@ impl<R: Rng> ProportionalSampler<R> {
         let mut weights = weight::to_vec(weights)?;
         check_enough(k, weight::check_all(&mut weights)?.positive)?;
         let mut probabilities = weight::to_vec(&weights)?;
-        weights_to_probabilities(&mut probabilities, k);
+        weights_to_probabilities(&mut probabilities, k)?;
 
-        let ends = lay_on_line(&probabilities, k);
-        let mut firsts = Vec::with_capacity(k + 1);
+        let ends = lay_on_line(&probabilities, k)?;
+        let mut firsts = Vec::new();
+        reserve(&mut firsts, k + 1)?;
         for (item, &end) in ends.iter().enumerate() {
             if end > firsts.len() as u128 * u128::from(ONE) {
                 firsts.push(item);
@@ -101,8 +102,12 @@ impl<R: Rng> ProportionalSampler<R> {
 
     /// The `k` indices of one sample, in increasing order.
     pub fn draw(&mut self) -> Vec<usize> {
+        self.fill(Vec::with_capacity(self.line.firsts.len() - 1))
+    }
+
+    /// `sample` is empty, and has room for `k`.
+    fn fill(&mut self, mut sample: Vec<usize>) -> Vec<usize> {
         let Line { ends, firsts, .. } = &*self.line;
-        let mut sample = Vec::with_capacity(firsts.len() - 1);
         for (stretch, bounds) in firsts.windows(2).enumerate() {
             let (first, start) = (bounds[0], stretch as u128 * u128::from(ONE));
             // The first item may lie partly in the stretch before, where it had its first chance.
@@ -138,6 +143,13 @@ pub fn sample_size(sampler: &ProportionalSampler) -> usize {
     sampler.line.firsts.len() - 1
 }
 
+/// Its `draw`, with an error in place of an abort if memory runs out.
+pub fn draw_proportional(sampler: &mut ProportionalSampler) -> Result<Vec<usize>> {
+    let mut sample = Vec::new();
+    reserve(&mut sample, sample_size(sampler))?;
+    Ok(sampler.fill(sample))
+}
+
 impl Save for ProportionalSampler {
     const KIND: &str = "ProportionalSampler";
     type Item = ();
@@ -158,12 +170,13 @@ impl Save for ProportionalSampler {
 saved_by_serde!(ProportionalSampler);
 
 /// Replaces each weight with `min(1, c × weight)`. At least `k` must be positive.
-fn weights_to_probabilities(weights: &mut [f64], k: usize) {
+fn weights_to_probabilities(weights: &mut [f64], k: usize) -> Result<()> {
     if k == 0 {
-        return weights.fill(0.0);
+        weights.fill(0.0);
+        return Ok(());
     }
     // Only the k heaviest can be capped.
-    let mut ranked = weights.to_vec();
+    let mut ranked = weight::to_vec(weights)?;
     ranked.select_nth_unstable_by(k - 1, |a, b| b.total_cmp(a));
     let (heaviest, others) = ranked.split_at_mut(k);
     heaviest.sort_unstable_by(f64::total_cmp);
@@ -186,12 +199,13 @@ fn weights_to_probabilities(weights: &mut [f64], k: usize) {
             false => 1.0,
         };
     }
+    Ok(())
 }
 
 /// The running sums of the probabilities in fixed point, made to end at exactly `k`.
-fn lay_on_line(probabilities: &[f64], k: usize) -> Vec<u128> {
+fn lay_on_line(probabilities: &[f64], k: usize) -> Result<Vec<u128>> {
     let fixed = |&p: &f64| ((p * ONE as f64).round() as u128).max(u128::from(p > 0.0));
-    let mut lengths: Vec<u128> = probabilities.iter().map(fixed).collect();
+    let mut lengths = collect(probabilities.iter().map(fixed))?;
     let mut shortfall = k as i128 * i128::from(ONE) - lengths.iter().sum::<u128>() as i128;
     // Rounding's error is shared among the uncertain items, each taking at most 2^-53 of its length
     // at first. The certain ones give only if the others cannot.
@@ -213,7 +227,7 @@ fn lay_on_line(probabilities: &[f64], k: usize) -> Vec<u128> {
         end += *length;
         *length = end;
     }
-    lengths
+    Ok(lengths)
 }
 
 #[cfg(test)]
@@ -225,8 +239,8 @@ mod tests {
         let n = 10_000_000;
         let mut weights = vec![0.1; n];
         weights[n - 1] = 1e-5;
-        weights_to_probabilities(&mut weights, n - 1);
-        let (ends, expected) = (lay_on_line(&weights, n - 1), 1e-4 / (n - 1) as f64);
+        weights_to_probabilities(&mut weights, n - 1).unwrap();
+        let (ends, expected) = (lay_on_line(&weights, n - 1).unwrap(), 1e-4 / (n - 1) as f64);
         for (start, end) in [0].iter().chain(&ends).zip(&ends[..n - 1]) {
             let left_out = (u128::from(ONE) - (end - start)) as f64 / ONE as f64;
             assert!((left_out / expected - 1.0).abs() < 1e-4, "{left_out} for {expected}");

@@ -83,7 +83,9 @@ impl ProportionalSampler {
     }
 
     fn draw<'py>(&self, py: Python<'py>) -> PyResult<Indices<'py>> {
-        Ok(indices(py, self.shared.call(py, self.work, |sampler, _| Ok(sampler.draw()))?))
+        let picks =
+            self.shared.call(py, self.work, |sampler, _| internal::draw_proportional(sampler))?;
+        Ok(indices(py, picks))
     }
 
     fn inclusion_probabilities<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray1<f64>>> {

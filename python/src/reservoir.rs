@@ -104,8 +104,10 @@ impl Reservoir {
         .map_err(to_python)
     }
 
-    fn items(&self, py: Python<'_>) -> Vec<Py<PyAny>> {
-        internal::sample(&lock(&self.0)).into_iter().map(|item| item.object(py)).collect()
+    fn items(&self, py: Python<'_>) -> PyResult<Vec<Py<PyAny>>> {
+        let core = lock(&self.0);
+        let items = internal::sample(&core).map_err(to_python)?;
+        Ok(items.into_iter().map(|item| item.object(py)).collect())
     }
 
     fn __len__(&self) -> usize {

@@ -142,7 +142,7 @@ impl<T, S: Scale> Chao<T, S> {
     pub(super) fn into_vec(mut self) -> Vec<T> {
         let certain = self.certain.into_vec().into_iter().map(|certain| certain.item);
         // Either way, the result takes over memory that is there already.
-        if self.others.is_empty() {
+        if self.others.is_empty() && self.others.capacity() < certain.len() {
             return certain.collect();
         }
         self.others.splice(..0, certain);

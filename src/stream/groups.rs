@@ -113,10 +113,8 @@ impl<T, S: Scale> Group for Leaders<T, S> {
     }
 
     fn finish(self, _: &mut Shared<T>) -> Result<(Vec<T>, impl Iterator<Item = usize>)> {
-        let (picks, mut held) = (0..self.held.len(), self.held.into_vec());
-        // A stable sort would need more memory.
-        held.sort_unstable();
-        Ok((held.into_iter().map(|held| held.item).collect(), picks))
+        let picks = 0..self.held.len();
+        Ok((self.into_vec(), picks))
     }
 }
 

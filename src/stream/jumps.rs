@@ -10,7 +10,7 @@ use std::collections::BinaryHeap;
 use rand::Rng;
 
 use super::scale::Scale;
-use super::{Keyed, grow_heap};
+use super::{Keyed, grow_heap, reserve_heap};
 use crate::error::Result;
 use crate::random::real::exponential;
 use crate::wide::{Exponent, Float, Wide};
@@ -138,11 +138,26 @@ impl<T, S: Scale> Leaders<T, S> {
     }
 
     /// Moves `other`'s items here, and keeps the earliest. A jump has no memory, so it goes on.
-    pub(super) fn absorb(&mut self, other: &mut Self, k: usize) {
+    /// An error changes nothing.
+    pub(super) fn absorb(&mut self, other: &mut Self, k: usize) -> Result<()> {
+        // `append` moves the smaller heap into the larger.
+        match self.held.len() < other.held.len() {
+            true => reserve_heap(&mut other.held, self.held.len())?,
+            false => reserve_heap(&mut self.held, other.held.len())?,
+        }
         self.held.append(&mut other.held);
         while self.held.len() > k {
             self.held.pop();
         }
+        Ok(())
+    }
+
+    /// The items in draw order.
+    pub(super) fn into_vec(self) -> Vec<T> {
+        let mut held = self.held.into_vec();
+        // A stable sort would need more memory.
+        held.sort_unstable();
+        held.into_iter().map(|held| held.item).collect()
     }
 }
 

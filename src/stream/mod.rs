@@ -50,9 +50,14 @@ fn growth(len: usize, capacity: usize, most: usize) -> usize {
 
 #[inline]
 fn grow_heap<T: Ord>(heap: &mut BinaryHeap<T>, most: usize) -> Result<()> {
-    let (len, more) = (heap.len(), growth(heap.len(), heap.capacity(), most));
-    heap.try_reserve_exact(more)
-        .map_err(|_| Error::OutOfMemory { values: len as u128 + more as u128 })
+    reserve_heap(heap, growth(heap.len(), heap.capacity(), most))
+}
+
+/// `BinaryHeap::reserve_exact`, with an error in place of an abort.
+#[inline]
+fn reserve_heap<T: Ord>(heap: &mut BinaryHeap<T>, more: usize) -> Result<()> {
+    let values = heap.len() as u128 + more as u128;
+    heap.try_reserve_exact(more).map_err(|_| Error::OutOfMemory { values })
 }
 
 /// An item that is ordered by its key alone.

@@ -5,7 +5,7 @@ use rand::Rng;
 use super::chao::{Chao, Weighed};
 use super::scale::Linear;
 use super::{positive_weights, saved_total};
-use crate::error::Result;
+use crate::error::{Result, collect};
 use crate::random::{DefaultRng, Key};
 use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
 use crate::weight;
@@ -106,10 +106,10 @@ impl<T> Save for ProportionalReservoir<T> {
             (saved_total(fields)?, positive_weights(fields, items.len())?);
         let fits = items.len() == Self::item_count(fields)? && items.len() <= capacity.min(pushed);
         require(fits, "list of items")?;
-        let others = items.split_off(weights.len());
-        let certain =
-            items.into_iter().zip(weights).map(|(item, weight)| Weighed::new(item, weight));
-        let chao = Chao { certain: certain.collect(), others, others_weight };
+        let certain = items.drain(..weights.len()).zip(weights);
+        let certain = collect(certain.map(|(item, weight)| Weighed::new(item, weight)))?;
+        // The others keep the room of all the items, which `into_vec` needs.
+        let chao = Chao { certain: certain.into(), others: items, others_weight };
         Ok(Self { capacity, chao, demoted: Vec::new(), pushed, rng: fields.part()? })
     }
 }

@@ -5,7 +5,7 @@ use rand::Rng;
 use super::scale::Linear;
 use super::turnover::{Change, Turnover};
 use super::{positive_weights, saved_total};
-use crate::error::{Result, reserve};
+use crate::error::{Result, collect, reserve};
 use crate::random::exact::below;
 use crate::random::{DefaultRng, Key};
 use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
@@ -149,7 +149,7 @@ impl<T> Save for ReplacementReservoir<T> {
         let weights = positive_weights(fields, capacity)?;
         require(picks.len() == Self::item_count(fields)?, "list of items")?;
 
-        let buffer: Vec<_> = picks.drain(picks.len() - weights.len()..).zip(weights).collect();
+        let buffer = collect(picks.drain(picks.len() - weights.len()..).zip(weights))?;
         let (pushed, rng) = (fields.one("pushed")?, fields.part()?);
         let mut reservoir = Self { capacity, picks, buffer, turnover, pushed, rng };
         if !reservoir.buffer.is_empty() {

@@ -7,7 +7,7 @@ use rand::Rng;
 use super::Keyed;
 use super::jumps::{Clock, Jump, Leaders};
 use super::scale::Linear;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, collect, reserve};
 use crate::random::real::exponential;
 use crate::random::{DefaultRng, Key, Salted};
 use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
@@ -107,7 +107,7 @@ impl<T, R: Rng> Reservoir<T, R> {
     ///
     /// # Errors
     /// The capacities differ, or the parts used the same random numbers, as two with one seed or
-    /// one stream number do. Both are then as they were.
+    /// one stream number do, or memory runs out. Both are then as they were.
     pub fn merge<S: Rng>(&mut self, other: &mut Reservoir<T, S>) -> Result<()> {
         let (ours, theirs) = (self.capacity, other.capacity);
         if ours != theirs {
@@ -116,7 +116,7 @@ impl<T, R: Rng> Reservoir<T, R> {
         if !self.sources.is_disjoint(&other.sources) {
             return Err(Error::SharedRandomness);
         }
-        self.leaders.absorb(&mut other.leaders, ours);
+        self.leaders.absorb(&mut other.leaders, ours)?;
         self.clock.set_deadline(self.leaders.deadline(ours));
         self.pushed = self.pushed.saturating_add(std::mem::take(&mut other.pushed));
         // The smaller set joins the larger, so that a fold is near-linear in either direction.
@@ -140,17 +140,15 @@ impl<T, R: Rng> Reservoir<T, R> {
 
     /// The sample, in draw order. It is short if the stream had fewer than `k` positive items.
     pub fn into_vec(self) -> Vec<T> {
-        let mut held = self.leaders.held.into_vec();
-        held.sort();
-        held.into_iter().map(|held| held.item).collect()
+        self.leaders.into_vec()
     }
 }
 
 /// The items that a reservoir holds, in the order of `into_vec`.
-pub fn sample<T, R>(reservoir: &Reservoir<T, R>) -> Vec<&T> {
-    let mut held: Vec<_> = reservoir.leaders.held.iter().collect();
-    held.sort();
-    held.into_iter().map(|held| &held.item).collect()
+pub fn sample<T, R>(reservoir: &Reservoir<T, R>) -> Result<Vec<&T>> {
+    let mut held = collect(reservoir.leaders.held.iter())?;
+    held.sort_unstable();
+    collect(held.into_iter().map(|held| &held.item))
 }
 
 /// The number of items offered so far.
@@ -188,16 +186,17 @@ impl<T> Save for Reservoir<T> {
     fn restore(fields: &Fields, items: Vec<T>) -> Result<Self, Damage> {
         let (capacity, pushed): (usize, usize) = (fields.one("k")?, fields.one("pushed")?);
         let (fractions, exponents) =
-            (fields.list("time-fractions")?, fields.list("time-exponents")?);
+            (fields.list::<f64>("time-fractions")?, fields.list::<i32>("time-exponents")?);
         let count = items.len();
         require([fractions.len(), exponents.len()] == [count; 2], "list of items")?;
         require(count <= capacity.min(pushed), "list of items")?;
-        let keyed = |((fraction, exponent), item): ((f64, i32), T)| {
+        let mut held = Vec::new();
+        reserve(&mut held, count)?;
+        for ((fraction, exponent), item) in fractions.into_iter().zip(exponents).zip(items) {
             let key = Wide::restore(fraction, exponent.into()).filter(|&time| time > Wide::ZERO);
-            Ok(Keyed { key: key.ok_or(Damage::Impossible("arrival time"))?, item })
-        };
-        let held = fractions.into_iter().zip(exponents).zip(items).map(keyed);
-        let leaders = Leaders { held: held.collect::<Result<_, Damage>>()? };
+            held.push(Keyed { key: key.ok_or(Damage::Impossible("arrival time"))?, item });
+        }
+        let leaders = Leaders { held: held.into() };
 
         let (rounded, residue) = (fields.one("jump")?, fields.one_or("jump-residue", 0f64)?);
         require((0.0..1000.0).contains(&(rounded + residue)) && residue.abs() < 1.0, "jump")?;
@@ -208,6 +207,9 @@ impl<T> Save for Reservoir<T> {
         let (sources @ [_, ..], []) = sources.as_chunks() else {
             return Err(Damage::Impossible("sources"));
         };
+        // One by one, since `collect` would first copy them all to a list.
+        let mut keys = BTreeSet::new();
+        keys.extend(sources.iter().copied().map(Key));
         Ok(Self {
             capacity,
             leaders,
@@ -215,7 +217,7 @@ impl<T> Save for Reservoir<T> {
             pushed,
             rng: Salted { rng: fields.part()?, salt: fields.one_or("salt", 0)? },
             key: fields.part()?,
-            sources: sources.iter().copied().map(Key).collect(),
+            sources: keys,
         })
     }
 }
