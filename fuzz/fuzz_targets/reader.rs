@@ -5,8 +5,6 @@
 #[expect(dead_code)]
 #[path = "../../src/bin/tombola/failure.rs"]
 mod failure;
-#[path = "../../src/bin/tombola/memory.rs"]
-mod memory;
 #[expect(dead_code)]
 #[path = "../../src/bin/tombola/progress.rs"]
 mod progress;
@@ -16,6 +14,8 @@ mod read;
 #[expect(dead_code)]
 #[path = "../../src/bin/tombola/output/receipt.rs"]
 mod receipt;
+#[path = "../../src/bin/tombola/terminal.rs"]
+mod terminal;
 
 use std::io::Cursor;
 

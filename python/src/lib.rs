@@ -70,7 +70,9 @@ mod _native {
         const PICK_WORK: usize = 256;
         let py = weights.py();
         let weights = calls::copy(py, &weights)?;
-        let work = k.saturating_mul(PICK_WORK).saturating_add(weights.len() * ITEM_WORK);
+        // Each pick hashes the whole seed.
+        let pick_work = PICK_WORK + seed.len();
+        let work = k.saturating_mul(pick_work).saturating_add(weights.len() * ITEM_WORK);
         let draw = move |stop: &_| internal::lottery_until(&weights, k, &seed, stop);
         Ok(indices(py, calls::run(py, work, draw)?))
     }

@@ -265,6 +265,7 @@ def test_ctrl_c_stops_the_work_of_the_odds_and_the_lottery(alarm):
         assert peak_bytes() - before < 400e6
         weights = np.tile([5e-324, 1e308], 10_000_000)
         interrupt(tombola.lottery, weights, len(weights), seed="a")
+        interrupt(tombola.lottery, np.ones(7_000), 7_000, seed="a" * 50_000_000)
 
     assert in_a_child(work) == 0
 

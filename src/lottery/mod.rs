@@ -13,12 +13,16 @@ use self::drum::Drum;
 use crate::error::{Error, Result, check_enough, check_len, check_stop};
 use crate::machine::zeroed;
 use crate::weight::{Weight, count_positive};
+use crate::wide::{Sum, Wide};
 
 /// The method's name, which starts every text that it hashes.
 pub const LOTTERY_METHOD: &str = "tombola-lottery-1";
 
 /// The hash is this much longer than the total, so the remainder's bias is under 2^-256.
 const SPARE_BYTES: usize = 32;
+
+/// A long seed is hashed in pieces of this size, between which the draw can be stopped.
+const SEED_PIECE: usize = 1 << 16;
 
 /// `k` distinct winners, in order, which anyone can work out again from the weights and the seed.
 ///
@@ -28,11 +32,13 @@ const SPARE_BYTES: usize = 32;
 /// the seed, or reorder the weights after seeing it, chooses the winners: `docs/lottery.md` has the
 /// steps that prevent this, and the specification.
 ///
-/// It takes O(n + k log n) time and O(n) memory, and needs the feature `lottery`.
+/// It takes O(n + k log n) time and O(n) memory, and each pick also hashes the whole seed. It needs
+/// the feature `lottery`.
 ///
 /// # Errors
 /// The seed is empty, holds a control character, or starts or ends with white space. A weight is
 /// negative, NaN or infinite, fewer than `k` are positive, or there are more than 2^32 − 1 of them.
+/// Memory runs out.
 ///
 /// ```
 /// let tickets = [10u32, 20, 50, 100, 200];
@@ -53,14 +59,16 @@ pub fn lottery_until<W: Weight>(
     Ok(draw(weights, k, seed, stop)?.0)
 }
 
-/// As `lottery`, with the total of all the tickets in decimal.
+/// As `lottery`, with the total of all the tickets in decimal, and that of the weights as a float,
+/// which may be infinite.
 pub fn lottery_with_total<W: Weight>(
     weights: &[W],
     k: usize,
     seed: &str,
-) -> Result<(Vec<usize>, String)> {
+) -> Result<(Vec<usize>, String, f64)> {
     let (picks, total) = draw(weights, k, seed, &AtomicBool::new(false))?;
-    Ok((picks, total.to_string()))
+    let sum = Sum::from_iter(weights.iter().map(|weight| Wide::new(weight.to_f64())));
+    Ok((picks, total.to_string(), sum.value().to_f64()))
 }
 
 fn draw(
@@ -76,8 +84,7 @@ fn draw(
     let mut drum = Drum::new(weights, stop)?;
     let total = drum.total().clone();
     for (place, pick) in picks.iter_mut().enumerate() {
-        check_stop(stop)?;
-        *pick = drum.take_holder(winning_ticket(place, seed, drum.total()));
+        *pick = drum.take_holder(&winning_ticket(place, seed, drum.total(), stop)?);
     }
     Ok((picks, total))
 }
@@ -97,9 +104,13 @@ pub fn check_lottery_seed(seed: &str) -> Result<()> {
 }
 
 /// The number, below `total`, of the ticket that wins this place.
-fn winning_ticket(place: usize, seed: &str, total: &BigUint) -> BigUint {
+fn winning_ticket(place: usize, seed: &str, total: &BigUint, stop: &AtomicBool) -> Result<BigUint> {
+    let mut hash = Shake256::default().chain(format!("{LOTTERY_METHOD}:{place}:"));
+    for piece in seed.as_bytes().chunks(SEED_PIECE) {
+        check_stop(stop)?;
+        hash.update(piece);
+    }
     let mut bytes = vec![0; total.bits().div_ceil(8) as usize + SPARE_BYTES];
-    let text = format!("{LOTTERY_METHOD}:{place}:{seed}");
-    Shake256::default().chain(text).finalize_xof().read(&mut bytes);
-    BigUint::from_bytes_be(&bytes) % total
+    hash.finalize_xof().read(&mut bytes);
+    Ok(BigUint::from_bytes_be(&bytes) % total)
 }

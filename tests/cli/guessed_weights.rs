@@ -61,3 +61,69 @@ fn of_several_numeric_columns_the_one_named_weight_is_taken() {
     assert_weights(late, "", &[1.0; 1201]);
     run("shuffle -", "weight,Weight\n1,2\n").refused(&["several columns are numeric"]);
 }
+
+#[test]
+fn a_lottery_refuses_to_guess_an_identifier_and_other_commands_warn() {
+    let shuffled =
+        String::from_iter([5, 2, 8, 1, 7, 3, 6, 4].map(|number| format!("a{number},{number}\n")));
+    for file in [
+        "Name,ZIP,Tickets\nAda,10001,2 tickets - $5\nBen,94110,5 tickets - $10\nCy,60601,1 ticket - $3\n",
+        "No.,Name\n1,Ada\n2,Ben\n3,Cy\n4,Dee\n",
+        "Name,Phone\nAda,5550142\nBen,5550199\n",
+        "Name,Ticket number\nAda,17\nBen,4\n",
+        "Name,Age,Tickets\nAda,41,2 for $5\nBen,29,5 for $10\n",
+        "Name,Kund\nAda,007\nBen,112\n",
+        "1,Ada\n2,Ben\n3,Cy\n",
+        "Name,Startnr\nAda,101\nBen,102\nCy,103\nDee,104\nEli,106\n",
+        &shuffled,
+    ] {
+        run("lottery - --seed abc", file).refused(&["--weight"]);
+        for command in ["shuffle -", "draw - -k 1 --stream", "odds - -k 1", "inspect -"] {
+            run(command, file).warned(&["--weight"]);
+        }
+    }
+}
+
+#[test]
+fn a_lottery_also_asks_about_numbers_that_only_might_be_identifiers() {
+    for file in ["Ada,10001\nBen,94110\nCy,2134\n", "Name,Born\nAda,1984\nBen,2000\n", "1\n2\n3\n"]
+    {
+        run("lottery - --seed abc", file).refused(&["--weight"]);
+        run("shuffle -", file).quiet();
+    }
+}
+
+#[test]
+fn a_lottery_guesses_ordinary_weights() {
+    for file in [
+        "name,tickets\nAda,1\nBen,2\nCy,3\nDee,4\n",
+        "No. of entries,name\n1,Ada\n2,Ben\n3,Cy\n4,Dee\n",
+        "name,shares\nAda,10001\nBen,94110\n",
+        "name,Arpoja\nAda,3\nBen,1\nCy,2\nDee,1\n",
+        "Ada,1000\nBen,2500\nCy,1200\n",
+        "      1 Ada\n      2 Ben\n      3 Cy\n",
+    ] {
+        let drawn = run("lottery - --seed abc", file);
+        assert!(drawn.status == Some(0) && !drawn.stderr.contains("warning"), "{}", drawn.stderr);
+        run("shuffle -", file).quiet();
+    }
+}
+
+#[test]
+fn with_no_numeric_column_the_error_names_the_likely_one() {
+    for (name, cells) in [
+        ("Tickets", ["2 tickets", "5 tickets"]),
+        ("Tickets", ["two", "five"]),
+        ("Bought", ["2 tickets", "5 tickets"]),
+    ] {
+        for stamp in ["3/1/2026 10:00", "2026-03-01", "555-010-0142"] {
+            let file =
+                format!("When,Name,{name}\n{stamp},Ada,{}\n{stamp},Ben,{}\n", cells[0], cells[1]);
+            for command in ["lottery - --seed abc", "shuffle -"] {
+                let refusal = run(command, &file);
+                assert!(!refusal.stderr.contains(stamp), "{}", refusal.stderr);
+                refusal.refused(&[name]);
+            }
+        }
+    }
+}

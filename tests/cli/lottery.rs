@@ -17,6 +17,12 @@ fn fact<'a>(run: &'a Run, name: &str) -> &'a str {
     run.stderr.lines().find_map(|line| line.strip_prefix(name)).unwrap().trim_start()
 }
 
+#[track_caller]
+fn warnings(run: &Run) -> Vec<&str> {
+    assert_eq!(run.status, Some(0), "{}", run.stderr);
+    run.stderr.lines().filter(|line| line.starts_with("warning: ")).collect()
+}
+
 #[test]
 fn the_published_draws_come_out() {
     let winners = |options| lottery(ENTRANTS, "2026-12-24 draw 1", options).stdout;
@@ -40,6 +46,8 @@ fn the_receipt() {
         weight   column 2 (\"tickets\")\n\
         rows     5\n\
         tickets  380\n\
+        total    380\n\
+        values   186964038182c6fe02ad0e89c3950a0f44626c827527399f6e3950d23fa6f986\n\
         options  --weight +2 --encoding UTF-8 --delimiter comma --quoting full --decimal point \
         --skip 0 --skip-footer 0 --header\n";
     assert_eq!(lottery(ENTRANTS, "-1  and 'é'", "-k 1").stderr, expected);
@@ -86,7 +94,7 @@ fn the_options_on_the_receipt_repeat_the_draw() {
         let again =
             lottery(file, "x", &format!("--index {}", fact(&first, "options").replace('\'', "")));
         assert_eq!((&first.stdout, &first.stderr), (&again.stdout, &again.stderr));
-        let (picks, total) = tombola::internal::lottery_with_total(weights, 3, "x").unwrap();
+        let (picks, total, _) = tombola::internal::lottery_with_total(weights, 3, "x").unwrap();
         assert_eq!(first.stdout, String::from_iter(picks.iter().map(|pick| format!("{pick}\n"))));
         assert_eq!(fact(&first, "tickets"), total);
     }
@@ -96,7 +104,7 @@ fn the_options_on_the_receipt_repeat_the_draw() {
 fn bad_or_doubtful_data_gets_no_winners_and_no_receipt() {
     for (file, options, words) in [
         ("n,w\na,1\nb,\n", "", ["line 3", "always read as with --strict"]),
-        ("n,w\na,1\nb,x\n", "--missing x", ["line 3", "missing"]),
+        ("n,w\na,1\nb,NA\n", "--missing x", ["line 3", "--missing 'NA'"]),
         ("n,w\na,1.125\nb,2\n", "", ["--decimal", "--strict"]),
         ("n,w\na,1\nb,-2\n", "", ["line 3", "negative"]),
         ("n,w\na,1\nb,0\n", "-k 2", ["2 rows", "from 1 row"]),
@@ -108,9 +116,78 @@ fn bad_or_doubtful_data_gets_no_winners_and_no_receipt() {
 
 #[test]
 fn advice_names_no_option_that_a_lottery_refuses() {
-    for file in ["n,w\na,-1\nb,-2\n", "n,w\na,1\nb,?\nc,1\n"] {
-        let message = lottery(file, "x", "").stderr;
-        assert!(message.starts_with("error") && !message.contains("--"), "{message}");
+    let message = lottery("n,w\na,-1\nb,-2\n", "x", "").stderr;
+    assert!(message.starts_with("error") && !message.contains("--"), "{message}");
+    lottery("n,w\na,1\nb,?\nc,1\n", "x", "").refused(&["--missing '?'"]);
+    lottery("n,w\na,1\nb,\nc,1\n", "x", "").refused(&["--missing ''"]);
+}
+
+#[test]
+fn a_cell_given_to_missing_weighs_zero_and_is_on_the_receipt() {
+    let zero = lottery("name,tickets\nAda,3\nBen,0\nCy,5\n", "abc", "--index");
+    for (cell, quoted) in
+        [("-99", "-99"), ("99", "99"), ("", "''"), ("NA", "NA"), ("won't pay", r"'won'\''t pay'")]
+    {
+        let arguments = ["lottery", "-", "--seed", "abc", "--index", "--missing", cell];
+        let run =
+            run_with(arguments.into_iter(), format!("name,tickets\nAda,3\nBen,{cell}\nCy,5\n"));
+        assert_eq!((&run.stdout, fact(&run, "values")), (&zero.stdout, fact(&zero, "values")));
+        assert!(fact(&run, "options").contains(&format!("--missing {quoted} ")), "{}", run.stderr);
+        assert_eq!(warnings(&run), [""; 0]);
+    }
+}
+
+#[test]
+fn the_receipt_shows_how_decimals_were_read() {
+    let file =
+        "name,share\nAda,0.16666666666666666\nBen,0.30000000000000004\nCy,0.5333333333333333\n";
+    let shares = lottery(file, "abc", "--index");
+    assert_eq!(shares.stdout, "1\n0\n2\n");
+    assert_eq!(
+        fact(&shares, "values"),
+        "5b1534f3b326c56d19a13a074fd4a0573e1e7249a05197ba0208e7075bf81e0f"
+    );
+    let misread = lottery(file.replace("0.30000000000000004", "0.3"), "abc", "--index");
+    assert_ne!(fact(&misread, "values"), fact(&shares, "values"));
+
+    let percentages = lottery("a,33.3%\nb,22.2%\nc,44.5%\n", "abc", "--index");
+    assert_eq!(percentages.stdout, "0\n2\n1\n");
+    assert_eq!(
+        fact(&percentages, "values"),
+        "6eea80110bbb3c523e4a0a580f3d7574304ff41cd6df021d0c0b606a592204cb"
+    );
+
+    let tenths = lottery("a,0.1\nb,0.2\n", "abc", "");
+    assert_eq!((fact(&tenths, "tickets"), fact(&tenths, "total")), ("10808639105689191", "0.3"));
+    assert!(fact(&lottery("a,1e308\nb,1e308\n", "abc", ""), "total").starts_with("too large"));
+}
+
+#[test]
+fn a_total_under_any_label_gets_a_warning_and_the_draw_goes_on() {
+    let file = "name,tickets\nAda,3\nBen,2\nCy,5\nTickets sold,10\n";
+    let drawn = lottery(file, "abc", "--index");
+    let [warning] = warnings(&drawn)[..] else { panic!("{}", drawn.stderr) };
+    assert!(["line 5", "Tickets sold", "--skip-footer 1"].iter().all(|it| warning.contains(it)));
+    let kept = lottery(file, "abc", "--index --skip-footer 0");
+    assert_eq!((warnings(&kept).len(), &kept.stdout), (0, &drawn.stdout));
+}
+
+#[test]
+fn a_name_that_wins_twice_gets_a_warning() {
+    let twice = lottery("name,tickets\nAda,3\nBen,2\nAda,5\n", "abc", "-k 2 --label name");
+    assert_eq!(twice.stdout, "Ada\nAda\n");
+    assert!(warnings(&twice)[0].contains("\"Ada\" (winners 1 and 2)"), "{}", twice.stderr);
+
+    for (file, options, expected) in [
+        ("name,tickets\nZoé,3\nBen,2\n zoe ,5\n", "--label name", 1),
+        ("Ada,3\nBen,2\nAda,7\n", "", 1),
+        ("day,name,tickets\nMon,\"Lee, A\",3\nMon,Ben,2\nTue,\"Lee, A\",5\n", "", 1),
+        ("name,email,tickets\nAda,a@x,3\nAda,b@x,5\n", "", 0),
+        ("name,tickets\nAda,3\nBen,2\nAda,0\n", "--label name", 0),
+        ("name,tickets\n,3\nBen,2\n,7\n", "--label name", 0),
+        ("5\n5\n", "", 0),
+    ] {
+        assert_eq!(warnings(&lottery(file, "abc", options)).len(), expected, "{file}");
     }
 }
 

@@ -9,6 +9,8 @@ mod guessed_weights;
 mod law;
 mod logs;
 mod lottery;
+#[cfg(target_os = "linux")]
+mod memory;
 mod missing;
 mod odds;
 mod output;
@@ -16,3 +18,5 @@ mod program;
 mod reading;
 mod refusals;
 mod reports;
+#[cfg(target_os = "linux")]
+mod terminal;

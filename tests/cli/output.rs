@@ -39,6 +39,13 @@ fn a_label_is_quoted_only_where_it_would_look_like_two() {
 }
 
 #[test]
+fn a_label_that_starts_with_a_quote_is_quoted() {
+    let file = "name,w\n\"\"\"Bo\",1e30\n\"Eve\"\"\",1e15\nCy,1\n";
+    let winners = run("lottery - --seed abc -k 2 --label name", file).stdout;
+    assert_eq!(winners, "\"\"\"Bo\"\nEve\"\n");
+}
+
+#[test]
 fn drawing_nothing_is_no_error() {
     for option in ["", "--replace", "--proportional", "--stream"] {
         assert_eq!(run(&format!("draw - -k 0 {option}"), "name,w\na,0\n").quiet(), "name,w\n");

@@ -73,7 +73,7 @@ fn counts_from_uniq() {
     let counts = "      3 New York, NY\n     12 \"Paris\n      0 route 66\n";
     assert_weights(counts, "", &[3.0, 12.0, 0.0]);
     let labels = run("draw - -k 2 --proportional --label 2", counts).quiet();
-    assert_eq!(labels, "New York, NY\n\"Paris\n");
+    assert_eq!(labels, "New York, NY\n\"\"\"Paris\"\n");
 }
 
 #[test]
@@ -137,7 +137,11 @@ fn a_lone_quote_shows_that_tabs_or_spaces_have_no_quoting() {
             let command = format!("draw - -k {} --proportional --logs --label 1", tokens.len());
             run(&format!("{command} {options}"), String::from_iter(rows))
         };
-        let lines = |tokens: &[&str]| tokens.join("\n") + "\n";
+        let line = |token: &&str| match token.starts_with('"') {
+            true => format!("\"{}\"\n", token.replace('"', "\"\"")),
+            false => format!("{token}\n"),
+        };
+        let lines = |tokens: &[&str]| String::from_iter(tokens.iter().map(line));
         for plain in [20, 1200] {
             let tokens = [&vec!["tok7"; plain][..], &["\".", "a", "\"(\"", "b", "c"]].concat();
             assert_eq!(labels(&tokens[..plain + 2], "").quiet(), lines(&tokens[..plain + 2]));

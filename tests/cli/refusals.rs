@@ -182,12 +182,35 @@ fn a_last_row_that_sums_the_others_is_refused() {
         assert_eq!(run("shuffle - --index --skip-footer 0", &file).quiet().lines().count(), 4);
     }
     for file in [
-        "5\n3\n2\n10\n",
+        "5\n3\n2\n11\n",
         "n,what,w\na,\"People, total\",5\nb,x,3\nc,x,2\nd,x,1\n",
-        "n,w\na,5\nb,3\nc,2\nSummer,10\n",
+        "n,w\na,5\nb,3\nc,2\nSummer,11\n",
     ] {
         assert_eq!(run("shuffle - --index", file).quiet().lines().count(), 4);
     }
+}
+
+#[test]
+fn a_row_that_sums_the_others_under_another_label_gets_a_warning_even_if_strict() {
+    let long = format!("n,w\n{}合計,3000\n", "a,2\n".repeat(1500));
+    for (file, words) in [
+        ("n,w\na,3\nb,2\nc,5\nTickets sold,10\n", ["Tickets sold", "--skip-footer 1"]),
+        ("n,w\na,5\nb,3\nc,2\nSummer,10\n---\n", ["Summer", "--skip-footer 2"]),
+        ("5\n3\n2\n10\n", ["line 4,", "--skip-footer 1"]),
+        (&long, ["line 1502,", "--skip-footer 1"]),
+        ("n,w\na,3\nb,2\nTickets sold,5\n", ["line 4,", "--skip-footer 1"]),
+        ("n;w\na;33,3\nb;33,3\nc;33,3\nOverall;100\n", ["line 5,", "--skip-footer 1"]),
+        ("n,w\na,3\nb,2\nTickets sold,5\nPrizes,2\n", ["line 4,", "rows above"]),
+        ("n,w\nAll entries,9\na,3\nb,2\nc,4\n", ["line 2,", "rows below"]),
+    ] {
+        for command in ["shuffle - --strict", "draw - -k 1 --stream", "odds - -k 1", "inspect -"] {
+            run(command, file).warned(&words);
+        }
+        run("shuffle - --skip-footer 0", file).quiet();
+    }
+    run("shuffle - --skip-footer 1", "n,w\na,3\nb,2\nc,5\nSold,10\nThanks\n")
+        .warned(&["--skip-footer 2"]);
+    run("shuffle -", "n,w\na,1\nb,2\nc,3\n").quiet();
 }
 
 #[test]

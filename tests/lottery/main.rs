@@ -120,6 +120,12 @@ fn a_seed_is_used_as_given() {
 }
 
 #[test]
+fn a_long_seed_is_hashed_whole() {
+    let seed = "é".repeat(100_000) + "!";
+    assert_eq!(lottery(&[1.0; 9], 9, &seed).unwrap(), by_the_book(&[1.0; 9], &seed));
+}
+
+#[test]
 fn a_bad_seed_is_refused_with_its_cause() {
     for (seed, message) in [
         ("", "the seed is empty"),

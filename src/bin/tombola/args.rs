@@ -29,8 +29,9 @@ Examples:
   tombola draw huge.csv.gz -k 1000 --weight amount --stream";
 
 const LOTTERY_NOTES: &str = "\
-The file is read as with --strict, and a receipt goes to standard error. Whoever can choose the
-seed, or change the list or these options after seeing it, chooses the winners.
+The file is read as with --strict, but a cell given to --missing weighs zero. A receipt goes to
+standard error. Whoever can choose the seed, or change the list or these options after seeing it,
+chooses the winners.
 
 Examples:
   tombola lottery entrants.csv --seed '2026-12-24 draw 1' -k 2 --label name";
@@ -196,6 +197,21 @@ pub struct Compare {
     pub seed: Option<u64>,
     #[command(flatten)]
     pub input: Input,
+}
+
+impl Command {
+    pub fn input(&self) -> Option<&Input> {
+        match self {
+            Self::Draw(Draw { selection, .. })
+            | Self::Shuffle(selection)
+            | Self::Subset(selection) => Some(&selection.input),
+            Self::Odds(Odds { input, .. })
+            | Self::Lottery(Lottery { input, .. })
+            | Self::Inspect(Inspect { input, .. })
+            | Self::Compare(Compare { input, .. }) => Some(input),
+            Self::Completions { .. } => None,
+        }
+    }
 }
 
 impl Shown {

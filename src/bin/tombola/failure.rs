@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use crate::terminal::escaped;
+
 /// The most characters of a cell that a message shows.
 const SHOWN_CHARACTERS: usize = 60;
 
@@ -46,9 +48,9 @@ impl From<io::Error> for Failure {
     }
 }
 
-/// A line on standard error. Unlike `eprintln!`, it does not panic if that is closed.
+/// One line on standard error, safe for a terminal. Unlike `eprintln!`, it does not panic if that is closed.
 pub fn tell(message: &str) {
-    let _ = writeln!(io::stderr(), "{message}");
+    let _ = writeln!(io::stderr(), "{}", escaped(message));
 }
 
 /// A cell in quotes, cut short and safe to print on one line of a terminal.

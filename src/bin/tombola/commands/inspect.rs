@@ -1,7 +1,7 @@
 //! `inspect`: how the file was read, and what its weights look like.
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 
 use serde_json::json;
 use tombola::internal::{LogSum, table_from_vec};
@@ -9,8 +9,9 @@ use tombola::internal::{LogSum, table_from_vec};
 use super::{load_weights, warn};
 use crate::args::Inspect;
 use crate::failure::{Result, count};
-use crate::output::is_short_in_full;
+use crate::output::full_number;
 use crate::read::Reading;
+use crate::terminal::escaped_if;
 
 const LONGEST_BAR: usize = 40;
 
@@ -40,7 +41,9 @@ pub fn inspect(args: &Inspect) -> Result<()> {
     warn(&args.input, &reading);
     let out = &mut io::stdout().lock();
     if args.json {
-        writeln!(out, "{:#}", as_json(&reading, &summary))?;
+        for line in format!("{:#}", as_json(&reading, &summary)).lines() {
+            write_line(out, line)?;
+        }
     } else {
         print_facts(out, &reading, &summary)?;
         print_histogram(out, &summary.buckets)?;
@@ -136,7 +139,12 @@ fn print_facts(out: &mut impl Write, reading: &Reading, summary: &Summary) -> io
     facts
         .into_iter()
         .chain(log_total)
-        .try_for_each(|(name, fact)| writeln!(out, "{name:<11} {fact}"))
+        .try_for_each(|(name, fact)| write_line(out, &format!("{name:<11} {fact}")))
+}
+
+/// For a line that may quote the file.
+fn write_line(out: &mut impl Write, line: &str) -> io::Result<()> {
+    writeln!(out, "{}", escaped_if(io::stdout().is_terminal(), line))
 }
 
 fn print_histogram(out: &mut impl Write, buckets: &Buckets) -> io::Result<()> {
@@ -148,10 +156,6 @@ fn print_histogram(out: &mut impl Write, buckets: &Buckets) -> io::Result<()> {
         writeln!(out, "{from:>12} {to:>12} {rows:>11}  {bar}")?;
     }
     Ok(())
-}
-
-fn full_number(value: f64) -> String {
-    if is_short_in_full(value) { value.to_string() } else { format!("{value:e}") }
 }
 
 fn power_of_two(exponent: i64) -> String {

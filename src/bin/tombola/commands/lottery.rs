@@ -6,15 +6,16 @@ use std::rc::Rc;
 use sha2::{Digest, Sha256};
 use tombola::internal::lottery_with_total;
 
-use super::require_positive;
+use super::{require_positive, warn};
 use crate::args::Lottery;
 use crate::failure::{Failure, Result};
+use crate::output::full_number;
 use crate::output::picks::Printer;
 use crate::output::receipt::Receipt;
 use crate::read::{self, Keep, LOGS_ADVICE, Loaded, ReadOptions, Request, Table};
 
 pub fn lottery(args: &Lottery) -> Result<()> {
-    let options = ReadOptions { strict: true, ..args.input.options.clone() };
+    let options = ReadOptions { strict: true, for_lottery: true, ..args.input.options.clone() };
     let request = Request { keep: args.shown.keep(Keep::Row), ..Request::new(&options) };
     // The bytes are hashed as they are read, so the hash is of the very list that is drawn from.
     let hasher = Rc::new(RefCell::new(Sha256::new()));
@@ -22,17 +23,43 @@ pub fn lottery(args: &Lottery) -> Result<()> {
     let table = read::open_watched(&args.input.file, &request, move |bytes| {
         shared.borrow_mut().update(bytes);
     });
-    let Loaded { weights, texts, reading, .. } = table.and_then(Table::load).map_err(reworded)?;
+    let Loaded { weights, texts, mut reading, .. } =
+        table.and_then(Table::load).map_err(reworded)?;
 
     let k = args.k.unwrap_or(reading.positive.max(1));
     require_positive(k, k, &reading)?;
-    let (winners, tickets) = lottery_with_total(&weights, k, &args.seed)?;
+    let (winners, tickets, total) = lottery_with_total(&weights, k, &args.seed)?;
     let sha256 = hasher.take().finalize().into();
     // First, since whoever reads the winners may leave early.
-    Receipt { seed: &args.seed, sha256, reading: &reading, options: &options, tickets }.write()?;
+    let total = rounded(total);
+    Receipt {
+        seed: &args.seed,
+        sha256,
+        reading: &reading,
+        options: &options,
+        weights: &weights,
+        tickets,
+        total,
+    }
+    .write()?;
+    if !args.shown.index {
+        let text = |winner: usize| texts.get(winners[winner]);
+        let namesakes = read::namesakes(k, text, args.shown.label.is_some(), &reading);
+        reading.warnings.extend(namesakes);
+    }
+    warn(&args.input, &reading);
     let mut printer = Printer::once(&args.shown, &reading)?;
     printer.round(1, winners.iter().map(|&row| (row, texts.get(row))))?;
     Ok(printer.flush()?)
+}
+
+/// To the 15 digits that decimals keep as floats, so that 0.1 and 0.2 give 0.3.
+fn rounded(total: f64) -> String {
+    if total.is_infinite() {
+        return "too large for a 64-bit float".into();
+    }
+    let near = format!("{total:.14e}").parse().ok().filter(|near: &f64| near.is_finite());
+    full_number(near.unwrap_or(total))
 }
 
 /// The reader speaks of one option that the user need not have given, and one that they cannot.

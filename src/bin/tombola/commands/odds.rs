@@ -6,7 +6,6 @@ use tombola::internal::{positions_from_logs, scale_to_kth, table_from_vec};
 use super::{MOST_HELD_RESULTS, require_positive, warn};
 use crate::args::Odds;
 use crate::failure::{Failure, Result, count};
-use crate::memory;
 use crate::output::chances::ChancePrinter;
 use crate::progress::Progress;
 use crate::read::{self, Keep, Loaded, Request};
@@ -57,13 +56,13 @@ fn chances_by_group(
     columns: usize,
     args: &Odds,
 ) -> Result<Vec<f64>> {
-    let mut all = memory::filled(0.0, weights.len() * columns)?;
+    let mut all = vec![0.0; weights.len() * columns];
     let is_drawn = |&row: &usize| args.k > 0 && weights[row] > args.input.options.zero();
-    let mut rows = memory::collect((0..weights.len()).filter(is_drawn))?;
+    let mut rows = Vec::from_iter((0..weights.len()).filter(is_drawn));
     rows.sort_unstable_by_key(|&row| (groups[row], row));
     let mut progress = Progress::writing(rows.len() as u64);
     for group in rows.chunk_by(|&a, &b| groups[a] == groups[b]) {
-        let weights = memory::collect(group.iter().map(|&row| weights[row]))?;
+        let weights = group.iter().map(|&row| weights[row]).collect();
         let found = chances(weights, args.k.min(group.len()), args)?;
         for (&row, found) in group.iter().zip(found.chunks(found.len() / group.len())) {
             all[row * columns..][..found.len()].copy_from_slice(found);
@@ -82,7 +81,7 @@ fn chances(mut weights: Vec<f64>, k: usize, args: &Odds) -> Result<Vec<f64>> {
     }
     if args.proportional {
         let sampler = ProportionalSampler::seeded(&weights, k, 0)?;
-        return memory::collect(sampler.inclusion_probabilities().iter().copied());
+        return Ok(sampler.inclusion_probabilities().to_vec());
     }
     let table = table_from_vec(weights)?;
     Ok(match args.positions {

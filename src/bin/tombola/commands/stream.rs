@@ -2,7 +2,6 @@
 
 use std::rc::Rc;
 
-use tombola::Error;
 use tombola::internal::{
     Chao, Group, GroupReservoirs, Leaders, Linear, Logarithmic, Repeats, Scale,
 };
@@ -64,7 +63,7 @@ fn draw_by_group<G: Group<Item = Held>>(
 ) -> Result<()> {
     let (mut groups, mut index) = (GroupReservoirs::<G>::seeded(args.k, seed), 0);
     let reading = table.for_each_row(|text, weight, group| {
-        groups.push(group as usize, weight.if_point, || Ok((index, copy_of(text)?)))?;
+        groups.push(group as usize, weight.if_point, || Ok((index, text.into())))?;
         index += 1;
         Ok(())
     })?;
@@ -77,13 +76,6 @@ fn draw_by_group<G: Group<Item = Held>>(
         Ok(printer.round(1, picks.map(|pick| (rows[pick].0, &*rows[pick].1)))?)
     })?;
     Ok(printer.flush()?)
-}
-
-fn copy_of(text: &str) -> tombola::Result<Box<str>> {
-    let (mut copy, values) = (String::new(), text.len() as u128);
-    copy.try_reserve_exact(text.len()).map_err(|_| Error::OutOfMemory { values })?;
-    copy.push_str(text);
-    Ok(copy.into())
 }
 
 fn start_output(args: &Draw, reading: &Reading, needed: usize) -> Result<Printer> {

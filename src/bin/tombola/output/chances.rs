@@ -1,9 +1,9 @@
 //! Writes each row with its chances.
 
 use std::fmt::Write as _;
-use std::io::{self, Write};
+use std::io;
 
-use super::{Form, Out, buffered, is_short_in_full, write_label};
+use super::{Form, Out, is_short_in_full};
 use crate::args::Shown;
 use crate::read::{Decimal, Reading};
 
@@ -24,7 +24,7 @@ impl<'a> ChancePrinter<'a> {
     pub fn new(shown: &Shown, reading: &'a Reading) -> Self {
         let (form, dialect) = (Form::of(shown), reading.layout.dialect);
         Self {
-            out: buffered(),
+            out: Out::new(),
             form,
             reading,
             separator: if form == Form::Rows { dialect.separator() } else { '\t' },
@@ -40,14 +40,14 @@ impl<'a> ChancePrinter<'a> {
         };
         self.start_row(header.raw())?;
         names.into_iter().try_for_each(|name| self.cell(&name))?;
-        self.out.write_all(b"\n")
+        self.out.end_line()
     }
 
     pub fn row(&mut self, index: usize, text: &str, chances: &[f64]) -> io::Result<()> {
         match self.form {
             Form::Rows => self.start_row(text)?,
-            Form::Labels => write_label(&mut self.out, text, true)?,
-            Form::Indices => write!(self.out, "{index}")?,
+            Form::Labels => self.out.label(text, true)?,
+            Form::Indices => self.out.index(index)?,
         }
         let mut number = std::mem::take(&mut self.number);
         for &chance in chances {
@@ -55,21 +55,22 @@ impl<'a> ChancePrinter<'a> {
             self.cell(&number)?;
         }
         self.number = number;
-        self.out.write_all(b"\n")
+        self.out.end_line()
     }
 
     fn start_row(&mut self, text: &str) -> io::Result<()> {
-        self.out.write_all(text.as_bytes())?;
+        self.out.text(text)?;
         // Markdown lets a row leave out its last bar.
         let lacks_bar = self.is_closed && !text.trim_end().ends_with('|');
-        if lacks_bar { self.out.write_all(b" |") } else { Ok(()) }
+        if lacks_bar { self.out.text(" |") } else { Ok(()) }
     }
 
     fn cell(&mut self, text: &str) -> io::Result<()> {
         let separator = self.separator;
         let quote = if text.contains(separator) { "\"" } else { "" };
         let end = if self.is_closed { " |" } else { "" };
-        write!(self.out, "{separator}{quote}{text}{quote}{end}")
+        self.out.text(separator.encode_utf8(&mut [0; 4]))?;
+        [quote, text, quote, end].into_iter().try_for_each(|piece| self.out.text(piece))
     }
 
     pub fn flush(&mut self) -> io::Result<()> {

@@ -4,13 +4,12 @@ pub mod chances;
 pub mod picks;
 pub mod receipt;
 
-use std::io::{self, BufWriter, StdoutLock, Write};
+use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 
 use crate::args::Shown;
+use crate::terminal::escaped_if;
 
 const BUFFER_BYTES: usize = 1 << 16;
-
-type Out = BufWriter<StdoutLock<'static>>;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Form {
@@ -29,21 +28,56 @@ impl Form {
     }
 }
 
-fn buffered() -> Out {
-    BufWriter::with_capacity(BUFFER_BYTES, io::stdout().lock())
+/// Standard output, buffered.
+struct Out {
+    bytes: BufWriter<StdoutLock<'static>>,
+    is_terminal: bool,
 }
 
-/// A label is quoted only if it would otherwise look like two.
-fn write_label(out: &mut Out, label: &str, is_among_tabs: bool) -> io::Result<()> {
-    let divides = |byte| matches!(byte, b'\n' | b'\r') || (is_among_tabs && byte == b'\t');
-    if label.bytes().any(divides) {
-        write!(out, "\"{}\"", label.replace('"', "\"\""))
-    } else {
-        out.write_all(label.as_bytes())
+impl Out {
+    fn new() -> Self {
+        let stdout = io::stdout().lock();
+        Self {
+            is_terminal: stdout.is_terminal(),
+            bytes: BufWriter::with_capacity(BUFFER_BYTES, stdout),
+        }
+    }
+
+    /// Writes anything that came from the file.
+    #[inline]
+    fn text(&mut self, text: &str) -> io::Result<()> {
+        self.bytes.write_all(escaped_if(self.is_terminal, text).as_bytes())
+    }
+
+    /// A label is quoted only if it would otherwise look like two, or like the start of a quoted one.
+    fn label(&mut self, label: &str, is_among_tabs: bool) -> io::Result<()> {
+        let divides = |byte| matches!(byte, b'\n' | b'\r') || (is_among_tabs && byte == b'\t');
+        if label.starts_with('"') || label.bytes().any(divides) {
+            self.text(&format!("\"{}\"", label.replace('"', "\"\"")))
+        } else {
+            self.text(label)
+        }
+    }
+
+    fn index(&mut self, index: usize) -> io::Result<()> {
+        write!(self.bytes, "{index}")
+    }
+
+    fn end_line(&mut self) -> io::Result<()> {
+        self.bytes.write_all(b"\n")
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.bytes.flush()
     }
 }
 
+/// A number in full, or with an exponent if that reads better.
+pub fn full_number(value: f64) -> String {
+    if is_short_in_full(value) { value.to_string() } else { format!("{value:e}") }
+}
+
 /// Whether a number reads better without an exponent.
-pub fn is_short_in_full(value: f64) -> bool {
+fn is_short_in_full(value: f64) -> bool {
     value == 0.0 || (1e-5..1e16).contains(&value.abs())
 }

@@ -1,8 +1,8 @@
 //! Writes the chosen rows, labels or numbers.
 
-use std::io::{self, Write};
+use std::io;
 
-use super::{Form, Out, buffered, write_label};
+use super::{Form, Out};
 use crate::args::{Selection, Shown};
 use crate::read::Reading;
 
@@ -27,20 +27,21 @@ impl Printer {
 
     fn new(shown: &Shown, has_rounds: bool, reading: &Reading) -> io::Result<Self> {
         let mut printer = Self {
-            out: buffered(),
+            out: Out::new(),
             form: Form::of(shown),
             has_rounds,
             separator: reading.layout.dialect.separator(),
         };
         if let (Form::Rows, Some(header)) = (printer.form, &reading.layout.header) {
             if printer.has_rounds {
-                write!(printer.out, "round{}", printer.separator)?;
+                printer.out.text(&format!("round{}", printer.separator))?;
                 // The row names are no longer first, so they need a cell of their own.
                 if reading.layout.row_names.is_some() {
-                    write!(printer.out, "\"\"{}", printer.separator)?;
+                    printer.out.text(&format!("\"\"{}", printer.separator))?;
                 }
             }
-            writeln!(printer.out, "{}", header.raw())?;
+            printer.out.text(header.raw())?;
+            printer.out.end_line()?;
         }
         Ok(printer)
     }
@@ -63,21 +64,21 @@ impl Printer {
         };
         for (place, (index, text)) in picks.enumerate() {
             if on_one_line && place > 0 {
-                self.out.write_all(b"\t")?;
+                self.out.text("\t")?;
             }
             match self.form {
                 Form::Rows => {
-                    self.out.write_all(prefix.as_bytes())?;
-                    self.out.write_all(text.as_bytes())?;
+                    self.out.text(&prefix)?;
+                    self.out.text(text)?;
                 }
-                Form::Labels => write_label(&mut self.out, text, self.has_rounds)?,
-                Form::Indices => write!(self.out, "{index}")?,
+                Form::Labels => self.out.label(text, self.has_rounds)?,
+                Form::Indices => self.out.index(index)?,
             }
             if !on_one_line {
-                self.out.write_all(b"\n")?;
+                self.out.end_line()?;
             }
         }
-        if on_one_line { self.out.write_all(b"\n") } else { Ok(()) }
+        if on_one_line { self.out.end_line() } else { Ok(()) }
     }
 
     pub fn flush(&mut self) -> io::Result<()> {

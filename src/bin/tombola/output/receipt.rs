@@ -1,10 +1,12 @@
 //! Writes what an entrant needs to repeat a lottery.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 
+use sha2::{Digest, Sha256};
 use tombola::internal::LOTTERY_METHOD;
 
 use crate::read::{Frame, ReadOptions, Reading};
+use crate::terminal::escaped_if;
 
 pub struct Receipt<'a> {
     pub seed: &'a str,
@@ -12,7 +14,10 @@ pub struct Receipt<'a> {
     pub sha256: [u8; 32],
     pub reading: &'a Reading,
     pub options: &'a ReadOptions,
+    pub weights: &'a [f64],
     pub tickets: String,
+    /// Of the weights, in words.
+    pub total: String,
 }
 
 impl Receipt<'_> {
@@ -22,15 +27,31 @@ impl Receipt<'_> {
         let facts = [
             ("method", LOTTERY_METHOD.into()),
             ("seed", self.seed.into()),
-            ("sha256", self.sha256.map(|byte| format!("{byte:02x}")).concat()),
+            ("sha256", hex(self.sha256)),
             ("weight", format!("column {}", reading.layout.describe(reading.weight_column))),
             ("rows", reading.rows.to_string()),
             ("tickets", self.tickets),
+            ("total", self.total),
+            ("values", hex(hash_of(self.weights))),
             ("options", Vec::from_iter(options).join(" ")),
         ];
-        let lines = facts.map(|(name, fact)| format!("{name:<8} {fact}\n"));
+        let is_terminal = io::stderr().is_terminal();
+        let lines =
+            facts.map(|(name, fact)| format!("{name:<8} {}\n", escaped_if(is_terminal, &fact)));
         io::stderr().write_all(lines.concat().as_bytes())
     }
+}
+
+/// Of the weights as big-endian floats, end to end. A reading that differs in one bit can change the
+/// winners, and shows here.
+fn hash_of(weights: &[f64]) -> [u8; 32] {
+    let mut hasher = Sha256::new();
+    weights.iter().for_each(|weight| hasher.update(weight.to_be_bytes()));
+    hasher.finalize().into()
+}
+
+fn hex(hash: [u8; 32]) -> String {
+    hash.map(|byte| format!("{byte:02x}")).concat()
 }
 
 /// Arguments that give the same rows and weights, and leave nothing to another version's guesses.
@@ -52,16 +73,16 @@ pub fn settled_options(reading: &Reading, given: &ReadOptions) -> Vec<String> {
     ];
     let pairs = values.into_iter().filter_map(|(name, value)| Some([name.into(), value?]));
     let header = if header.is_some() { "--header" } else { "--no-header" };
-    pairs.flatten().chain([header.into()]).collect()
+    let missing = given.missing.iter().map(|text| ["--missing".into(), text.clone()]);
+    pairs.chain(missing).flatten().chain([header.into()]).collect()
 }
 
-/// Only a delimiter can need quotes, and it is never a double quote.
+/// The word as a POSIX shell needs it.
 fn for_shell(word: String) -> String {
+    let is_plain = |character: char| character.is_alphanumeric() || "+-_".contains(character);
     match word.as_str() {
         "'" => "\"'\"".into(),
-        _ if word.starts_with(|first: char| first.is_alphanumeric() || "+-".contains(first)) => {
-            word
-        }
-        _ => format!("'{word}'"),
+        _ if !word.is_empty() && word.chars().all(is_plain) => word,
+        _ => format!("'{}'", word.replace('\'', "'\\''")),
     }
 }

@@ -28,6 +28,7 @@ pub use self::options::{Keep, ReadOptions, Request};
 use self::records::window::Window;
 pub use self::weights::advice::LOGS_ADVICE;
 pub use self::weights::load::{Loaded, Texts};
+pub use self::weights::namesakes::namesakes;
 pub use self::weights::table::{Reading, Table};
 use crate::failure::Result;
 

@@ -49,6 +49,10 @@ pub struct ReadOptions {
     #[arg(long, value_name = "ROWS", help_heading = HEADING,
           value_parser = clap::value_parser!(u16).range(..=i64::from(MOST_FOOTER_ROWS)))]
     pub skip_footer: Option<u16>,
+    /// A lottery is always strict, so there `missing` is the only way to accept a missing weight.
+    /// It also doubts more columns, since prizes depend on the guess.
+    #[arg(skip)]
+    pub for_lottery: bool,
 }
 
 impl ReadOptions {

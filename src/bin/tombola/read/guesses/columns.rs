@@ -1,18 +1,15 @@
 //! Finds the columns that the user named, and guesses the column of weights if none was.
 
+use super::identifiers::Identifier;
 use super::layout::Layout;
+use super::names::Meaning;
 use super::sample::{Kind, Row};
 use super::tally::Tally;
 use crate::failure::{Failure, Result, shown};
-use crate::read::options::same_name;
+use crate::read::options::{ReadOptions, same_name};
 use crate::read::records::number::{is_measure, year};
 
 const WEIGHT_NAMES: [&str; 2] = ["weight", "weights"];
-const KEY_NAMES: [&str; 2] = ["id", "index"];
-
-/// Names of columns that number or date the rows.
-const SERIAL_NAMES: [&str; 10] =
-    ["id", "index", "rank", "no", "no.", "nr", "#", "pos", "position", "year"];
 
 /// A table's columns, with the first of its data rows.
 pub struct Columns {
@@ -90,8 +87,8 @@ impl Columns {
     }
 
     /// The columns of `keys` name groups, and so are the last to be taken for weights.
-    pub fn weight(&mut self, wanted: Option<&str>, keys: &[usize]) -> Result<usize> {
-        if let Some(wanted) = wanted {
+    pub fn weight(&mut self, options: &ReadOptions, keys: &[usize]) -> Result<usize> {
+        if let Some(wanted) = &options.weight {
             return self.find(wanted);
         }
         let is_named = |&at: &usize| self.is_named(at, &WEIGHT_NAMES) && !keys.contains(&at);
@@ -103,7 +100,7 @@ impl Columns {
             other != place && !keys.contains(&other) && self.layout.columns[other].is_empty()
         };
         self.unknown = (0..self.layout.width).filter(is_unknown).collect();
-        self.doubts.extend(self.doubt_about(place, keys));
+        self.doubts.extend(self.doubt_about(place, keys, options));
         Ok(place)
     }
 
@@ -118,10 +115,18 @@ impl Columns {
             let mut passing = (0..layout.width).filter(|&at| test(at, layout.columns[at]));
             passing.next().filter(|_| passing.next().is_none())
         };
+        let may_weigh = |column: usize| {
+            layout.meaning(column) != Meaning::Identifier
+                && self.example(column, is_stamp).is_none()
+        };
         match numeric[..] {
             [column] => Ok(column),
-            [] => only(&|_, tally| tally.numbers + tally.damaged > 0)
+            [] => only(&|column, _| layout.meaning(column) == Meaning::Tickets)
+                .or_else(|| {
+                    only(&|column, tally| tally.numbers + tally.damaged > 0 && may_weigh(column))
+                })
                 .or_else(|| only(&|column, _| self.example(column, is_measure).is_some()))
+                .or_else(|| only(&|column, _| layout.meaning(column) == Meaning::Amount))
                 .or_else(|| only(&|_, tally| tally.is_empty()))
                 .or_else(|| only(&|_, _| true))
                 .ok_or_else(|| {
@@ -133,10 +138,12 @@ impl Columns {
     }
 
     /// A warning if the only numeric column may not be the one that was meant.
-    fn doubt_about(&self, guessed: usize, keys: &[usize]) -> Option<String> {
+    fn doubt_about(&self, guessed: usize, keys: &[usize], options: &ReadOptions) -> Option<String> {
         let layout = &self.layout;
         let mut others = (0..layout.width).filter(|&column| column != guessed);
-        let rival = match self.rival(guessed, keys) {
+        let identifier = Identifier::of(guessed, layout, &self.body);
+        let least = if options.for_lottery { Identifier::Possibly } else { Identifier::Likely };
+        let rival = match self.rival(guessed, keys, identifier == Identifier::Likely) {
             Some((column, cell)) => {
                 format!(
                     ", but column {} has figures such as {}",
@@ -147,7 +154,9 @@ impl Columns {
             None => match others.find(|&column| self.is_named(column, &WEIGHT_NAMES)) {
                 Some(column) => format!(", and not column {}", layout.describe(column)),
                 None if keys.contains(&guessed) => ", though it names the groups".into(),
-                None if self.is_named(guessed, &KEY_NAMES) => String::new(),
+                None if identifier >= least => {
+                    ", but its numbers may only identify the rows".into()
+                }
                 None if self.is_named(guessed, &[""]) && self.counts_rows(guessed) => String::new(),
                 None => return None,
             },
@@ -160,19 +169,21 @@ impl Columns {
     }
 
     /// A column whose cells may be the real weights, kept from being numbers by a unit or the like.
-    fn rival(&self, guessed: usize, keys: &[usize]) -> Option<(usize, &str)> {
-        let is_serial = self.is_named(guessed, &SERIAL_NAMES)
-            || self.counts_rows(guessed)
-            || self.holds_years(guessed);
+    fn rival(&self, guessed: usize, keys: &[usize], is_identifier: bool) -> Option<(usize, &str)> {
+        let is_serial = is_identifier || self.counts_rows(guessed) || self.holds_years(guessed);
         let others =
             || (0..self.layout.width).filter(|column| *column != guessed && !keys.contains(column));
         // The first column holds labels, and `500 ml` is a fine one.
         let mut measures = others().filter(|&column| is_serial || column > 0);
         // Beside a rank or a year any figure will do, such as `3:45` or `about 5`.
         let mut figures = others().filter(|&column| is_serial && column > guessed);
-        measures.find_map(|column| Some((column, self.example(column, is_measure)?))).or_else(
-            || figures.find_map(|column| Some((column, self.example(column, has_figure)?))),
-        )
+        // And so will any under a name such as `Tickets`.
+        let are_tickets = |&column: &usize| self.layout.meaning(column) == Meaning::Tickets;
+        let mut tickets = others().filter(|_| !are_tickets(&guessed)).filter(are_tickets);
+        let with = |test| move |column| Some((column, self.example(column, test)?));
+        (tickets.find_map(with(has_figure as fn(&str) -> bool)))
+            .or_else(|| measures.find_map(with(is_measure)))
+            .or_else(|| figures.find_map(with(has_figure)))
     }
 
     /// The first cell that passes the test, if most of the column's cells pass or are numbers.
@@ -212,4 +223,13 @@ impl Columns {
 fn has_figure(cell: &str) -> bool {
     cell.split(|character: char| !character.is_alphanumeric())
         .any(|word| word.starts_with(char::is_numeric))
+}
+
+/// Whether it is digits in three or more parts, or around a colon: a date, a time or a phone number.
+fn is_stamp(cell: &str) -> bool {
+    let is_joint = |three: &&[u8]| {
+        three[0].is_ascii_digit() && b"/-.:".contains(&three[1]) && three[2].is_ascii_digit()
+    };
+    let mut joints = cell.as_bytes().windows(3).filter(is_joint);
+    joints.next().is_some_and(|first| first[1] == b':' || joints.next().is_some())
 }

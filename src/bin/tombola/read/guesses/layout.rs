@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::header::Start;
+use super::names::Meaning;
 use super::sample::{Kind, Row};
 use super::tally::{Shape, Tally};
 use crate::failure::{Failure, count, shown};
@@ -136,6 +137,10 @@ impl Layout {
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.header.iter().flat_map(Record::cells).map(str::trim)
+    }
+
+    pub fn meaning(&self, column: usize) -> Meaning {
+        Meaning::of(self.header.as_ref().map_or("", |header| header.cell(column)))
     }
 
     /// A column as messages name it: `2 ("weight")`.

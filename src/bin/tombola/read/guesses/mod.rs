@@ -2,12 +2,15 @@
 //!
 //! `delimiter` compares a `trial` of each candidate. A trial takes a `sample`, makes a `tally` of
 //! its cells and finds its `header`, which gives a `layout`. In the best layout, `columns` finds
-//! the ones that the command wants.
+//! the ones that the command wants. It doubts a guess by the columns' `names`, and where the
+//! numbers look like `identifiers`.
 
 pub mod columns;
 mod delimiter;
 mod header;
+mod identifiers;
 pub mod layout;
+pub mod names;
 mod preamble;
 mod sample;
 mod tally;

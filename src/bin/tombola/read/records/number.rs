@@ -67,7 +67,7 @@ pub fn parse_unless(cell: &str, missing: &[String]) -> Cell {
 }
 
 #[inline(never)]
-fn is_among(cell: &str, texts: &[String]) -> bool {
+pub fn is_among(cell: &str, texts: &[String]) -> bool {
     texts.iter().any(|text| text.trim().eq_ignore_ascii_case(cell))
 }
 

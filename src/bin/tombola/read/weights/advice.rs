@@ -46,7 +46,8 @@ impl Adviser<'_> {
         let number = match self.weigher.parse(cell) {
             Cell::Text => return self.for_text(cell),
             Cell::Missing => {
-                return self.weigher.is_unlisted_nan(cell).then(|| self.missing(cell))?;
+                let could_help = self.options.for_lottery || self.weigher.is_unlisted_nan(cell);
+                return could_help.then(|| self.missing(cell))?;
             }
             Cell::Number(number) if self.weigher.decimal() == Decimal::Point => number.if_point?,
             Cell::Number(number) => number.if_comma?,
@@ -132,11 +133,12 @@ impl Adviser<'_> {
         Some(format!("if notes below the data start here, give --skip-footer {rows}"))
     }
 
-    /// Not under `--strict`, which would refuse the missing weight in turn.
+    /// Not under `--strict`, which would refuse the missing weight in turn. A lottery does not.
     fn missing(&self, cell: &str) -> Option<String> {
         let cell = cell.trim();
         let is_awkward = |character: char| character == '\'' || character.is_control();
-        (!self.options.strict && cell.len() <= LONGEST_ARGUMENT && !cell.contains(is_awkward))
+        let is_allowed = !self.options.strict || self.options.for_lottery;
+        (is_allowed && cell.len() <= LONGEST_ARGUMENT && !cell.contains(is_awkward))
             .then(|| format!("if it stands for no value, give --missing '{cell}'"))
     }
 }

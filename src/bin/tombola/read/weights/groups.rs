@@ -6,7 +6,6 @@ use std::hash::{BuildHasher, RandomState};
 
 use super::lookalikes;
 use crate::failure::{Failure, Result, shown};
-use crate::memory;
 
 /// It ends each cell of a key. UTF-8 never holds it.
 const CELL_END: u8 = 0xff;
@@ -67,7 +66,7 @@ impl Groups {
     }
 
     /// A warning if two groups may be one that was spelled in two ways.
-    pub fn finish(self) -> Result<Option<String>> {
+    pub fn finish(self) -> Option<String> {
         let cells = |start: usize| {
             let cells = self.keys[start..].split(|&byte| byte == CELL_END).take(self.columns.len());
             cells.map(|cell| str::from_utf8(cell).unwrap_or(""))
@@ -75,16 +74,17 @@ impl Groups {
         let name = |start| shown(&Vec::from_iter(cells(start)).join(", "));
         let starts =
             self.slots.iter().filter(|slot| slot.group != VACANT.group).map(|slot| slot.start);
-        let mut starts = memory::collect(starts)?;
+        let mut starts = Vec::from_iter(starts);
         drop(self.slots);
         starts.sort_unstable();
-        Ok(lookalikes::first_pair(&starts, cells)?.map(|(first, second)| {
+        let pairs = lookalikes::pairs(starts.into_iter().map(|start| (start, cells(start))));
+        pairs.first().map(|&(first, second)| {
             format!(
                 "{} and {} look alike, but are separate groups; if they are one, spell them the same",
                 name(first),
                 name(second)
             )
-        }))
+        })
     }
 
     fn add(&mut self, place: usize, hash: u32) -> Result<u32> {
@@ -92,12 +92,11 @@ impl Groups {
         if group == MOST_GROUPS {
             return Err(Failure::Input(format!("there are more than {MOST_GROUPS} groups")));
         }
-        self.keys.try_reserve(self.key.len()).map_err(memory::exhausted)?;
         self.keys.extend(&self.key);
         self.count += 1;
         self.slots[place] = Slot { hash, group: group as u32, start };
         if group >= self.slots.len() / 4 * 3 {
-            let mut slots = memory::filled(VACANT, 2 * self.slots.len())?;
+            let mut slots = vec![VACANT; 2 * self.slots.len()];
             for &slot in self.slots.iter().filter(|slot| slot.group != VACANT.group) {
                 let place = probe(&slots, slot.hash, |_| false);
                 slots[place] = slot;

@@ -6,7 +6,6 @@ use std::{mem, panic, thread};
 use super::table::{Reading, Table};
 use super::weigher::Weight;
 use crate::failure::{Failure, Result};
-use crate::memory;
 use crate::read::dialect::Decimal;
 
 /// A batch is sent once it has this much text or this many rows, and so stays in the cache.
@@ -38,16 +37,13 @@ impl Texts {
     }
 
     #[inline]
-    fn push(&mut self, text: &str) -> Result<()> {
+    fn push(&mut self, text: &str) {
         if self.ends.is_empty() && text.is_empty() {
             self.leading_empty += 1;
-            return Ok(());
-        }
-        if self.text.capacity() - self.text.len() < text.len() {
-            self.text.try_reserve(text.len()).map_err(|_| too_large())?;
+            return;
         }
         self.text.push_str(text);
-        push(&mut self.ends, self.text.len())
+        self.ends.push(self.text.len());
     }
 }
 
@@ -73,19 +69,19 @@ struct Store {
 }
 
 impl Store {
-    fn of(batches: Receiver<Batch>) -> Result<Self> {
+    fn of(batches: Receiver<Batch>) -> Self {
         let mut store = Self::default();
         for batch in batches {
             let mut start = 0;
             for (end, weight) in batch.rows {
                 if weight.if_comma != weight.if_point {
-                    push(&mut store.corrections, (store.weights.len(), weight.if_comma))?;
+                    store.corrections.push((store.weights.len(), weight.if_comma));
                 }
-                push(&mut store.weights, weight.if_point)?;
-                store.texts.push(&batch.text[mem::replace(&mut start, end)..end])?;
+                store.weights.push(weight.if_point);
+                store.texts.push(&batch.text[mem::replace(&mut start, end)..end]);
             }
         }
-        Ok(store)
+        store
     }
 }
 
@@ -101,39 +97,29 @@ impl Table<'_> {
         let storer = thread::Builder::new().spawn(|| Store::of(receiver));
         let storer =
             storer.map_err(|error| Failure::Input(format!("cannot start a thread: {error}")))?;
-        // The storer hangs up only if memory runs out.
-        let send = move |batch| sender.send(batch).map_err(|_| too_large());
+        // The storer hangs up only by a panic, which `join` passes on.
+        let send = move |batch| drop(sender.send(batch));
         let mut batch = Batch::new();
         let mut groups = Vec::new();
         let reading = self.for_each_row(|text, weight, group| {
             if HAS_GROUPS {
-                push(&mut groups, group)?;
+                groups.push(group);
             }
             batch.text.push_str(text);
             batch.rows.push((batch.text.len(), weight));
             if batch.text.len() >= BATCH_BYTES || batch.rows.len() == BATCH_ROWS {
-                send(mem::replace(&mut batch, Batch::new()))?;
+                send(mem::replace(&mut batch, Batch::new()));
             }
             Ok(())
         })?;
-        send(batch)?;
+        send(batch);
         drop(send);
 
         let Store { mut weights, texts, corrections } =
-            storer.join().unwrap_or_else(|cause| panic::resume_unwind(cause))?;
+            storer.join().unwrap_or_else(|cause| panic::resume_unwind(cause));
         if reading.decimal == Decimal::Comma {
             corrections.into_iter().for_each(|(row, weight)| weights[row] = weight);
         }
         Ok(Loaded { weights, texts, groups, reading })
     }
-}
-
-#[inline]
-fn push<T>(values: &mut Vec<T>, value: T) -> Result<()> {
-    memory::push(values, value).map_err(|_| too_large())
-}
-
-#[cold]
-fn too_large() -> Failure {
-    Failure::Input("the table does not fit in memory; draw --stream does not need it to".into())
 }

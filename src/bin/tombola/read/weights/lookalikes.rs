@@ -2,8 +2,6 @@
 
 use std::hash::{BuildHasher, RandomState};
 
-use crate::failure::Result;
-use crate::memory;
 use crate::read::records::number::narrow;
 
 const FIRST_ACCENTED: usize = 'à' as usize;
@@ -14,20 +12,24 @@ const UNACCENTED: &str = concat!(
     "i   jjkk llllll    nnnnnn   oooooo  rrrrrrsssssssstttt  uuuuuuuuuuuuwwyyyzzzzzz ",
 );
 
-/// Of the distinct keys at these places, the earliest that looks like a later one, and that one.
-pub fn first_pair<'k, Key: Iterator<Item = &'k str>>(
-    places: &[usize],
-    key: impl Fn(usize) -> Key,
-) -> Result<Option<(usize, usize)>> {
+/// For each set of keys that look alike, its first two places, with the earliest set first. A key
+/// is a list of cells.
+pub fn pairs<Key: IntoIterator<Item: AsRef<str>>>(
+    keys: impl Iterator<Item = (usize, Key)>,
+) -> Vec<(usize, usize)> {
     let (hasher, mut outline) = (RandomState::new(), String::new());
-    let mut hashes = memory::collect(places.iter().map(|&place| {
+    let mut hashes = Vec::from_iter(keys.map(|(place, key)| {
         outline.clear();
-        key(place).for_each(|cell| outline.extend(plain_letters(cell).chain(['\0'])));
+        for cell in key {
+            outline.extend(plain_letters(cell.as_ref()).chain(['\0']));
+        }
         (hasher.hash_one(&outline), place)
-    }))?;
+    }));
     hashes.sort_unstable();
-    let pairs = hashes.windows(2).filter(|two| two[0].0 == two[1].0);
-    Ok(pairs.map(|two| (two[0].1, two[1].1)).min())
+    let sets = hashes.chunk_by(|a, b| a.0 == b.0).filter(|set| set.len() > 1);
+    let mut pairs = Vec::from_iter(sets.map(|set| (set[0].1, set[1].1)));
+    pairs.sort_unstable();
+    pairs
 }
 
 fn plain_letters(cell: &str) -> impl Iterator<Item = char> {

@@ -49,7 +49,7 @@ impl<'a> Table<'a> {
     pub fn new(window: Window, mut columns: Columns, request: &Request<'a>) -> Result<Self> {
         let options = request.options;
         let keys: Vec<_> = request.by.iter().map(|key| columns.find(key)).collect::<Result<_>>()?;
-        let weight = columns.weight(options.weight.as_deref(), &keys)?;
+        let weight = columns.weight(options, &keys)?;
         let kept = match request.keep {
             Keep::Row | Keep::EvenRow => Kept::Row,
             Keep::Label(wanted) => Kept::Cell(columns.find(wanted)?),
@@ -151,7 +151,7 @@ impl<'a> Table<'a> {
             rows_from_last = 1;
             let group = self.groups.as_mut().map(|groups| groups.number(|key| row.cell(key)));
             visit(&self.kept(&row), seen.add(weight), group.unwrap_or(Ok(0))?)?;
-            seen.inspect_last(&row, &self.layout, self.weigher.column);
+            seen.inspect_last(&row, &self.layout, &self.weigher);
             std::mem::swap(&mut row, &mut last_row);
             if let Some(shortcut) = &mut self.shortcut {
                 shortcut.has_quoting = splitter.unquotes();
@@ -188,6 +188,9 @@ impl<'a> Table<'a> {
                 layout.place(&last_row, weight_column)
             )));
         }
+        let footer_with_last = usize::from(footer_rows.unwrap_or(0)) + rows_from_last;
+        let unlabelled_total =
+            seen.unlabelled_total(&last_row, &layout, &weigher, footer_with_last);
         let mut warnings = Vec::from_iter(layout.doubt.take());
         warnings.extend(seen.warning().filter(|_| footer_rows != Some(0)));
         warnings.extend(doubts);
@@ -204,10 +207,12 @@ impl<'a> Table<'a> {
             )
         }));
         warnings.extend(weigher.finish(&layout)?);
-        warnings.extend(groups.map_or(Ok(None), Groups::finish)?);
+        warnings.extend(groups.and_then(Groups::finish));
         if let Some(warning) = warnings.first().filter(|_| options.strict) {
             return Err(Failure::Input(format!("{warning} (--strict)")));
         }
+        // Even under `--strict` this is no error, since the row may well be real.
+        warnings.extend(unlabelled_total.filter(|_| footer_rows != Some(0)));
         let (gzip, encoding) = (window.decoder.is_gzip(), window.decoder.encoding().name());
         Ok(Reading {
             layout,

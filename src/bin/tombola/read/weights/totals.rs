@@ -1,9 +1,11 @@
 //! Counts the rows, and looks out for totals: drawn like any other row, one would take half of all
 //! the weight.
 
-use super::weigher::Weight;
+use super::weigher::{Weigher, Weight};
+use crate::failure::shown;
 use crate::read::dialect::Decimal;
 use crate::read::guesses::layout::Layout;
+use crate::read::guesses::names::{has_any, words};
 use crate::read::options::ReadOptions;
 use crate::read::records::number::is_number;
 use crate::read::records::record::Record;
@@ -11,6 +13,25 @@ use crate::read::records::record::Record;
 /// The first or last word of a total's label.
 const TOTAL_WORDS: [&str; 9] =
     ["total", "totals", "subtotal", "sum", "summe", "gesamt", "somme", "suma", "totaal"];
+
+/// Words that hint at a total, in a row that also equals the sum of the others.
+const HINTS: [&str; 12] = [
+    "all",
+    "overall",
+    "altogether",
+    "everyone",
+    "combined",
+    "sold",
+    "tickets",
+    "entries",
+    "count",
+    "totale",
+    "insgesamt",
+    "итого",
+];
+
+/// With no hint in its label, a sum of fewer rows is too often an accident, as in 1, 2, 3.
+const LEAST_ROWS_WITHOUT_HINT: usize = 3;
 
 /// How far a labelled total may be from the sum, relatively, since the cells may have been rounded.
 const LABELLED_TOLERANCE: f64 = 0.01;
@@ -38,6 +59,10 @@ pub struct Seen {
     last: Weight,
     /// The first row that is heavy enough for a total, and labelled as one.
     suspect: Option<String>,
+    /// The first row whose label hints at a total, and which is the sum of the rows above it.
+    hinted: Option<(u64, String)>,
+    /// The table's first row and its weight, if its label hints at a total.
+    hinted_top: Option<(String, Weight)>,
 }
 
 impl Seen {
@@ -77,9 +102,20 @@ impl Seen {
     }
 
     /// Looks at the label of the row that was added last.
-    pub fn inspect_last(&mut self, row: &Record, layout: &Layout, column: usize) {
-        if self.last.if_point > self.harmless_weight() {
-            self.inspect_label(row, layout, column);
+    pub fn inspect_last(&mut self, row: &Record, layout: &Layout, weigher: &Weigher) {
+        if self.last.if_point <= self.harmless_weight() {
+            return;
+        }
+        let column = weigher.column;
+        self.inspect_label(row, layout, column);
+        if self.rows == 1 && has_hint(row) {
+            self.hinted_top = Some((layout.place(row, column), self.last));
+        } else if self.hinted.is_none()
+            && self.rows > 2
+            && self.last_is_sum(weigher.decimal(), LABELLED_TOLERANCE)
+            && has_hint(row)
+        {
+            self.hinted = Some((row.line, layout.place(row, column)));
         }
     }
 
@@ -91,24 +127,61 @@ impl Seen {
     }
 
     fn inspect_label(&mut self, row: &Record, layout: &Layout, column: usize) {
-        // Only the first text: a later column may say "Population, total" in every row.
-        let label = || row.cells().find(|cell| !cell.trim().is_empty() && !is_number(cell));
-        if self.suspect.is_none() && label().is_some_and(says_total) {
+        if self.suspect.is_none() && label(row).is_some_and(says_total) {
             self.suspect = Some(layout.place(row, column));
         }
     }
 
     /// Whether the last row is surely the total of the others.
     pub fn ends_in_total(&self, row: &Record, column: usize, decimal: Decimal) -> bool {
-        let (weight, sum) = match decimal {
-            Decimal::Point => (self.last.if_point, self.sum_before().if_point),
-            Decimal::Comma => (self.last.if_comma, self.sum_before().if_comma),
-        };
-        let is_near = |tolerance: f64| (weight - sum).abs() < tolerance * sum.abs();
+        let is_near = |tolerance: f64| self.last_is_sum(decimal, tolerance);
         let is_bare = column > 0 && matches!(row.cell(0).trim(), "" | "All");
         self.rows > 2
             && ((is_near(LABELLED_TOLERANCE) && row.cells().any(says_total))
                 || (is_near(BARE_TOLERANCE) && is_bare))
+    }
+
+    fn last_is_sum(&self, decimal: Decimal, tolerance: f64) -> bool {
+        is_near(self.last.with(decimal), self.sum_before().with(decimal), tolerance)
+    }
+
+    /// A warning if a row equals the sum of the others, though its label has no word for a total.
+    /// `footer` is the `--skip-footer` that would leave out the last row.
+    pub fn unlabelled_total(
+        &self,
+        last: &Record,
+        layout: &Layout,
+        weigher: &Weigher,
+        footer: usize,
+    ) -> Option<String> {
+        if self.are_logs || self.suspect.is_some() || self.rows <= 2 {
+            return None;
+        }
+        let decimal = weigher.decimal();
+        let is_last = self.hinted.as_ref().is_some_and(|hinted| hinted.0 == last.line)
+            || (self.positive > LEAST_ROWS_WITHOUT_HINT
+                && self.last_is_sum(decimal, BARE_TOLERANCE));
+        if is_last {
+            let name =
+                label(last).map_or(String::new(), |label| format!(", for {},", shown(label)));
+            return Some(format!(
+                "{}{name} is the sum of the rows above, but counts as a row; if it is a total, \
+                 leave it out with --skip-footer {footer}, or else give --skip-footer 0",
+                layout.place(last, weigher.column)
+            ));
+        }
+        let total = self.sum_before().with(decimal) + self.last.with(decimal);
+        let top = self.hinted_top.as_ref().filter(|(_, weight)| {
+            is_near(weight.with(decimal), total - weight.with(decimal), LABELLED_TOLERANCE)
+        });
+        let (place, side) = match (&self.hinted, top) {
+            (Some((_, place)), _) => (place, "above"),
+            (None, top) => (&top?.0, "below"),
+        };
+        Some(format!(
+            "{place} is the sum of the rows {side}, but counts as a row; if it is a total, remove \
+             it, or else give --skip-footer 0"
+        ))
     }
 
     pub fn warning(&self) -> Option<String> {
@@ -118,6 +191,19 @@ impl Seen {
              --skip-footer 0 if it is data"
         ))
     }
+}
+
+fn is_near(weight: f64, sum: f64, tolerance: f64) -> bool {
+    (weight - sum).abs() < tolerance * sum.abs()
+}
+
+/// Only the first text: a later column may say "Population, total" in every row.
+fn label(row: &Record) -> Option<&str> {
+    row.cells().find(|cell| !cell.trim().is_empty() && !is_number(cell))
+}
+
+fn has_hint(row: &Record) -> bool {
+    label(row).is_some_and(|label| has_any(&words(label), &HINTS))
 }
 
 fn says_total(cell: &str) -> bool {

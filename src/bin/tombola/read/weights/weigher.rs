@@ -24,6 +24,10 @@ impl Weight {
     fn sure(value: f64) -> Self {
         Self { if_point: value, if_comma: value }
     }
+
+    pub fn with(self, decimal: Decimal) -> f64 {
+        if decimal == Decimal::Point { self.if_point } else { self.if_comma }
+    }
 }
 
 pub struct Weigher {
@@ -46,6 +50,7 @@ pub struct Weigher {
     zero: f64,
     most: f64,
     strict: bool,
+    for_lottery: bool,
     one_pass: bool,
 }
 
@@ -69,6 +74,7 @@ impl Weigher {
                 (true, true) => 0.0,
             },
             strict: request.options.strict,
+            for_lottery: request.options.for_lottery,
             one_pass: request.one_pass,
         }
     }
@@ -129,7 +135,9 @@ impl Weigher {
             Cell::Missing if self.is_unlisted_nan(row.cell(column)) => {
                 return Err(refuse("is not a logarithm"));
             }
-            Cell::Missing if self.strict => return Err(refuse("is a missing weight (--strict)")),
+            Cell::Missing if self.strict && !self.is_declared(row.cell(column)) => {
+                return Err(refuse("is a missing weight (--strict)"));
+            }
             Cell::Missing => {
                 self.missing += 1;
                 return Ok(Weight::sure(self.zero));
@@ -154,6 +162,11 @@ impl Weigher {
             self.note_unit(number.unit, row, layout);
         }
         Ok(weight)
+    }
+
+    /// Whether a lottery's organiser has said that this cell weighs zero.
+    fn is_declared(&self, cell: &str) -> bool {
+        self.for_lottery && number::is_among(cell.trim(), &self.placeholders)
     }
 
     /// Among logarithms, NaN is the trace of a failed computation rather than of a missing value.
@@ -243,7 +256,7 @@ impl Weigher {
             }
         }
         warnings.extend(self.mixed_units);
-        if self.missing > 0 {
+        if self.missing > 0 && !self.for_lottery {
             warnings.push(format!(
                 "{} (empty, NA or the like) counted as zero; --strict refuses these",
                 count(self.missing, "missing weight")
