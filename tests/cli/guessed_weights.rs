@@ -86,8 +86,12 @@ fn a_lottery_refuses_to_guess_an_identifier_and_other_commands_warn() {
 
 #[test]
 fn a_lottery_also_asks_about_numbers_that_only_might_be_identifiers() {
-    for file in ["Ada,10001\nBen,94110\nCy,2134\n", "Name,Born\nAda,1984\nBen,2000\n", "1\n2\n3\n"]
-    {
+    for file in [
+        "Ada,10001\nBen,94110\nCy,2134\n",
+        "Name,Born\nAda,1984\nBen,2000\n",
+        "Name,Ticket\nAda,17\nBen,42\n",
+        "1\n2\n3\n",
+    ] {
         run("lottery - --seed abc", file).refused(&["--weight"]);
         run("shuffle -", file).quiet();
     }

@@ -30,14 +30,14 @@ pub fn lottery(args: &Lottery) -> Result<()> {
     require_positive(k, k, &reading)?;
     let (winners, tickets, total) = lottery_with_total(&weights, k, &args.seed)?;
     let sha256 = hasher.take().finalize().into();
-    // First, since whoever reads the winners may leave early.
     let total = rounded(total);
+    // First, since whoever reads the winners may leave early.
     Receipt {
         seed: &args.seed,
         sha256,
         reading: &reading,
         options: &options,
-        weights: &weights,
+        values: hash_of(&weights),
         tickets,
         total,
     }
@@ -51,6 +51,14 @@ pub fn lottery(args: &Lottery) -> Result<()> {
     let mut printer = Printer::once(&args.shown, &reading)?;
     printer.round(1, winners.iter().map(|&row| (row, texts.get(row))))?;
     Ok(printer.flush()?)
+}
+
+/// Of the weights as big-endian floats, end to end. A reading that differs in one bit can change the
+/// winners, and shows here.
+fn hash_of(weights: &[f64]) -> [u8; 32] {
+    let mut hasher = Sha256::new();
+    weights.iter().for_each(|weight| hasher.update(weight.to_be_bytes()));
+    hasher.finalize().into()
 }
 
 /// To the 15 digits that decimals keep as floats, so that 0.1 and 0.2 give 0.3.

@@ -2,7 +2,6 @@
 
 use std::io::{self, IsTerminal, Write};
 
-use sha2::{Digest, Sha256};
 use tombola::internal::LOTTERY_METHOD;
 
 use crate::read::{Frame, ReadOptions, Reading};
@@ -14,9 +13,10 @@ pub struct Receipt<'a> {
     pub sha256: [u8; 32],
     pub reading: &'a Reading,
     pub options: &'a ReadOptions,
-    pub weights: &'a [f64],
+    /// The hash of the weights as they were read.
+    pub values: [u8; 32],
     pub tickets: String,
-    /// Of the weights, in words.
+    /// The sum of the weights.
     pub total: String,
 }
 
@@ -32,7 +32,7 @@ impl Receipt<'_> {
             ("rows", reading.rows.to_string()),
             ("tickets", self.tickets),
             ("total", self.total),
-            ("values", hex(hash_of(self.weights))),
+            ("values", hex(self.values)),
             ("options", Vec::from_iter(options).join(" ")),
         ];
         let is_terminal = io::stderr().is_terminal();
@@ -40,14 +40,6 @@ impl Receipt<'_> {
             facts.map(|(name, fact)| format!("{name:<8} {}\n", escaped_if(is_terminal, &fact)));
         io::stderr().write_all(lines.concat().as_bytes())
     }
-}
-
-/// Of the weights as big-endian floats, end to end. A reading that differs in one bit can change the
-/// winners, and shows here.
-fn hash_of(weights: &[f64]) -> [u8; 32] {
-    let mut hasher = Sha256::new();
-    weights.iter().for_each(|weight| hasher.update(weight.to_be_bytes()));
-    hasher.finalize().into()
 }
 
 fn hex(hash: [u8; 32]) -> String {

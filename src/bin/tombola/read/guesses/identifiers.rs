@@ -16,7 +16,7 @@ const LEAST_RUN_SHUFFLED: usize = 8;
 /// The shortest postcodes have this many digits.
 const LEAST_CODE_DIGITS: usize = 4;
 
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Identifier {
     No,
     /// Ordinary weights often look so too. Only a lottery stops to ask.
@@ -28,11 +28,15 @@ impl Identifier {
     /// Judges by the column's name, and if that says nothing, by the first rows.
     pub fn of(column: usize, layout: &Layout, body: &[Row]) -> Self {
         match layout.meaning(column) {
-            Meaning::Identifier => return Self::Likely,
-            meaning if meaning.is_quantity() => return Self::No,
-            _ if layout.dialect.delimiter == Delimiter::Counts => return Self::No,
-            _ => {}
+            Meaning::Identifier => Self::Likely,
+            Meaning::Tickets | Meaning::Amount => Self::No,
+            Meaning::Either => Self::by_cells(column, layout, body).max(Self::Possibly),
+            _ if layout.dialect.delimiter == Delimiter::Counts => Self::No,
+            _ => Self::by_cells(column, layout, body),
         }
+    }
+
+    fn by_cells(column: usize, layout: &Layout, body: &[Row]) -> Self {
         let cells = body.iter().map(|row| row.cell(column).trim().trim_end_matches('.'));
         let cells = Vec::from_iter(cells.filter(|cell| !cell.is_empty()));
         let whole = cells.iter().map(|cell| cell.parse::<u64>().ok());

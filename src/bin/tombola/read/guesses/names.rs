@@ -88,6 +88,12 @@ const IDENTIFIERS: [&str; 41] = [
     "dob",
 ];
 
+/// A last word that leaves it open: `Ticket` may be how many, or which.
+const EITHER: [&str; 12] = [
+    "number", "num", "ticket", "entry", "order", "member", "customer", "table", "room", "team",
+    "grade", "age",
+];
+
 /// Words for a person's name or address.
 const PEOPLE: [&str; 7] = ["name", "surname", "username", "email", "mail", "entrant", "nom"];
 
@@ -119,6 +125,8 @@ pub enum Meaning {
     Tickets,
     Amount,
     Identifier,
+    /// Perhaps an amount, and perhaps an identifier.
+    Either,
     Person,
     Unknown,
 }
@@ -142,15 +150,13 @@ impl Meaning {
             Self::Tickets
         } else if is_quantity {
             Self::Amount
+        } else if has_any(last, &EITHER) {
+            Self::Either
         } else if has_any(&words, &PEOPLE) {
             Self::Person
         } else {
             Self::Unknown
         }
-    }
-
-    pub fn is_quantity(self) -> bool {
-        matches!(self, Self::Tickets | Self::Amount)
     }
 }
 
@@ -160,7 +166,7 @@ mod tests {
 
     #[test]
     fn names_have_their_usual_meanings() {
-        let cases: [(Meaning, &[&str]); 5] = [
+        let cases: [(Meaning, &[&str]); 6] = [
             (
                 Tickets,
                 &["tickets", "No. of Tickets", "# entries", "Tickets per seat", "Weight (kg)"],
@@ -168,7 +174,8 @@ mod tests {
             (Amount, &["Sales last year", "Number of children", "word_count", "Total"]),
             (Identifier, &["No.", "#", "N°", "ZIP (5 digits)", "userId", "Ticket number"]),
             (Identifier, &["Sales rank", "Postal code", "Year of birth", "Ticket #", "member_ID"]),
-            (Unknown, &["", "Number", "paid", "x", "2015"]),
+            (Either, &["Number", "Raffle ticket"]),
+            (Unknown, &["", "paid", "x", "2015"]),
         ];
         for (meaning, names) in cases {
             names.iter().for_each(|name| assert_eq!(Meaning::of(name), meaning, "{name}"));
