@@ -1,7 +1,8 @@
 //! The algorithm of MADALGO's poster "Reservoir Sampling in a Non-Streaming Environment", step by
 //! step, with plain floats and no tuning.
 //!
-//! The weights 10, 20, 50, 100 and 120 sum to 300, and fall into four buckets. In units of 1/300:
+//! The weights 10, 20, 50, 100 and 120 sum to 300, and fill four buckets. In units of 1/300, and
+//! without the empty buckets:
 //!
 //! ```text
 //!                        320                 sums of the leaves below
@@ -49,7 +50,7 @@ baseline!(BucketTree);
 
 impl<R: Rng> BucketTree<R> {
     fn build(items: Items, rng: R) -> Self {
-        let tree = Tree::new(Vec::from_iter(0..items.weights.len()), &items.weights);
+        let tree = Tree::new(0..items.weights.len(), &items.weights);
         Self { items, tree, rng }
     }
 
@@ -58,7 +59,7 @@ impl<R: Rng> BucketTree<R> {
         let mut tree = &mut self.tree;
         for pick in picks {
             if tree.is_mostly_last_bucket() {
-                rebuilt = Tree::new(tree.items_left(), &self.items.weights);
+                rebuilt = Tree::new(tree.items_left().into_iter(), &self.items.weights);
                 tree = &mut rebuilt;
             }
             *pick = tree.take(&mut self.rng);
@@ -99,8 +100,8 @@ struct Tree {
 }
 
 impl Tree {
-    fn new(items: Vec<usize>, weights: &[f64]) -> Self {
-        let total: f64 = items.iter().map(|&item| weights[item]).sum();
+    fn new(items: impl ExactSizeIterator<Item = usize> + Clone, weights: &[f64]) -> Self {
+        let total: f64 = items.clone().map(|item| weights[item]).sum();
         // The last bucket starts at 1 / (2 n²) or below, so all of it weighs under 1 / (2 n).
         let last = 2 * items.len().next_power_of_two().ilog2() as usize + 1;
         let mut buckets = vec![Bucket::default(); last + 1];
