@@ -10,28 +10,29 @@ use std::borrow::Cow;
 use std::ffi::{CStr, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::NonNull;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 use pyo3::{IntoPyObjectExt, ffi};
-use tombola::{GroupedSampler, WeightTable};
+use tombola::{Error, GroupedSampler, WeightTable, internal};
 
 use crate::once::Once;
 use crate::refusal::Refusal;
 use crate::sampler::Live;
 use crate::shared::Shared;
+use crate::turns::Turns;
 
 macro_rules! version {
     () => {
-        "compiled_1"
+        "compiled_2"
     };
 }
 
 type Result<T> = std::result::Result<T, Refusal>;
 
 /// The caller fills in the arguments that its entry takes, and zeroes the rest. It keeps the
-/// samplers, the array and the generator alive for the call.
+/// samplers, the arrays and the generator alive for the call.
 #[repr(C)]
 struct Call<'a> {
     sampler: Option<&'a Shared<Live>>,
@@ -45,7 +46,11 @@ struct Call<'a> {
     array: *mut u8,
     len: usize,
     stride: isize,
-    /// A number, or if there is a `generator`, the address of its state.
+    /// `index_count` integers of 8 bytes, side by side, which need not be aligned.
+    indices: *const u64,
+    index_count: usize,
+    are_indices_signed: bool,
+    /// A number, or if there is a `generator`, the address of its state: 0 for the thread's own.
     seed: Integer,
     generator: Option<extern "C" fn(usize) -> u64>,
     replace: bool,
@@ -125,6 +130,37 @@ impl Integer {
     }
 }
 
+/// A lock on a cache line of its own, so that threads with different generators do not meet.
+#[repr(align(128))]
+struct GeneratorLock(Turns<()>);
+
+static GENERATOR_LOCKS: LazyLock<[GeneratorLock; 61]> =
+    LazyLock::new(|| std::array::from_fn(|_| GeneratorLock(Turns::new(()))));
+
+/// Numba ignores the lock of NumPy's generator, so without ours two threads could get one word.
+fn next_word(next: extern "C" fn(usize) -> u64, state: usize) -> u64 {
+    if state == 0 {
+        return next(state);
+    }
+    let (before, after) = GENERATOR_LOCKS.split_at(state % GENERATOR_LOCKS.len());
+    // All threads pass over a lock that a fork has left taken, and so meet at the next.
+    let mut locks = after.iter().chain(before);
+    let _turn = locks.find_map(|lock| lock.0.try_take().or_else(|| lock.0.wait(|| false).ok()));
+    next(state)
+}
+
+fn negative_index(index: i64) -> Refusal {
+    Refusal::Index(format!("index {index} is out of range: indices count from 0"))
+}
+
+/// `Iterator::collect`, with an error in place of an abort.
+fn collect<T>(source: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
+    let (mut values, len) = (Vec::new(), source.len());
+    values.try_reserve_exact(len).map_err(|_| Error::OutOfMemory { values: len as u128 })?;
+    values.extend(source);
+    Ok(values)
+}
+
 impl Call<'_> {
     #[inline(always)]
     fn k(&self) -> Result<usize> {
@@ -133,25 +169,73 @@ impl Call<'_> {
 
     #[inline(always)]
     fn index(&self) -> Result<usize> {
-        let refusal =
-            |index| Refusal::Index(format!("index {index} is out of range: indices count from 0"));
-        Ok(self.number.unsigned(refusal)? as usize)
+        Ok(self.number.unsigned(negative_index)? as usize)
+    }
+
+    /// Maps each place and its index, into memory that no other thread can change after the check.
+    fn map_indices<T>(&self, mut map: impl FnMut(usize, usize) -> T) -> Result<Vec<T>> {
+        let mut least = 0;
+        let values = collect((0..self.index_count).map(|at| {
+            // SAFETY: the caller holds `index_count` integers there.
+            let index = unsafe { self.indices.add(at).read_unaligned() };
+            least = least.min(index as i64);
+            map(at, index as usize)
+        }))?;
+        if self.are_indices_signed && least < 0 { Err(negative_index(least)) } else { Ok(values) }
     }
 
     fn seed(&self) -> Result<impl Fn() -> u64> {
         let (seed, generator) = (self.seed.count("the seed")?, self.generator);
-        Ok(move || generator.map_or(seed, |next| next(seed as usize)))
+        Ok(move || generator.map_or(seed, |next| next_word(next, seed as usize)))
     }
 
-    fn weights(&self) -> Cow<'_, [f64]> {
+    fn weights(&self) -> Result<Cow<'_, [f64]>> {
         let first = self.array.cast::<f64>();
         if self.len > 0 && first.is_aligned() {
             // SAFETY: the caller holds `len` floats there. If another thread writes to them, the core
             // copies them before it checks them, or scans them with checked indices.
-            return Cow::Borrowed(unsafe { std::slice::from_raw_parts(first, self.len) });
+            return Ok(Cow::Borrowed(unsafe { std::slice::from_raw_parts(first, self.len) }));
         }
         // SAFETY: the caller holds `len` floats there.
-        (0..self.len).map(|at| unsafe { first.add(at).read_unaligned() }).collect()
+        collect((0..self.len).map(|at| unsafe { first.add(at).read_unaligned() })).map(Cow::Owned)
+    }
+
+    fn draw_excluding(&self) -> Result<Vec<usize>> {
+        let k = self.k()?;
+        let excluded = self.map_indices(|_, index| index)?;
+        Ok(turn(self.sampler, |Live { sampler, .. }| match self.replace {
+            true => internal::draw_with_replacement_excluding(sampler, k, &excluded),
+            false => sampler.draw_excluding(k, &excluded),
+        })??)
+    }
+
+    fn set_weights(&self) -> Result<()> {
+        let weights = self.weights()?;
+        // As in Python, a negative index is named before lengths that differ.
+        let updates =
+            self.map_indices(|at, index| (index, weights.get(at).copied().unwrap_or_default()))?;
+        if updates.len() != weights.len() {
+            let message = format!("there are {} indices and {} weights", updates.len(), self.len);
+            return Err(Refusal::Value(message));
+        }
+        self.update(&updates)
+    }
+
+    fn update(&self, updates: &[(usize, f64)]) -> Result<()> {
+        Ok(turn(self.sampler, |live| live.update(|sampler| sampler.set_weights(updates)))??)
+    }
+
+    fn grouped_draw(&self) -> Result<Vec<usize>> {
+        let group = self.index()?;
+        let k = self.k()?;
+        if !self.replace {
+            return Ok(turn(self.grouped, |sampler| sampler.draw(group, k))??);
+        }
+        let (picks, _) =
+            turn(self.grouped, |sampler| sampler.draw_each_with_replacement(&[(group, k)]))??;
+        // Only a group with no positive item falls short, and it takes no random number.
+        internal::check_enough(k, picks.len())?;
+        Ok(picks)
     }
 
     /// The core trusts the picks that it has made, so it never works in an array that others see.
@@ -175,14 +259,14 @@ impl Call<'_> {
     }
 
     fn seeded(&self) -> Result<Shared<Live>> {
-        let (seed, table) = (self.seed()?, WeightTable::new(&self.weights())?);
+        let (seed, table) = (self.seed()?, WeightTable::new(&self.weights()?)?);
         Ok(Live::share(tombola::Sampler::from_table(Arc::new(table), seed())))
     }
 
     fn draw_once(&self) -> Result<Vec<usize>> {
         let (k, replace, logs) = (self.k()?, self.replace, self.logs);
         let once = Once { k, replace, logs, is_seed_random: self.generator.is_some() };
-        Ok(once.draw(&self.weights(), self.seed()?)?)
+        Ok(once.draw(&self.weights()?, self.seed()?)?)
     }
 }
 
@@ -264,6 +348,8 @@ fn answer<T: Answer>(call: &mut Call<'_>, job: impl FnOnce(&Call<'_>) -> Result<
 macro_rules! entries {
     ($($name:ident: $job:expr;)*) => {
         pub fn export(native: &Bound<'_, PyModule>) -> PyResult<()> {
+            // Now, since a fork during their making would hang the child.
+            LazyLock::force(&GENERATOR_LOCKS);
             let entries = PyModule::new(native.py(), version!())?;
             $({
                 extern "C" fn $name(call: &mut Call<'_>) -> u32 {
@@ -279,7 +365,7 @@ macro_rules! entries {
 
 entries! {
     seeded: |call| call.seeded();
-    unseeded: |call| Ok(Live::share(tombola::Sampler::new(&call.weights())?));
+    unseeded: |call| Ok(Live::share(tombola::Sampler::new(&call.weights()?)?));
     draw_once: |call| call.draw_once();
     draw_one: |call| Ok(turn(call.sampler, |live| live.sampler.draw_one())??);
     draw: |call| {
@@ -289,6 +375,7 @@ entries! {
             false => live.sampler.draw(k),
         })??)
     };
+    draw_excluding: |call| call.draw_excluding();
     draw_into: |call| call.draw_into();
     fork: |call| {
         let stream = call.number.count("stream")?;
@@ -298,6 +385,8 @@ entries! {
         let index = call.index()?;
         Ok(turn(call.sampler, |live| live.update(|s| s.set_weight(index, call.weight)))??)
     };
+    set_weights: |call| call.set_weights();
+    set_weights_to_one_value: |call| call.update(&call.map_indices(|_, index| (index, call.weight))?);
     push: |call| Ok(turn(call.sampler, |live| live.update(|s| s.push(call.weight)))??);
     weight: |call| {
         let index = call.index()?;
@@ -311,10 +400,7 @@ entries! {
         let group = call.index()?;
         Ok(turn(call.grouped, |sampler| sampler.draw_one(group))??)
     };
-    grouped_draw: |call| {
-        let (group, k) = (call.index()?, call.k()?);
-        Ok(turn(call.grouped, |sampler| sampler.draw(group, k))??)
-    };
+    grouped_draw: |call| call.grouped_draw();
     grouped_fork: |call| {
         let stream = call.number.count("stream")?;
         turn(call.grouped, |sampler| sampler.fork(stream)).map(Shared::new)

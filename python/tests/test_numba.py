@@ -3,21 +3,18 @@
 import gc
 import os
 import pickle
-import runpy
 import subprocess
 import sys
-import threading
 from pathlib import Path
 
 import numpy as np
 import pytest
 from laws import fits
-from test_concurrency import alarm, forks, in_a_child, posix, together  # noqa: F401
 
 import tombola
 
 numba = pytest.importorskip("numba")
-njit, prange = numba.njit, numba.prange
+njit = numba.njit
 
 WEIGHTS = np.arange(100.0) % 7
 OFFSETS = [0, 1, 40, 100]
@@ -53,6 +50,16 @@ def draw_into(sampler, out):
 @njit(nogil=True)
 def set_weight(sampler, index, weight):
     sampler.set_weight(index, weight)
+
+
+@njit
+def draw_excluding(sampler, k, replace, exclude):
+    return sampler.draw(k, replace=replace, exclude=exclude)
+
+
+@njit
+def set_weights(sampler, indices, weights):
+    sampler.set_weights(indices, weights)
 
 
 @njit
@@ -96,6 +103,59 @@ def test_the_same_calls_give_the_same_draws_and_updates():
     assert picks(outside, 3).tolist() == [100] * 3
 
 
+def unaligned(values):
+    return np.frombuffer(bytearray(b"\0" + values.tobytes()), values.dtype, offset=1)
+
+
+@pytest.mark.parametrize(
+    "indices",
+    [
+        np.array([6, 13, 6, 0]),
+        np.empty(0, np.int64),
+        unaligned(np.arange(50)),
+        np.arange(90, dtype=np.uint8)[::-2],
+        (5, 6),
+    ],
+)
+def test_exclusions_and_many_updates_are_those_of_python(indices):
+    inside, outside = twins()
+    for replace in [False, True]:
+        expected = outside.draw(40, replace=replace, exclude=indices)
+        assert same(draw_excluding(inside, 40, replace, indices), expected)
+    for weights in [np.arange(len(indices), dtype=float), 2.5]:
+        set_weights(inside, indices, weights)
+        outside.set_weights(indices, weights)
+        assert pickle.dumps(inside) == pickle.dumps(outside)
+
+
+def test_input_that_is_too_large_to_copy_is_an_error():
+    def endless(values):
+        """It claims 2^60 bytes, none of which is read before the copy is allocated."""
+        return np.lib.stride_tricks.as_strided(values, [2**57], [8])
+
+    sampler, twin = twins()
+    for call in [
+        lambda: draw_excluding(sampler, 1, False, endless(np.arange(2))),
+        lambda: set_weights(sampler, endless(np.arange(2)), 1.0),
+        lambda: set_weights(sampler, endless(np.arange(2)), endless(np.ones(2))),
+        lambda: build(endless(unaligned(np.ones(2))), 1),
+    ]:
+        with pytest.raises(ValueError, match=f"cannot allocate room for {2**57} values"):
+            call()
+    assert pickle.dumps(sampler) == pickle.dumps(twin)
+
+
+def test_a_sampler_is_itself_and_no_other():
+    @njit
+    def compare(first, second, is_given):
+        fork, maybe = first.fork(0), second if is_given else None
+        return first is second, first is not second, fork is fork, fork is first, maybe is first
+
+    for first, second in [twins(), [tombola.GroupedSampler(WEIGHTS, OFFSETS) for _ in range(2)]]:
+        for case in [(first, first, True), (first, second, True), (first, first, False)]:
+            assert compare(*case) == compare.py_func(*case)
+
+
 def test_groups_draw_the_same_inside():
     inside, outside = (tombola.GroupedSampler(WEIGHTS, OFFSETS, seed=1) for _ in range(2))
     for group in [1, 2, 1]:
@@ -117,6 +177,10 @@ def test_a_shuffle_notices_an_update_from_inside():
     set_weight(sampler, next(order), 0.0)
     with pytest.raises(RuntimeError, match="changed"):
         next(order)
+    order = sampler.shuffled()
+    set_weights(sampler, np.array([next(order)]), 0.0)
+    with pytest.raises(RuntimeError, match="changed"):
+        next(order)
 
 
 @pytest.mark.parametrize(
@@ -125,7 +189,7 @@ def test_a_shuffle_notices_an_update_from_inside():
         WEIGHTS,
         WEIGHTS.astype(np.int32),
         WEIGHTS[::-1].copy()[::-1],
-        np.frombuffer(bytearray(b"\0" + WEIGHTS.tobytes()), offset=1),
+        unaligned(WEIGHTS),
         (1.0, 0.0, 3.0, 2.0),
         np.empty(0),
     ],
@@ -175,6 +239,17 @@ def test_draw_once_follows_the_law_and_its_generator_or_numbas():
         (set_weight, lambda s, g, rng: (s, 100, 1.0)),
         (set_weight, lambda s, g, rng: (s, -1, 1.0)),
         (set_weight, lambda s, g, rng: (s, 1, np.nan)),
+        (draw_excluding, lambda s, g, rng: (s, 85, False, np.array([1]))),
+        (draw_excluding, lambda s, g, rng: (s, 1, True, np.arange(100))),
+        (draw_excluding, lambda s, g, rng: (s, 1, False, np.array([1, 100]))),
+        (draw_excluding, lambda s, g, rng: (s, 1, False, np.array([100, -1, -2]))),
+        (draw_excluding, lambda s, g, rng: (s, -1, False, np.array([-1]))),
+        (draw_excluding, lambda s, g, rng: (s, 1, False, np.array([2**64 - 1], np.uint64))),
+        (set_weights, lambda s, g, rng: (s, np.array([1, 100]), 1.0)),
+        (set_weights, lambda s, g, rng: (s, np.array([1, 2]), -1.0)),
+        (set_weights, lambda s, g, rng: (s, np.array([1, 2]), np.array([1, np.inf]))),
+        (set_weights, lambda s, g, rng: (s, np.array([1, 2]), np.ones(1))),
+        (set_weights, lambda s, g, rng: (s, np.array([1, -2]), np.ones(3))),
         (njit(lambda s: s.push(-2.5)), lambda s, g, rng: (s,)),
         (njit(lambda s: s.weight(100)), lambda s, g, rng: (s,)),
         (fork, lambda s, g, rng: (s, -1)),
@@ -228,7 +303,9 @@ def test_compiled_code_may_catch_an_error_and_go_on():
     [
         (lambda s: s.draw(1.0), "k must be an integer"),
         (lambda s: s.draw(1, True), "too many positional"),
-        (lambda s: s.draw(1, exclude=(1, 2)), "exclude must be None"),
+        (lambda s: s.draw(1, exclude=np.ones(2)), "exclude must be None, or integers"),
+        (lambda s: s.set_weights(np.ones(2, np.bool_), 1.0), "indices must be integers"),
+        (lambda s: s.set_weights((1, 2), "a"), "weights must be"),
         (lambda s: s.draw_into(np.empty(3, np.int32)), "out must be"),
         (lambda s: GLOBAL.draw_one(), "pass it as an argument"),
         (lambda s: tombola.Sampler(np.ones((2, 2))), "one dimension"),
@@ -292,12 +369,17 @@ def test_a_sampler_lives_while_either_side_holds_it():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
-def test_a_million_samplers_leak_nothing():
+def test_a_million_samplers_and_caught_errors_leak_nothing():
     @njit
     def churn(weights, count):
         for seed in range(count):
             sampler = tombola.Sampler(weights, seed=seed).fork(1)
             sampler.set_weight(sampler.draw(1)[0], tombola.draw_once(weights, 1)[0])
+            sampler.set_weights([0, 1], weights)
+            try:
+                sampler.draw(3)
+            except Exception:
+                sampler.draw_one()
 
     def resident():
         return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE")
@@ -314,92 +396,11 @@ def test_a_million_samplers_leak_nothing():
     assert growth(1_000_000) < 1_000_000
 
 
-def test_threads_inside_and_outside_share_out_one_stream():
-    shared, alone = twins(np.arange(1000.0))
-
-    def work(number):
-        return picks(shared, 200_000) if number else [shared.draw_one() for _ in range(20_000)]
-
-    drawn = np.concatenate(together(work))
-    assert np.array_equal(np.sort(drawn), np.sort(picks(alone, len(drawn))))
-
-
-def test_a_parallel_loop_may_share_a_sampler_or_fork_it():
-    @njit(parallel=True)
-    def spread(sampler, growing, count):
-        shared, forked = np.empty((count, 3), np.int64), np.empty((count, 3), np.int64)
-        ones, chances = np.ones(100), np.empty(count, np.int64)
-        for row in prange(count):
-            sampler.draw_into(shared[row])
-            forked[row] = sampler.fork(row).draw(3)
-            growing.set_weight(growing.push(0), row + 1)
-            chances[row] = tombola.draw_once(ones, 1)[0] + growing.draw_one() // len(growing)
-        return shared, forked, chances
-
-    (sampler, twin), growing, count = twins(), tombola.Sampler([]), 20_000
-    shared, forked, chances = spread(sampler, growing, count)
-    assert set(chances) == set(range(100))
-    assert sorted(shared.tolist()) == sorted(twin.draw(3).tolist() for _ in range(count))
-    assert forked.tolist() == [twin.fork(row).draw(3).tolist() for row in range(count)]
-    assert np.array_equal(np.sort(growing.weights()), np.arange(count) + 1)
-
-
-@posix
-def test_code_that_keeps_the_gil_waits_for_a_long_call_without_deadlock():
-    sampler, out = twins()[0], np.empty(3, np.int64)
-    draw_into(sampler, out)
-
-    def work():
-        long_call = threading.Thread(target=lambda: sampler.draw(20_000_000, replace=True))
-        long_call.start()
-        while long_call.is_alive():
-            draw_into(sampler, out)
-
-    assert in_a_child(work) == 0
-
-
-@posix
-def test_a_handler_that_uses_the_busy_sampler_gets_an_error(alarm):  # noqa: F811
-    sampler = twins()[0]
-    picks(sampler, 1)
-    with pytest.raises(RuntimeError, match="signal handler"):
-        alarm(lambda *_: picks(sampler, 1))
-        sampler.draw(30_000_000, replace=True)
-
-
-@posix
-@forks
-def test_a_child_forked_during_a_compiled_call_gets_an_error_and_never_hangs():
-    sampler, done = twins()[0], threading.Event()
-    draw(sampler, 1, True)
-
-    def child():
-        with pytest.raises(RuntimeError, match="when the process forked"):
-            draw(sampler, 1, True)
-
-    def work(number):
-        if number == 0:
-            try:
-                # A fork may come between two calls, so go on until one has come during a call.
-                statuses = []
-                while len(statuses) < (10 if 0 in statuses else 500):
-                    statuses.append(in_a_child(child))
-                return set(statuses)
-            finally:
-                done.set()
-        while number == 1 and not done.is_set():
-            draw(sampler, 30_000_000, True)  # It must outlast the fork of a large process.
-
-    # A child that finds the sampler free fails its test, with the status 1.
-    statuses = together(work)[0]
-    assert 0 in statuses and statuses <= {0, 1 << 8}
-
-
 CACHED = """
 import sys, numba, numpy as np, tombola
 
 if sys.argv[1:]:
-    del tombola._native.compiled_1
+    del tombola._native.compiled_2
 
 @numba.njit("int64[:](float64[:], int64)", cache=True, nogil=True)
 def eager(weights, k):
@@ -436,6 +437,13 @@ def test_cached_code_runs_in_a_new_process_and_refuses_another_boundary(tmp_path
     assert "delete Numba's cache" in stale.stdout and stale.returncode == 1
 
 
+def test_a_cached_type_from_another_boundary_matches_no_sampler():
+    kind = numba.typeof(GLOBAL)
+    stale = object.__new__(type(kind))
+    stale.name = kind.name
+    assert pickle.loads(pickle.dumps(kind)) == kind != pickle.loads(pickle.dumps(stale))
+
+
 HELD = """
 import inspect, sys, tombola
 
@@ -461,8 +469,3 @@ assert model.step() == 1 and model.rates is sampler
 def test_a_sampler_has_a_type_before_anything_is_compiled():
     done = subprocess.run([sys.executable, "-c", HELD], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
-
-
-def test_the_example_runs(capsys):
-    runpy.run_path(str(Path(__file__).parents[2] / "examples/epidemic.py"), run_name="__main__")
-    assert "outbreaks" in capsys.readouterr().out

@@ -6,6 +6,7 @@ from typing import Any
 
 
 def init() -> Any:
+    import_module(f"{__name__}.parallel")
     return import_module(f"{__name__}.calls")
 
 

@@ -3,7 +3,9 @@
 No address is written into the code, so Numba can cache it: an entry is found at its first call.
 """
 
+import operator
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,11 +15,11 @@ from numba.core import cgutils, types
 from numba.core.errors import TypingError
 from numba.core.imputils import lower_constant
 from numba.cpython import randomimpl
-from numba.extending import NativeValue, box, models, register_model, unbox
+from numba.extending import NativeValue, box, lower_builtin, models, register_model, unbox
 
 import tombola
 
-_ENTRIES = "tombola._native.compiled_1"
+_ENTRIES = "tombola._native.compiled_2"
 _NO_ENTRY = -1
 
 _WORD, _STATUS, _BYTE = ir.IntType(64), ir.IntType(32), ir.IntType(8)
@@ -34,6 +36,9 @@ _FIELDS = {
     "array": _POINTER,
     "len": _WORD,
     "stride": _WORD,
+    "indices": _POINTER,
+    "index_count": _WORD,
+    "are_indices_signed": _BYTE,
     "seed": _INTEGER,
     "generator": _POINTER,
     "replace": _BYTE,
@@ -55,7 +60,14 @@ class Handle(types.Type):
     to_object: str
 
     def __init__(self) -> None:
+        self.entries = _ENTRIES
         super().__init__(f"tombola.{self.public_class.__name__}")
+
+    @property
+    def key(self) -> tuple[str, str | None]:
+        """Numba's cache is keyed by the types of the arguments. So a function that takes a sampler
+        is compiled anew when the entries change. The types that 0.2 cached name no entries."""
+        return self.name, vars(self).get("entries")
 
 
 class SamplerType(Handle):
@@ -67,7 +79,7 @@ class GroupedType(Handle):
 
 
 SAMPLER, GROUPED = SamplerType(), GroupedType()
-PICKS, _FLOATS = types.int64[::1], types.float64[::1]
+PICKS = types.int64[::1]
 
 
 @register_model(SamplerType)
@@ -86,8 +98,25 @@ def _refuse_global(context: Any, builder: Any, kind: Handle, sampler: Any) -> No
     raise TypingError(f"Numba freezes globals, and a {kind} changes: pass it as an argument")
 
 
-def _as_floats(weights: Any) -> Any:
-    return np.asarray(weights).astype(np.float64)
+def _is_same(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    addresses = []
+    for kind, value in zip(signature.args, values, strict=True):
+        held = context.make_helper(builder, kind, value)
+        if isinstance(kind, types.Optional):
+            address = context.make_helper(builder, kind.type, held.data).address
+            addresses.append(builder.select(held.valid, address, _POINTER(None)))
+        else:
+            addresses.append(held.address)
+    return builder.icmp_unsigned("==", *addresses)
+
+
+for _handle in (SAMPLER, GROUPED):
+    for _pair in product([_handle, types.Optional(_handle)], repeat=2):
+        lower_builtin(operator.is_, *_pair)(_is_same)
+
+
+def _converted(values: Any, dtype: Any) -> Any:
+    return np.asarray(values).astype(dtype)
 
 
 class _Call:
@@ -95,7 +124,7 @@ class _Call:
 
     def __init__(self, context: Any, builder: Any) -> None:
         self.context, self.builder = context, builder
-        self.copies: list[Any] = []
+        self.copies: list[tuple[Any, Any]] = []
         self.pointer = cgutils.alloca_once_value(builder, _CALL(None))
 
     def _field(self, name: str) -> Any:
@@ -111,15 +140,16 @@ class _Call:
         context, builder = self.context, self.builder
         if isinstance(kind, Handle):
             self[name] = context.make_helper(builder, kind, value).address
+        elif name == "indices":
+            is_signed = kind.dtype.signed
+            array = self._contiguous(kind, value, types.int64 if is_signed else types.uint64)
+            self[name], self["index_count"] = builder.bitcast(array.data, _POINTER), array.nitems
+            self["are_indices_signed"] = _BYTE(int(is_signed))
         elif name in ("weights", "out"):
-            is_ready = (
-                isinstance(kind, types.Array) and kind.is_contig and kind.dtype == types.float64
-            )
-            if name == "weights" and not is_ready:
-                value = context.compile_internal(builder, _as_floats, _FLOATS(kind), [value])
-                kind = _FLOATS
-                self.copies.append(value)
-            array = context.make_array(kind)(context, builder, value)
+            if name == "weights":
+                array = self._contiguous(kind, value, types.float64)
+            else:
+                array = context.make_array(kind)(context, builder, value)
             self["array"], self["len"] = builder.bitcast(array.data, _POINTER), array.nitems
             self["stride"] = builder.extract_value(array.strides, 0)
         elif isinstance(kind, types.NumPyRandomGeneratorType):
@@ -135,6 +165,17 @@ class _Call:
         else:
             wanted = types.float64 if name == "weight" else types.uint8
             self[name] = context.cast(builder, value, kind, wanted)
+
+    def _contiguous(self, kind: Any, value: Any, dtype: Any) -> Any:
+        """The values side by side in this type: as they are, or in a copy that `run` frees."""
+        context, builder = self.context, self.builder
+        if not (isinstance(kind, types.Array) and kind.is_contig and kind.dtype == dtype):
+            signature = dtype[::1](kind, types.NumberClass(dtype))
+            arguments = [value, context.get_dummy_value()]
+            value = context.compile_internal(builder, _converted, signature, arguments)
+            kind = signature.return_type
+            self.copies.append((kind, value))
+        return context.make_array(kind)(context, builder, value)
 
     def _numba_generator(self) -> Any:
         """A function that gives a word from this thread's ``np.random``."""
@@ -158,8 +199,8 @@ class _Call:
         with cgutils.if_likely(builder, cgutils.is_not_null(builder, address)):
             function = builder.bitcast(address, _ENTRY.as_pointer())
             builder.store(builder.call(function, [self.pointer]), status)
-        for copy in self.copies:
-            self.context.nrt.decref(builder, _FLOATS, copy)
+        for kind, copy in self.copies:
+            self.context.nrt.decref(builder, kind, copy)
         return builder.load(status)
 
     def _find(self, entry: str) -> Any:
@@ -211,6 +252,20 @@ class _Call:
             made.kind, made.is_ascii = _STATUS(1), _STATUS(1)
         return made._getvalue()
 
+    def refusal(self, status: Any) -> list[Any]:
+        """The arguments of `_raise`. Numba never frees the message of an error that it catches, and
+        a handler cannot read it. So within a ``try`` it is freed here, and a constant is raised."""
+        context, builder = self.context, self.builder
+        in_try = context.call_conv.check_try_status(builder).in_try
+        message = cgutils.alloca_once_value(builder, context.get_constant_null(types.unicode_type))
+        with builder.if_else(in_try) as (if_caught, if_raised):
+            with if_caught, builder.if_then(cgutils.is_not_null(builder, self["release"])):
+                release = ir.FunctionType(ir.VoidType(), [_POINTER]).as_pointer()
+                builder.call(builder.bitcast(self["release"], release), [self["owner"]])
+            with if_raised:
+                builder.store(self.reply(types.unicode_type), message)
+        return [builder.select(in_try, _STATUS(_NO_ENTRY), status), builder.load(message)]
+
 
 @njit
 def _raise(status: int, message: str) -> None:
@@ -238,9 +293,8 @@ def write_call(
             signature = types.none(types.int32, types.unicode_type)
             raiser = _raise.get_compile_result(signature)
             context.add_linking_libs([raiser.library])
-            message = call.reply(types.unicode_type)
             failure, _ = context.call_internal_no_propagate(
-                builder, raiser.fndesc, signature, [status, message]
+                builder, raiser.fndesc, signature, call.refusal(status)
             )
             _propagate(context, builder, failure)
     return builder.load(returned)

@@ -7,7 +7,7 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from numba.core import types
 from numba.core.errors import TypingError
@@ -39,9 +39,20 @@ def _is_vector(kind: Any) -> bool:
     return isinstance(kind, types.Array) and kind.ndim == 1
 
 
+def _is_flat(kind: Any) -> bool:
+    return _is_vector(kind) or isinstance(kind, types.List | types.ListType | types.UniTuple)
+
+
 def _are_weights(kind: Any) -> bool:
-    is_flat = _is_vector(kind) or isinstance(kind, types.List | types.ListType | types.UniTuple)
-    return is_flat and _is_real(kind.dtype)
+    return _is_flat(kind) and _is_real(kind.dtype)
+
+
+def _are_indices(kind: Any) -> bool:
+    return _is_flat(kind) and _is_integer(kind.dtype)
+
+
+def _is_none(kind: Any) -> bool:
+    return isinstance(kind, types.NoneType)
 
 
 def _is_out(kind: Any) -> bool:
@@ -49,22 +60,42 @@ def _is_out(kind: Any) -> bool:
 
 
 def _is_seed(kind: Any) -> bool:
-    return isinstance(kind, types.NoneType | types.Integer | types.NumPyRandomGeneratorType)
+    return isinstance(kind, types.Integer | types.NumPyRandomGeneratorType)
 
 
-# For each parameter's name: its field in the call, the test of its type, and what that asks for.
-_PARAMETERS: dict[str, tuple[str | None, Callable[[Any], bool], str]] = {
-    "k": ("k", _is_integer, "an integer"),
-    "index": ("number", _is_integer, "an integer"),
-    "group": ("number", _is_integer, "an integer"),
-    "stream": ("number", _is_integer, "an integer"),
-    "weight": ("weight", _is_real, "a real number"),
-    "weights": ("weights", _are_weights, "real numbers in one dimension"),
-    "out": ("out", _is_out, "a writable array of int64 in one dimension"),
-    "replace": ("replace", _is_flag, "True or False"),
-    "logs": ("logs", _is_flag, "True or False"),
-    "seed": ("seed", _is_seed, "None, an integer or NumPy's Generator"),
-    "exclude": (None, lambda kind: bool(kind == types.none), "None in compiled code"),
+class _Form(NamedTuple):
+    """A kind of value that a parameter takes."""
+
+    wanted: str
+    fits: Callable[[Any], bool]
+    # Its field in the call, if it needs one.
+    field: str | None
+    # The entry that this form calls for, in place of the usual one.
+    entry: str | None = None
+
+
+_NUMBER = _Form("an integer", _is_integer, "number")
+_WEIGHT = _Form("a real number", _is_real, "weight")
+_WEIGHTS = _Form("real numbers in one dimension", _are_weights, "weights")
+_INDICES = _Form("integers in one dimension", _are_indices, "indices")
+_SEED = _Form("an integer or NumPy's Generator", _is_seed, "seed")
+
+# By a parameter's name, or by its function's and its own.
+_FORMS: dict[str, list[_Form]] = {
+    "k": [_Form("an integer", _is_integer, "k")],
+    "index": [_NUMBER],
+    "group": [_NUMBER],
+    "stream": [_NUMBER],
+    "weight": [_WEIGHT],
+    "weights": [_WEIGHTS],
+    "set_weights.weights": [_WEIGHTS, _WEIGHT._replace(entry="set_weights_to_one_value")],
+    "indices": [_INDICES],
+    "exclude": [_Form("None", _is_none, None), _INDICES._replace(entry="draw_excluding")],
+    "out": [_Form("a writable array of int64 in one dimension", _is_out, "out")],
+    "replace": [_Form("True or False", _is_flag, "replace")],
+    "logs": [_Form("True or False", _is_flag, "logs")],
+    "seed": [_Form("None", _is_none, "seed"), _SEED],
+    "Sampler.seed": [_Form("None", _is_none, None, "unseeded"), _SEED],
 }
 
 
@@ -81,6 +112,14 @@ class _Call:
     def parameters(self) -> list[inspect.Parameter]:
         return [*inspect.signature(self.function).parameters.values()][bool(self.owner) :]
 
+    def form(self, name: str, kind: Any) -> _Form:
+        forms = _FORMS.get(f"{self.function.__name__}.{name}") or _FORMS[name]
+        for form in forms:
+            if form.fits(kind):
+                return form
+        wanted = ", or ".join(form.wanted for form in forms)
+        raise TypingError(f"{name} must be {wanted}, not {kind}")
+
     def typed(self, context: Any, arguments: Any, keywords: Any) -> Any:
         try:
             given = inspect.Signature(self.parameters).bind(*arguments, **keywords).arguments
@@ -91,22 +130,22 @@ class _Call:
             kind = given.get(parameter.name, types.Omitted(parameter.default))
             if isinstance(kind, types.Omitted):
                 kind = context.resolve_value_type(kind.value)
-            _, fits, wanted = _PARAMETERS[parameter.name]
-            if not fits(kind := types.unliteral(kind)):
-                raise TypingError(f"{parameter.name} must be {wanted}, not {kind}")
+            kind = types.unliteral(kind)
+            self.form(parameter.name, kind)
             kinds.append(kind)
         # Numba matches keywords to their places only if they could be positional.
         plain = [each.replace(kind=each.POSITIONAL_OR_KEYWORD) for each in self.parameters]
         return self.result(*kinds).replace(recvr=self.owner, pysig=inspect.Signature(plain))
 
     def write(self, context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        names = [self.owner.field] if self.owner else []
-        fields = [*names, *(_PARAMETERS[parameter.name][0] for parameter in self.parameters)]
-        given = zip(signature.args, values, strict=True)
-        arguments = {field: pair for field, pair in zip(fields, given, strict=True) if field}
+        given = [*zip(signature.args, values, strict=True)]
+        arguments = {self.owner.field: given.pop(0)} if self.owner else {}
         entry = self.entry
-        if entry == "seeded" and arguments["seed"][0] == types.none:
-            entry = "unseeded"
+        for parameter, (kind, value) in zip(self.parameters, given, strict=True):
+            form = self.form(parameter.name, kind)
+            entry = form.entry or entry
+            if form.field:
+                arguments[form.field] = kind, value
         return write_call(context, builder, entry, arguments, self.result)
 
     def register(self) -> Any:
@@ -173,6 +212,7 @@ _members(
     draw_into=types.none,
     fork=SAMPLER,
     set_weight=types.none,
+    set_weights=types.none,
     push=types.int64,
     weight=types.float64,
     total=types.float64,

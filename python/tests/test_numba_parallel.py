@@ -1,0 +1,189 @@
+"""Samplers under Numba's ``parallel=True``, whose passes fuse loops and move statements."""
+
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+from test_numba import same, twins
+
+import tombola
+
+numba = pytest.importorskip("numba")
+njit, prange = numba.njit, numba.prange
+
+# Correct code gets no warning.
+pytestmark = pytest.mark.filterwarnings("error::numba.NumbaWarning")
+
+threads = pytest.mark.skipif(numba.config.NUMBA_NUM_THREADS < 2, reason="needs two threads")
+
+
+@pytest.fixture
+def one_thread():
+    """The steps of a loop then run in order, so it must give what Python gives."""
+    before = numba.get_num_threads()
+    numba.set_num_threads(1)
+    yield
+    numba.set_num_threads(before)
+
+
+def diagnostics(function):
+    return function.get_metadata(function.signatures[0])["parfor_diagnostics"]
+
+
+class Model:
+    def __init__(self, rates):
+        self.rates, self.stored = rates, np.zeros(4)
+
+    @property
+    def total(self):
+        return self.rates.total
+
+    @property
+    def marks(self):
+        return self.stored
+
+    def __getitem__(self, index):
+        return self.rates.weight(index)
+
+
+def test_a_loop_ends_before_what_follows_it_begins():
+    @njit
+    def keep_the_last(held, index):
+        held[0].set_weight(index, index == 7)
+
+    @njit(parallel=True)
+    def in_turn(sampler, held):
+        drawn = np.empty(8, np.int64)
+        for index in prange(8):
+            keep_the_last(held, index)
+        total = sampler.total
+        for index in prange(8):
+            drawn[index] = sampler.fork(index).draw_one()
+        return drawn, total
+
+    sampler = tombola.Sampler([1] * 8, seed=1)
+    drawn, total = in_turn(sampler, (sampler, 0))
+    assert (drawn.tolist(), total) == ([7] * 8, 1)
+
+
+def test_array_expressions_beside_a_sampler_are_still_fused():
+    @njit(parallel=True)
+    def squares(sampler):
+        return np.sum(sampler.draw(3) ** 2)
+
+    assert squares(tombola.Sampler([1, 1, 0, 1])) == 10
+    assert any(diagnostics(squares).fusion_info.values())
+
+
+def test_a_loop_sees_its_own_updates(one_thread):
+    @njit(parallel=True)
+    def grow(sampler, model):
+        seen = np.empty((4, 6))
+        for step in prange(4):
+            sampler.set_weight(0, 10 + step)
+            sampler.push(1.0)
+            seen[step, 0], seen[step, 1] = sampler.total, sampler.positive_count
+            seen[step, 2], seen[step, 3] = len(sampler), model.rates.total
+            seen[step, 4], seen[step, 5] = model.total, model[0]
+            model.marks[step] = 1
+        return seen
+
+    sampler = tombola.Sampler([10])
+    fields = [("rates", numba.typeof(sampler)), ("stored", numba.float64[:])]
+    model = numba.experimental.jitclass(fields)(Model)(sampler)
+    total, count, first = [11, 13, 15, 17], [2, 3, 4, 5], [10, 11, 12, 13]
+    assert grow(sampler, model).T.tolist() == [total, count, count, total, total, first]
+    assert model.stored.tolist() == [1] * 4
+
+
+def test_a_comprehension_runs_in_order_unless_it_forks_or_names_prange():
+    @njit
+    def take(sampler):
+        item = sampler.draw_one()
+        sampler.set_weight(item, 0.0)
+        return item
+
+    @njit(parallel=True)
+    def three_ways(sampler, count):
+        forked = np.array([take(sampler.fork(step)) for step in range(count)])
+        asked = np.array([sampler.weight(step) for step in prange(count)])
+        in_order = np.array([take(sampler) for _ in range(count)])
+        return forked, asked, in_order
+
+    inside, outside = twins(np.arange(1.0, 2001))
+    assert same(three_ways(inside, 2000), three_ways.py_func(outside, 2000))
+    assert len(diagnostics(three_ways).initial_parfors) == 2
+
+
+def test_threads_that_share_a_generator_share_out_its_stream():
+    def draws(weights, rng, count):
+        drawn = np.empty(count, np.int64)
+        for step in prange(count):
+            drawn[step] = tombola.draw_once(weights, 1, seed=rng)[0]
+        return np.bincount(drawn)
+
+    shared, alone = np.random.default_rng(1), np.random.default_rng(1)
+    found = njit(parallel=True)(draws)(np.ones(4), shared, 500_000)
+    assert found.tolist() == njit(draws)(np.ones(4), alone, 500_000).tolist()
+    assert shared.bit_generator.state == alone.bit_generator.state
+
+
+@threads
+def test_an_error_in_any_step_is_raised():
+    @njit(parallel=True)
+    def weigh(sampler, indices, is_wanted):
+        total = 0.0
+        if is_wanted:
+            for step in prange(1, len(indices)):
+                if indices[step] == 0:
+                    continue
+                total += sampler.weight(indices[step])
+        return total
+
+    sampler, indices = tombola.Sampler([1, 2]), np.arange(100) % 2
+    assert weigh(sampler, indices, True) == 100
+    assert weigh(sampler, indices, False) == weigh(sampler, indices[:0], True) == 0
+    for step in [1, 50, 99]:
+        # Which it is depends on the thread that takes the step.
+        with pytest.raises((IndexError, RuntimeError), match=r"index 5 is|without parallel=True"):
+            weigh(sampler, np.where(np.arange(100) == step, 5, indices), True)
+    assert weigh(sampler, indices, True) == 100
+
+
+def test_one_array_for_every_step_of_draw_into_gets_a_warning():
+    @njit(parallel=True)
+    def racing(sampler, shared):
+        for _ in prange(4):
+            own = np.empty(3, np.int64)
+            sampler.draw_into(own)
+            sampler.draw_into(out=shared)
+
+    with pytest.warns(numba.NumbaWarning, match="make the array inside the loop") as warned:
+        racing(twins()[0], np.empty(3, np.int64))
+    assert ["out=shared" in str(each.message) for each in warned] == [True]
+
+
+def test_a_parallel_loop_may_share_a_sampler_or_fork_it():
+    @njit(parallel=True)
+    def spread(sampler, growing, count):
+        shared, forked = np.empty((count, 3), np.int64), np.empty((count, 3), np.int64)
+        ones, chances = np.ones(100), np.empty(count, np.int64)
+        for row in prange(count):
+            sampler.draw_into(shared[row])
+            forked[row] = sampler.fork(row).draw(3)
+            growing.set_weight(growing.push(0), row + 1)
+            chances[row] = tombola.draw_once(ones, 1)[0] + growing.draw_one() // len(growing)
+        return shared, forked, chances
+
+    (sampler, twin), growing, count = twins(), tombola.Sampler([]), 20_000
+    shared, forked, chances = spread(sampler, growing, count)
+    assert set(chances) == set(range(100))
+    assert sorted(shared.tolist()) == sorted(twin.draw(3).tolist() for _ in range(count))
+    assert forked.tolist() == [twin.fork(row).draw(3).tolist() for row in range(count)]
+    assert np.array_equal(np.sort(growing.weights()), np.arange(count) + 1)
+
+
+def test_the_example_runs(capsys):
+    runpy.run_path(str(Path(__file__).parents[2] / "examples/epidemic.py"), run_name="__main__")
+    assert "outbreaks" in capsys.readouterr().out
