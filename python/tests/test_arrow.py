@@ -106,6 +106,24 @@ def test_every_call_reads_the_values_and_refuses_a_null(encoding, wrapper):
         tombola.Sampler(range(10)).weights(holed)
 
 
+@pytest.mark.parametrize("kind", [pl.Int128, pl.UInt128])
+@pytest.mark.parametrize("last", [9, 25_000_000_000_000_000_000])
+def test_polars_integers_of_128_bits_are_numbers(kind, last):
+    whole, holed = (pl.Series("w", [1, middle, last], kind) for middle in [5, None])
+    for call in CALLS:
+        assert np.array_equal(call(whole), call([1, 5, last]))
+        assert np.array_equal(call(narwhals.from_native(whole, series_only=True)), call(whole))
+        with pytest.raises(ValueError, match=r"(index|column) 1 is NaN"):
+            call(holed)
+    frame = pl.DataFrame({"w": whole, "zero": [0.0] * 3})
+    assert tombola.sample(frame, 1, weights="w", by="w").equals(frame)
+    for matrix in [frame, pl.Series([[last, 0]] * 3, dtype=pl.Array(kind, 2))]:
+        assert tombola.draw_rows(matrix, 1).tolist() == [[0]] * 3
+    assert tombola.Sampler(range(9)).weights(whole[:2]).tolist() == [1, 5]
+    with pytest.raises(IndexError, match=f"index {last} is out of range"):
+        tombola.Sampler(range(9)).weights(whole)
+
+
 @pytest.mark.parametrize("encoding", ENCODINGS)
 def test_a_null_in_a_table_names_its_row(encoding):
     table = pa.table({"w": chunked(ENCODINGS[encoding]([1, None, 1000])), "x": [1, 1, 1]})

@@ -146,8 +146,25 @@ def arrow_column(values: Any) -> Any:
     return values if _kinds.is_from(values, "pyarrow", "Array", "ChunkedArray") else None
 
 
+def _has_128_bits(values: Any) -> bool:
+    """Whether this is a polars series of ``Int128`` or ``UInt128``, or of arrays of them."""
+    return _kinds.is_from(values, "polars", "Series") and "Int128" in str(values.dtype)
+
+
+def _from_128_bits(series: Any) -> NDArray[Any]:
+    """NumPy has no such type. The values stay whole, since they may be indices."""
+    if series.dtype.is_integer():
+        narrow = series.cast(sys.modules["polars"].Int64, strict=False)
+        if narrow.null_count() == 0:
+            return np.asarray(narrow)
+    return np.array(series.to_list(), object)
+
+
 def _unarrowed(values: Any) -> Any:
-    """An Arrow column as NumPy's array, with its nulls in sight. Others pass through."""
+    """A column that NumPy would misread or refuse, with its nulls in sight. Others pass through."""
+    native = values.to_native() if hasattr(type(values), "to_native") else values
+    if _has_128_bits(native):
+        return _from_128_bits(native)
     if (column := arrow_column(values)) is None:
         return values
     from tombola import _arrow
@@ -230,8 +247,10 @@ def _with_nulls_in_sight(values: Any) -> Any:
         not isinstance(dtype, np.dtype) for dtype in values.dtypes
     ):
         columns = [column for _, column in values.items()]
+    elif _kinds.is_from(values, "polars", "DataFrame") and any(map(_has_128_bits, values)):
+        columns = values.get_columns()
     else:
-        return values
+        return _from_128_bits(values) if _has_128_bits(values) else values
     return np.column_stack([*map(_unarrowed, columns)]) if columns else values
 
 
