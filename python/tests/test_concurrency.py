@@ -243,6 +243,20 @@ def test_ctrl_c_stops_a_long_call_and_changes_nothing(weights, alarm, call):
     assert sampler.draw(9).tolist() == tombola.Sampler(weights, seed=1).draw(9).tolist()
 
 
+def test_an_interrupted_extend_has_offered_a_first_part_of_its_items():
+    class Interrupted(list):
+        def __iter__(self):
+            yield from self[:90_000]
+            raise KeyboardInterrupt
+
+    reservoir, twin = (tombola.Reservoir(9, seed=1) for _ in range(2))
+    with pytest.raises(KeyboardInterrupt):
+        reservoir.extend(Interrupted(range(100_000)), np.ones(100_000))
+    count = pushed(reservoir)
+    twin.extend(range(count), np.ones(count))
+    assert 0 < count <= 90_000 and pickle.dumps(reservoir) == pickle.dumps(twin)
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 @forks
 def test_ctrl_c_stops_the_work_of_the_odds_and_the_lottery(alarm):

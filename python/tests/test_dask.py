@@ -88,6 +88,19 @@ def test_a_pickled_copy_goes_on_with_the_same_stream():
     assert pickle.loads(pickle.dumps(sampler)).draw(20).tolist() == sampler.draw(20).tolist()
 
 
+def test_an_interrupted_call_does_not_move_the_stream():
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    sampler, twin = (tombola.dask.Sampler(da.arange(100, chunks=30), seed=1) for _ in range(2))
+    for _ in range(2):
+        with Callback(posttask=interrupt), pytest.raises(KeyboardInterrupt):
+            sampler.draw_many(3, 20)
+        copied = pickle.loads(pickle.dumps(sampler))
+        for _ in range(2):
+            assert sampler.draw(20).tolist() == twin.draw(20).tolist() == copied.draw(20).tolist()
+
+
 def test_later_changes_to_the_array_reach_neither_a_sampler_nor_its_copies():
     weights = da.ones(100, chunks=30)
     sampler = tombola.dask.Sampler(weights, seed=1)

@@ -34,7 +34,10 @@ class Reservoir(Generic[T]):
         self._native.push(item, _convert.weight(weight))
 
     def extend(self, items: Iterable[T], weights: Weights) -> None:
-        """Offer each item with its weight. If any weight is bad, none is offered."""
+        """Offer each item with its weight. If any weight is bad, none is offered.
+
+        Ctrl-C leaves the reservoir as if only the items up to some point had been given.
+        """
         values = _convert.weights(weights)
         items = _convert.ordered(items, "the items")
         counted: Any = items if _kinds.is_sequence(items) else list(items)

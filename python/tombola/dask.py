@@ -88,7 +88,8 @@ class Sampler:
 
     Each chunk's table is built here, once, and stays on its worker, at 16 bytes per item. A draw
     moves O(k) values per chunk. It runs on the scheduler that is current, so make any ``Client``
-    first. The seed and the chunking fix the results, whatever the workers.
+    first. The seed and the chunking fix the results, whatever the workers. A call that is
+    interrupted, or that fails, does not move the stream.
 
     A pickle holds the array's recipe. For an array that was persisted on a cluster, that only names
     the chunks, so the pickle opens only while that cluster holds them.
@@ -108,6 +109,8 @@ class Sampler:
         self._weights, self._seed = weights, _convert.seed(seed)
         # Its steps are atomic, so there is no lock for a fork or a signal handler to find taken.
         self._calls = count()
+        # The numbers of calls that were interrupted or failed, for the next calls to take.
+        self._unused: list[int] = []
         # A client's scheduler is one of its methods.
         self._client = getattr(get_scheduler(), "__self__", None)
 
@@ -140,11 +143,21 @@ class Sampler:
             raise ValueError(f"cannot allocate room for {rounds * k} values") from None
         if picks.size == 0:
             return picks
-        call = next(self._calls)
         step = max(_PICKS_PER_TASK // k, 1)
         firsts = range(0, rounds, step)
-        batches = (self._batch(call, first, min(step, rounds - first), k) for first in firsts)
-        return np.concatenate(compute(*batches), out=picks)
+        call = self._next_call()
+        try:
+            batches = (self._batch(call, first, min(step, rounds - first), k) for first in firsts)
+            return np.concatenate(compute(*batches), out=picks)
+        except BaseException:
+            self._unused.append(call)
+            raise
+
+    def _next_call(self) -> int:
+        try:
+            return self._unused.pop()
+        except IndexError:
+            return next(self._calls)
 
     def _batch(self, call: int, first_round: int, rounds: int, k: int) -> Any:
         parts = [
@@ -167,6 +180,8 @@ class Sampler:
     def __getstate__(self) -> tuple[int, _pickling.Fields, bytes, dask.array.Array]:
         # A count has no other way to be read without a step.
         calls = int(repr(self._calls).removeprefix("count(").removesuffix(")"))
+        while calls - 1 in self._unused:
+            calls -= 1
         fields = {
             "seed": _pickling.pack(self._seed, "u8"),
             "calls": _pickling.pack(calls, "u8"),
