@@ -19,6 +19,7 @@ def test_threads_inside_and_outside_share_out_one_stream():
 
 
 @posix
+@forks
 def test_code_that_keeps_the_gil_waits_for_a_long_call_without_deadlock():
     sampler, out = twins()[0], np.empty(3, np.int64)
     draw_into(sampler, out)
