@@ -163,6 +163,17 @@ def test_groups_draw_the_same_inside():
     assert fork(inside, 5).draw(2, 9).tolist() == outside.fork(5).draw(2, 9).tolist()
 
 
+def test_groups_draw_with_replacement():
+    repeating = njit(lambda groups, group, k: groups.draw(group, k, replace=True))
+    inside, outside = (tombola.GroupedSampler(WEIGHTS, OFFSETS, seed=1) for _ in range(2))
+    with pytest.raises(ValueError, match="2 asked for, 0 available"):
+        repeating(inside, 0, 2)
+    with pytest.raises(IndexError, match="group 3 is out of range"):
+        repeating(inside, 3, 0)
+    for group, k in [(1, 200), (0, 0), (2, 1)]:
+        assert same(repeating(inside, group, k), outside.draw_each([group], k, replace=True)[0])
+
+
 def test_a_sampler_comes_out_as_the_object_that_went_in():
     through = njit(lambda sampler: (sampler, sampler))
     for sampler in [twins()[0], build(WEIGHTS, 1), tombola.GroupedSampler(WEIGHTS, OFFSETS)]:
