@@ -144,8 +144,10 @@ fn next_word(next: extern "C" fn(usize) -> u64, state: usize) -> u64 {
     }
     let (before, after) = GENERATOR_LOCKS.split_at(state % GENERATOR_LOCKS.len());
     // All threads pass over a lock that a fork has left taken, and so meet at the next.
-    let mut locks = after.iter().chain(before);
-    let _turn = locks.find_map(|lock| lock.0.try_take().or_else(|| lock.0.wait(|| false).ok()));
+    let _turn = after.iter().chain(before).find_map(|GeneratorLock(lock)| {
+        // After a brief wait, it releases the GIL: a generator that is written in Python needs it.
+        lock.wait(|| true).or_else(|_| without_gil(|| lock.wait(|| false))).ok()
+    });
     next(state)
 }
 
@@ -294,6 +296,15 @@ fn after_waiting<S: Clone + Send + 'static, T>(
     shared: &Shared<S>,
     job: impl FnOnce(&mut S) -> T,
 ) -> Result<T> {
+    if let Some(mut turn) = shared.wait_briefly() {
+        return Ok(job(turn.value()));
+    }
+    // A long call needs the GIL to end.
+    without_gil(|| shared.wait().map(|mut turn| job(turn.value())))
+}
+
+/// Runs a job that uses no Python. There is no asking whether this thread has the GIL.
+fn without_gil<T>(job: impl FnOnce() -> T) -> T {
     struct WithoutGil(ffi::PyGILState_STATE, *mut ffi::PyThreadState);
     impl Drop for WithoutGil {
         fn drop(&mut self) {
@@ -304,13 +315,9 @@ fn after_waiting<S: Clone + Send + 'static, T>(
             }
         }
     }
-    if let Some(mut turn) = shared.wait_briefly() {
-        return Ok(job(turn.value()));
-    }
-    // A long call needs the GIL to end, and there is no asking whether this thread has it.
     // SAFETY: any thread may take the GIL, and having it, may release it. No job uses Python.
     let _released = unsafe { WithoutGil(ffi::PyGILState_Ensure(), ffi::PyEval_SaveThread()) };
-    shared.wait().map(|mut turn| job(turn.value()))
+    job()
 }
 
 /// The address of a new reference to a Python object. The caller has the GIL.

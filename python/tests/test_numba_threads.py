@@ -1,11 +1,13 @@
 """Compiled code among threads, signals and forked processes."""
 
+import ctypes
 import threading
+import time
 
 import numpy as np
 import pytest
-from test_concurrency import alarm, forks, in_a_child, posix, together  # noqa: F401
-from test_numba import draw, draw_into, picks, twins
+from test_concurrency import THREADS, alarm, forks, in_a_child, posix, together  # noqa: F401
+from test_numba import draw, draw_into, once, picks, twins
 
 
 def test_threads_inside_and_outside_share_out_one_stream():
@@ -16,6 +18,27 @@ def test_threads_inside_and_outside_share_out_one_stream():
 
     drawn = np.concatenate(together(work))
     assert np.array_equal(np.sort(drawn), np.sort(picks(alone, len(drawn))))
+
+
+def test_threads_take_turns_with_a_generator_though_it_needs_the_gil():
+    words = [0]
+
+    @ctypes.CFUNCTYPE(ctypes.c_uint64, ctypes.c_void_p)
+    def next_word(_):
+        word = words[0]
+        time.sleep(0.001)  # Any thread that does not wait gets the same word.
+        words[0] = word + 1
+        return word
+
+    class Slow(np.random.PCG64):
+        @property
+        def ctypes(self):
+            return super().ctypes._replace(next_uint64=next_word)
+
+    rng, weights = np.random.Generator(Slow()), np.ones(4)
+    once(weights, 1, False, False, rng)
+    together(lambda _: [once(weights, 1, False, False, rng) for _ in range(10)])
+    assert words == [1 + 10 * THREADS]
 
 
 @posix
