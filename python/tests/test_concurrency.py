@@ -140,6 +140,20 @@ def test_threads_that_share_a_reservoir_lose_no_item():
     assert sorted(reservoir.items()) == list(range(9000 * THREADS))
 
 
+def test_an_interrupted_extend_has_offered_a_first_part_of_its_items():
+    class Interrupted(list):
+        def __iter__(self):
+            yield from self[:90_000]
+            raise KeyboardInterrupt
+
+    reservoir, twin = (tombola.Reservoir(9, seed=1) for _ in range(2))
+    with pytest.raises(KeyboardInterrupt):
+        reservoir.extend(Interrupted(range(100_000)), np.ones(100_000))
+    count = pushed(reservoir)
+    twin.extend(range(count), np.ones(count))
+    assert 0 < count <= 90_000 and pickle.dumps(reservoir) == pickle.dumps(twin)
+
+
 def test_merges_in_opposite_directions_do_not_deadlock():
     pair = [tombola.Reservoir(50, seed=seed) for seed in range(2)]
     pair[0].extend(range(50), np.ones(50))
@@ -241,20 +255,6 @@ def test_ctrl_c_stops_a_long_call_and_changes_nothing(weights, alarm, call):
         call(sampler)
     # Had the call run to its end before the signal was seen, the stream would have moved on.
     assert sampler.draw(9).tolist() == tombola.Sampler(weights, seed=1).draw(9).tolist()
-
-
-def test_an_interrupted_extend_has_offered_a_first_part_of_its_items():
-    class Interrupted(list):
-        def __iter__(self):
-            yield from self[:90_000]
-            raise KeyboardInterrupt
-
-    reservoir, twin = (tombola.Reservoir(9, seed=1) for _ in range(2))
-    with pytest.raises(KeyboardInterrupt):
-        reservoir.extend(Interrupted(range(100_000)), np.ones(100_000))
-    count = pushed(reservoir)
-    twin.extend(range(count), np.ones(count))
-    assert 0 < count <= 90_000 and pickle.dumps(reservoir) == pickle.dumps(twin)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
