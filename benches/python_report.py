@@ -4,6 +4,7 @@ import argparse
 import csv
 import importlib.metadata
 import importlib.util
+import os
 import platform
 import statistics
 import timeit
@@ -11,6 +12,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+import python_batches as batches
 import python_contests as contests
 import python_loops as loops
 from python_contests import OURS, Contest
@@ -31,6 +33,9 @@ class Section(NamedTuple):
     turns: int
     unit: str = "µs"
     needs: str = "numpy"
+    # The peer that the ratio is to, if it is not the fastest.
+    peer: str | None = None
+    has_mean: bool = False
 
 
 SECTIONS = [
@@ -83,6 +88,35 @@ SECTIONS = [
         15,
         needs="cpprb",
     ),
+    Section(
+        "Exclusions for each round",
+        "Each user gets k distinct items that they have not seen, from Zipf weights with the power "
+        "0.75. The items seen are drawn by weight too. `draw_many` takes them as a CSR matrix, and "
+        "as a list of lists. The ratio is to a Python loop over `draw(k, exclude=...)`, on ready "
+        "arrays. NumPy searches ready running sums for all the users at once, and draws again "
+        "wherever a user has seen the pick. That is another law: a user can get an item twice.",
+        batches.exclusions,
+        11,
+        peer=batches.LOOP,
+    ),
+    Section(
+        "Downsampling a list",
+        "`downsample` against `Generator.multivariate_hypergeometric`, with the faster of its two "
+        "methods in each case. Both are given a `Generator`. The cases are random: 100 to 200,000 "
+        "kinds and a mean count of 2 to 5 million, both uniform in the logarithm, with lognormal "
+        "shares. The total is under a billion, which is NumPy's limit. In half of the cases k is "
+        "uniform up to the total, and in the others its logarithm is.",
+        batches.lists_of_counts,
+        7,
+        has_mean=True,
+    ),
+    Section(
+        "Downsampling a matrix",
+        "`downsample` on a float32 CSR matrix of small counts, to about 40% of each row's total. "
+        "NumPy loops over the rows' stored entries, with its method `count`.",
+        batches.matrices_of_counts,
+        7,
+    ),
 ]
 
 
@@ -105,22 +139,26 @@ def measure(contest: Contest, turns: int, seconds: float) -> Times:
     return times
 
 
-def ratio(times: Times, method: str = OURS) -> float:
-    peers = [statistics.median(times[name]) for name in times if not name.startswith(OURS)]
-    return min(peers) / statistics.median(times[method])
+def ratio(times: Times, method: str = OURS, peer: str | None = None) -> float:
+    peers = [peer] if peer else [name for name in times if not name.startswith(OURS)]
+    return min(statistics.median(times[name]) for name in peers) / statistics.median(times[method])
 
 
-def table(results: dict[str, Times], unit: str) -> list[str]:
-    names, scale = list(next(iter(results.values()))), {"µs": 1, "ns": 1000}[unit]
+def table(results: dict[str, Times], section: Section) -> list[str]:
+    names, scale = list(next(iter(results.values()))), {"µs": 1, "ns": 1000}[section.unit]
     lines = [f"| case | {' | '.join(names)} | ratio |", "| --- " * (len(names) + 2) + "|"]
     for case, times in results.items():
         cells = [
             f"{mid * scale:,.{2 if mid * scale < 1000 else 0}f} ({(high - low) / mid:.0%})"
             for low, mid, high in map(statistics.quantiles, times.values())
         ]
-        gain = ratio(times)
+        gain = ratio(times, peer=section.peer)
         verdict = f"{gain:,.1f}x" if gain >= 1 else f"**{gain:.2f}x, a loss**"
         lines.append(f"| {case} | {' | '.join(cells)} | {verdict} |")
+    if section.has_mean:
+        gains = [ratio(times, peer=section.peer) for times in results.values()]
+        mean = statistics.geometric_mean(gains)
+        lines += ["", f"The geometric mean is {mean:.1f}x, and the least ratio {min(gains):.2f}x."]
     return lines
 
 
@@ -152,11 +190,26 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a check, not a measurement")
     parser.add_argument("--out", type=Path, default=Path("reports"), help="the folder to write")
+    parser.add_argument(
+        "--only",
+        nargs="+",
+        metavar="WORD",
+        help="print the sections with one of these words in their titles, and write nothing",
+    )
     options = parser.parse_args()
+    sections = [
+        section
+        for section in SECTIONS
+        if any(word.lower() in section.title.lower() for word in options.only or [""])
+    ]
+    if not sections:
+        parser.error(f"no section has such a title: {', '.join(each.title for each in SECTIONS)}")
+    # The peers have one thread, and so do the calls that could use all cores.
+    os.environ["RAYON_NUM_THREADS"] = "1"
 
     results: dict[str, Times] = {}
     body: list[str] = []
-    for section in SECTIONS:
+    for section in sections:
         if not importlib.util.find_spec(section.needs):
             print(f"{section.title}: left out, since {section.needs} is not installed")
             continue
@@ -166,8 +219,10 @@ def main() -> None:
         }
         results |= found
         text = f"{section.text} Times are in {section.unit}, from {turns} turns."
-        body += ["", f"## {section.title}", "", text, "", *table(found, section.unit)]
-        print("\n".join(table(found, section.unit)), end="\n\n", flush=True)
+        body += ["", f"## {section.title}", "", text, "", *table(found, section)]
+        print("\n".join(table(found, section)), end="\n\n", flush=True)
+    if options.only:
+        return
 
     options.out.mkdir(parents=True, exist_ok=True)
     (options.out / "python.md").write_text("\n".join(preface(results) + body) + "\n", "utf-8")

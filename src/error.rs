@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 /// The most items that a table holds: indices are stored in 32 bits.
 pub(crate) const MAX_ITEMS: usize = u32::MAX as usize;
 
-/// The largest `k` of `draw_counts`: past it, an `f64` cannot hold every count.
-pub(crate) const MAX_COUNT: u64 = 1 << 53;
+/// The largest `k` of `draw_counts`, and total of `downsample`: past it, an `f64` cannot hold every count.
+pub const MAX_COUNT: u64 = 1 << 53;
 
 /// A result whose error is this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -82,13 +82,13 @@ pub enum Error {
         /// The logarithm as given.
         value: f64,
     },
-    /// The offsets of groups do not start at 0, or fall, or do not end at the number of weights.
+    /// Offsets do not start at 0, or fall, or do not end at the length of the list that they divide.
     InvalidOffsets {
         /// The place of the first wrong offset.
         position: usize,
         /// That offset, or `None` if there are no offsets.
         offset: Option<usize>,
-        /// The number of weights.
+        /// The number of weights, or of excluded indices.
         len: usize,
     },
     /// A number names no group.
@@ -131,6 +131,36 @@ pub enum Error {
         position: usize,
         /// That character, or `None` if the seed is empty.
         character: Option<char>,
+    },
+    /// An index that a round leaves out names no item.
+    ExclusionOutOfRange {
+        /// The round.
+        round: usize,
+        /// The index as given.
+        index: usize,
+        /// The number of items.
+        len: usize,
+    },
+    /// A round leaves too few items with a positive weight.
+    NotEnoughInRound {
+        /// The first such round.
+        round: usize,
+        /// The number of picks asked for.
+        requested: usize,
+        /// The number of positive items that it does not leave out.
+        available: usize,
+    },
+    /// The counts add up to fewer individuals than were asked for.
+    NotEnoughIndividuals {
+        /// The number asked for.
+        requested: u64,
+        /// The sum of the counts.
+        available: u64,
+    },
+    /// The counts add up to more than 2^53.
+    TooManyIndividuals {
+        /// The sum of the counts.
+        total: u128,
     },
     /// A call of `internal` found its flag set. No public call returns this.
     #[doc(hidden)]
@@ -185,7 +215,7 @@ impl fmt::Display for Error {
                 }?;
                 write!(
                     f,
-                    ": offsets must start at 0, never fall, and end at the number of weights, {len}"
+                    ": offsets must start at 0, never fall, and end at the number of entries, {len}"
                 )
             }
             Self::GroupOutOfRange { group, groups } => {
@@ -212,6 +242,23 @@ impl fmt::Display for Error {
                     write!(f, "the seed {verb} with white space ({code})")
                 }
             }
+            &Self::ExclusionOutOfRange { round, index, len } => {
+                write!(
+                    f,
+                    "in the exclusions of round {round}, {}",
+                    Self::IndexOutOfRange { index, len }
+                )
+            }
+            &Self::NotEnoughInRound { round, requested, available } => {
+                write!(f, "round {round} has {}", Self::NotEnoughItems { requested, available })
+            }
+            Self::NotEnoughIndividuals { requested, available } => write!(
+                f,
+                "not enough individuals: {requested} asked for, and the counts add up to {available}"
+            ),
+            Self::TooManyIndividuals { total } => {
+                write!(f, "the counts add up to {total}: the limit is {MAX_COUNT}")
+            }
             Self::Stopped => f.write_str("the call was stopped"),
         }
     }
@@ -237,6 +284,20 @@ pub(crate) fn check_index(index: usize, len: usize) -> Result<()> {
 #[inline]
 pub(crate) fn check_indices(indices: &[usize], len: usize) -> Result<()> {
     indices.iter().try_for_each(|&index| check_index(index, len))
+}
+
+/// Refuses offsets that do not divide a list of `len` entries into rows.
+pub fn check_offsets(offsets: &[usize], len: usize) -> Result<()> {
+    let last = offsets.len().saturating_sub(1);
+    let is_wrong = |&position: &usize| match offsets.get(position) {
+        None => true,
+        Some(&offset) if offset > len || (position == last && offset < len) => true,
+        Some(&offset) if position == 0 => offset > 0,
+        Some(&offset) => offset < offsets[position - 1],
+    };
+    (0..=last).find(is_wrong).map_or(Ok(()), |position| {
+        Err(Error::InvalidOffsets { position, offset: offsets.get(position).copied(), len })
+    })
 }
 
 pub(crate) fn check_len(len: usize) -> Result<()> {

@@ -3,8 +3,9 @@
 //! This module is no part of that interface, and may change in any release.
 
 pub use crate::baselines::a_res::insertions;
+pub use crate::downsample::{Population, downsample_rows_until, total_count};
 pub use crate::each_group::EachGroup;
-pub use crate::error::check_enough;
+pub use crate::error::{MAX_COUNT, check_enough, check_offsets};
 pub use crate::far_logs::{FarApart, positions_from_logs, scale_to_kth};
 pub use crate::logs::LogSum;
 #[cfg(feature = "lottery")]

@@ -17,6 +17,7 @@
 //! | one draw from weights that you will not use again | [`draw_once`] |
 //! | draws within each of many groups, such as a graph's neighbours | [`GroupedSampler`] |
 //! | one draw from each row of a matrix of weights or logits | [`draw_rows`], [`draw_rows_from_logs`] |
+//! | individuals without replacement, from a count for each kind | [`downsample()`] |
 //! | the odds of a draw, computed | [`WeightTable::inclusion_probabilities`] |
 //! | a stand-in for rand's `WeightedIndex` | [`TableDistribution`] |
 //! | *inclusion* in proportion to weight, as in a survey | [`ProportionalSampler`] |
@@ -32,7 +33,9 @@
 //! tables, samplers and reservoirs be stored, and `cli` builds the `tombola` program.
 
 pub mod baselines;
+mod blocks;
 mod distribution;
+mod downsample;
 mod draw;
 mod each_group;
 mod error;
@@ -59,6 +62,7 @@ mod wide;
 pub use rand;
 
 pub use crate::distribution::TableDistribution;
+pub use crate::downsample::downsample;
 pub use crate::error::{Error, Result};
 pub use crate::grouped::GroupedSampler;
 #[cfg(feature = "lottery")]

@@ -10,6 +10,8 @@ const LAYERS: &[&str] = &[
     "logs",
     "saved",
     "random",
+    "blocks",
+    "downsample",
     "table",
     "draw",
     "odds",

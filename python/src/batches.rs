@@ -36,6 +36,20 @@ impl GroupedSampler {
         Ok(indices(py, self.0.call(py, k, move |sampler, _| sampler.draw(group, k))?))
     }
 
+    fn draw_with_replacement<'py>(
+        &self,
+        py: Python<'py>,
+        group: usize,
+        k: usize,
+    ) -> PyResult<Indices<'py>> {
+        let picks = self.0.call(py, k, move |sampler, _| {
+            // A group with no positive item gives no picks, and leaves the generator alone.
+            let (picks, _) = sampler.draw_each_with_replacement(&[(group, k)])?;
+            internal::check_enough(k, picks.len()).map(|()| picks)
+        })?;
+        Ok(indices(py, picks))
+    }
+
     fn draw_one(&self, py: Python<'_>, group: usize) -> PyResult<usize> {
         self.0.with(py, |sampler| sampler.draw_one(group))?.map_err(to_python)
     }

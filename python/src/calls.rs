@@ -9,11 +9,11 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::time::Duration;
 
-use numpy::PyReadonlyArray1;
+use numpy::{Element, PyReadonlyArray1};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use tombola::internal;
+use tombola::{Error, internal};
 
 use crate::to_python;
 
@@ -29,6 +29,26 @@ const SIGNAL_INTERVAL: Duration = Duration::from_millis(20);
 pub fn copy(py: Python<'_>, weights: &PyReadonlyArray1<'_, f64>) -> PyResult<Vec<f64>> {
     let weights = weights.as_slice()?;
     by_size(py, weights.len(), || internal::copy_weights(weights)).map_err(to_python)
+}
+
+/// As [`copy`], for other values.
+pub fn to_vec<T: Element + Copy>(values: &PyReadonlyArray1<'_, T>) -> PyResult<Vec<T>> {
+    let values = values.as_slice()?;
+    let mut copy = with_room(values.len())?;
+    copy.extend_from_slice(values);
+    Ok(copy)
+}
+
+/// `Vec::with_capacity`, with an error in place of an abort.
+pub fn with_room<T>(len: usize) -> PyResult<Vec<T>> {
+    let mut values = Vec::new();
+    make_room(&mut values, len).map(|()| values)
+}
+
+/// `Vec::reserve`, with an error in place of an abort.
+pub fn make_room<T>(values: &mut Vec<T>, more: usize) -> PyResult<()> {
+    let wanted = values.len() as u128 + more as u128;
+    values.try_reserve(more).map_err(|_| to_python(Error::OutOfMemory { values: wanted }))
 }
 
 pub fn by_size<T: Send>(py: Python<'_>, work: usize, job: impl FnOnce() -> T + Send) -> T {

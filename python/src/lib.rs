@@ -5,7 +5,9 @@ mod batches;
 mod calls;
 #[cfg(target_pointer_width = "64")]
 mod compiled;
+mod counts;
 mod designs;
+mod lists;
 mod once;
 mod refusal;
 mod reservoir;
@@ -37,7 +39,9 @@ mod _native {
     #[pymodule_export]
     use crate::{
         batches::{GroupedSampler, Rows},
+        counts::{downsample, downsample_rows},
         designs::{ProportionalSampler, SubsetSampler},
+        lists::join_lists,
         once::draw_once,
         reservoir::Reservoir,
         sampler::Sampler,

@@ -14,9 +14,9 @@ impl From<Error> for Refusal {
     #[cold]
     fn from(error: Error) -> Self {
         match error {
-            Error::IndexOutOfRange { .. } | Error::GroupOutOfRange { .. } => {
-                Self::Index(error.to_string())
-            }
+            Error::IndexOutOfRange { .. }
+            | Error::GroupOutOfRange { .. }
+            | Error::ExclusionOutOfRange { .. } => Self::Index(error.to_string()),
             _ => Self::Value(error.to_string()),
         }
     }
@@ -34,4 +34,9 @@ impl From<Refusal> for PyErr {
 
 pub fn to_python(error: Error) -> PyErr {
     Refusal::from(error).into()
+}
+
+/// For an error in the values of one row of a matrix.
+pub fn in_row(row: usize, error: Error) -> PyErr {
+    Refusal::Value(format!("in row {row}, {error}")).into()
 }

@@ -5,7 +5,7 @@ use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 use tombola::{Error, WeightTable, internal};
 
-use crate::calls;
+use crate::calls::{self, LONG_FROM};
 use crate::saving::{self, Saved, Stored};
 use crate::shared::Shared;
 use crate::{Indices, indices, to_python};
@@ -54,6 +54,22 @@ fn probabilities(table: &WeightTable) -> impl Fn(usize) -> tombola::Result<f64> 
         weight if total.is_normal() => Ok(weight / total),
         _ => Ok(table.probability(index).unwrap_or_default()),
     }
+}
+
+fn log_probability(
+    table: &WeightTable,
+    picks: &[usize],
+    in_order: bool,
+    stop: &AtomicBool,
+) -> tombola::Result<f64> {
+    match in_order {
+        true => internal::log_probability_until(table, picks, stop),
+        false => internal::log_set_probability_until(table, picks, stop),
+    }
+}
+
+fn log_probability_work(picks: usize, in_order: bool) -> usize {
+    picks * RACE_WORK + if in_order { 0 } else { ODDS_WORK }
 }
 
 #[pyclass(frozen, module = "tombola._native")]
@@ -111,6 +127,19 @@ impl Sampler {
         Ok(indices(py, self.call(py, k, move |sampler, _| sampler.draw(k))?))
     }
 
+    /// Draws straight into `out`, and says whether it did. It leaves a long draw to the caller, since
+    /// an interrupted one must not have written, and an array that another call is using.
+    fn try_draw_into(&self, out: &Bound<'_, PyArray1<usize>>) -> PyResult<bool> {
+        let Ok(mut borrowed) = out.try_readwrite() else { return Ok(false) };
+        match borrowed.as_slice_mut() {
+            Ok(picks) if picks.len() < LONG_FROM => {
+                self.0.call_here(out.py(), picks.len(), |live| live.sampler.draw_into(picks))?;
+                Ok(true)
+            }
+            _ => Ok(false),
+        }
+    }
+
     fn draw_excluding<'py>(
         &self,
         py: Python<'py>,
@@ -145,6 +174,34 @@ impl Sampler {
         let pool = calls::pool(py)?;
         let picks = self.call(py, rounds.saturating_mul(k), move |sampler, stop| {
             pool.install(|| internal::draw_many_until(sampler, rounds, k, replace, stop))
+        })?;
+        Ok(indices(py, picks))
+    }
+
+    /// Without offsets, all the rounds leave out the same items.
+    fn draw_many_excluding<'py>(
+        &self,
+        py: Python<'py>,
+        rounds: usize,
+        k: usize,
+        replace: bool,
+        excluded: PyReadonlyArray1<'py, usize>,
+        offsets: Option<PyReadonlyArray1<'py, usize>>,
+    ) -> PyResult<Indices<'py>> {
+        let excluded = calls::to_vec(&excluded)?;
+        let offsets = offsets.as_ref().map(calls::to_vec).transpose()?;
+        let readings = if offsets.is_some() { 1 } else { rounds.max(1) };
+        let work = rounds.saturating_mul(k).saturating_add(readings.saturating_mul(excluded.len()));
+        let pool = calls::pool(py)?;
+        let picks = self.call(py, work, move |sampler, stop| {
+            let excluded = &excluded;
+            let exclusions = match &offsets {
+                Some(offsets) => internal::Exclusions::PerRound { excluded, offsets },
+                None => internal::Exclusions::Shared { excluded, rounds },
+            };
+            pool.install(|| {
+                internal::draw_many_excluding_until(sampler, exclusions, k, replace, stop)
+            })
         })?;
         Ok(indices(py, picks))
     }
@@ -227,12 +284,30 @@ impl Sampler {
         picks: PyReadonlyArray1<'_, usize>,
         in_order: bool,
     ) -> PyResult<f64> {
-        let picks = picks.to_vec()?;
-        let work = picks.len() * RACE_WORK + if in_order { 0 } else { ODDS_WORK };
-        self.read(py, work, move |table, stop| match in_order {
-            true => internal::log_probability_until(table, &picks, stop),
-            false => internal::log_set_probability_until(table, &picks, stop),
-        })
+        let picks = calls::to_vec(&picks)?;
+        let work = log_probability_work(picks.len(), in_order);
+        self.read(py, work, move |table, stop| log_probability(table, &picks, in_order, stop))
+    }
+
+    /// The same for each of `rows` rows of equal length, which `picks` has end to end.
+    fn log_probabilities<'py>(
+        &self,
+        py: Python<'py>,
+        picks: PyReadonlyArray1<'py, usize>,
+        rows: usize,
+        in_order: bool,
+    ) -> PyResult<Floats<'py>> {
+        let picks = calls::to_vec(&picks)?;
+        let k = picks.len() / rows.max(1);
+        let mut logs = calls::with_room(rows)?;
+        let work = rows.saturating_mul(log_probability_work(k, in_order));
+        let logs = self.read(py, work, move |table, stop| {
+            for row in (0..rows).take_while(|_| !stop.load(Ordering::Relaxed)) {
+                logs.push(log_probability(table, &picks[row * k..][..k], in_order, stop)?);
+            }
+            Ok(logs)
+        })?;
+        Ok(PyArray1::from_vec(py, logs))
     }
 
     fn next_piece(&self, py: Python<'_>, drawn: usize) -> PyResult<usize> {
@@ -290,17 +365,24 @@ impl Sampler {
         items: Option<PyReadonlyArray1<'py, usize>>,
         are_probabilities: bool,
     ) -> PyResult<Floats<'py>> {
-        let items = items.map(|items| items.to_vec()).transpose()?;
+        let items = items.as_ref().map(calls::to_vec).transpose()?;
         let work = if let Some(items) = &items { items.len() } else { self.sizes(py)?.0 };
+        let mut values = calls::with_room(work)?;
         let values = self.read(py, work, move |table, _| {
             let probability = are_probabilities.then(|| probabilities(table));
             let value = |index| probability.as_ref().map_or(weight(table, index), |of| of(index));
+            let mut push = |index| value(index).map(|value| values.push(value));
             match items {
-                Some(items) => items.into_iter().map(value).collect(),
-                None => (0..table.len()).map(value).collect(),
-            }
+                Some(items) => items.into_iter().try_for_each(&mut push),
+                None => (0..table.len()).try_for_each(&mut push),
+            }?;
+            Ok(values)
         })?;
         Ok(PyArray1::from_vec(py, values))
+    }
+
+    fn heap_bytes(&self, py: Python<'_>) -> PyResult<usize> {
+        self.0.with(py, |live| size_of::<Live>() + internal::heap_bytes(&live.sampler))
     }
 
     fn address(&self) -> usize {

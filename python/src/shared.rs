@@ -92,6 +92,17 @@ impl<S: Clone + Send + 'static> Shared<S> {
         Ok(py.detach(|| self.wait().map(|mut turn| job(turn.value())))?)
     }
 
+    /// Runs a job that is not long on this thread, so it may borrow.
+    pub fn call_here<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: usize,
+        job: impl FnOnce(&mut S) -> tombola::Result<T> + Send,
+    ) -> PyResult<T> {
+        let result = if work < DETACHED_FROM { self.with(py, job) } else { self.detached(py, job) };
+        result?.map_err(to_python)
+    }
+
     /// As [`calls::run`]. A long call works on a clone, so an interrupted one changes nothing.
     pub fn call<T: Send + 'static>(
         &self,
@@ -100,10 +111,7 @@ impl<S: Clone + Send + 'static> Shared<S> {
         job: impl FnOnce(&mut S, &AtomicBool) -> tombola::Result<T> + Send + 'static,
     ) -> PyResult<T> {
         if work < LONG_FROM {
-            let job = |sampler: &mut S| job(sampler, &AtomicBool::new(false));
-            let result =
-                if work < DETACHED_FROM { self.with(py, job) } else { self.detached(py, job) };
-            return result?.map_err(to_python);
+            return self.call_here(py, work, |sampler| job(sampler, &AtomicBool::new(false)));
         }
         let mut turn = py.detach(|| {
             self.wait().inspect(|_| self.0.long_caller.store(this_thread(), Ordering::Relaxed))

@@ -110,7 +110,7 @@ def test_a_damaged_pickle_is_refused():
         ([1, 1], [], ValueError, "no offsets"),
         ([1, 1], [1, 2], ValueError, "position 0 is 1"),
         ([1, 1], [0, 2, 1, 2], ValueError, "position 2 is 1"),
-        ([1, 1], [0, 1], ValueError, "number of weights, 2"),
+        ([1, 1], [0, 1], ValueError, "number of entries, 2"),
         ([1, 1], [0, -1, 2], ValueError, "offsets is -1"),
         ([1, 1], [0, 2**64], ValueError, "too large"),
         ([1, 1], [0, 2.0], TypeError, "offsets must be an integer"),

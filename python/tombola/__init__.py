@@ -14,6 +14,7 @@ from types import ModuleType
 
 from tombola import _native
 from tombola._designs import ProportionalSampler, SubsetSampler
+from tombola._downsample import downsample
 from tombola._frames import sample
 from tombola._grouped import GroupedSampler
 from tombola._lottery import lottery
@@ -27,6 +28,7 @@ __all__ = [
     "Reservoir",
     "Sampler",
     "SubsetSampler",
+    "downsample",
     "draw_once",
     "draw_rows",
     "lottery",

@@ -255,6 +255,23 @@ def matrix(values: Any) -> Any:
     return values
 
 
+def whole_matrix(values: Any, name: str) -> NDArray[Any]:
+    """A `matrix` as an array of NumPy's, which keeps any mask."""
+    array: NDArray[Any] = _untensored(matrix(values), name)
+    return array
+
+
+def vector_or_matrix(values: Any, name: str) -> NDArray[Any]:
+    """An array of one dimension or of two, in its own type. Only a matrix can have a mask."""
+    if isinstance(values, list | tuple) and values:
+        dimensions = 1 if _kinds.is_scalar(values[0]) or isinstance(values[0], str) else 2
+    else:
+        dimensions = len(getattr(values, "shape", ()))
+    if dimensions > 2:
+        raise ValueError(f"{name} must have one dimension or two, not the shape {(*values.shape,)}")
+    return whole_matrix(values, name) if dimensions == 2 else _vector(values, name)
+
+
 def unmasked(values: Any) -> Any:
     """A masked array as a plain one, with NaN for each masked number. Others pass through."""
     if not isinstance(values, np.ma.MaskedArray):

@@ -26,13 +26,19 @@ class GroupedSampler:
         values, bounds = _convert.weights(weights), _convert.counts(offsets, "the offsets")
         self._native = _native.GroupedSampler(values, bounds, _convert.seed(seed))
 
-    def draw(self, group: SupportsIndex, k: SupportsIndex) -> Picks:
+    def draw(self, group: SupportsIndex, k: SupportsIndex, *, replace: bool = False) -> Picks:
         """Return ``k`` distinct items of a group, in the order drawn, in O(k).
 
+        With ``replace``, make ``k`` independent picks, which may repeat.
+
         Raises:
-            ValueError: Fewer than ``k`` of the group's weights are positive.
+            ValueError: Fewer than ``k`` of the group's weights are positive, or with ``replace``
+                none is.
         """
-        return self._native.draw(_convert.index(group), _convert.count(k, "k"))
+        group, k = _convert.index(group), _convert.count(k, "k")
+        if replace is not False and _convert.flag(replace, "replace"):
+            return self._native.draw_with_replacement(group, k)
+        return self._native.draw(group, k)
 
     def draw_one(self, group: SupportsIndex) -> int:
         """Return one item of a group.

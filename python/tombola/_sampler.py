@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from typing import Any, SupportsFloat, SupportsIndex, final
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tombola import _convert, _kinds, _native, _numba, _pickling
+from tombola import _convert, _index_rows, _kinds, _native, _numba, _pickling
 from tombola._convert import Floats, Indices, Picks, Seed, Weights
+from tombola._index_rows import IndexRows
+from tombola._sparse import Sparse
 
-
-def _chosen(indices: Indices | None) -> NDArray[np.uintp] | None:
-    return None if indices is None else _convert.indices(_convert.ordered(indices, "the indices"))
+# The native module's indices are as wide as an address, so only then can it write to `int64`.
+_WRITES_INT64 = np.dtype(np.uintp).itemsize == 8
 
 
 @final
@@ -71,7 +71,11 @@ class Sampler:
         return self._native.draw_one()
 
     def draw_into(self, out: Picks) -> None:
-        """Fill a contiguous ``int64`` array, as ``draw(len(out))`` would."""
+        """Fill a contiguous ``int64`` array, as ``draw(len(out))`` would.
+
+        It writes straight into ``out``. Only a draw of millions goes through a buffer, so that
+        Ctrl-C leaves ``out`` as it was.
+        """
         if not isinstance(out, np.ndarray) or out.dtype != np.int64:
             kind = out.dtype if isinstance(out, np.ndarray) else type(out).__name__
             raise TypeError(f"out must be a NumPy array of int64, not {kind}")
@@ -80,12 +84,38 @@ class Sampler:
         flags = out.flags
         if not (flags.c_contiguous and flags.writeable):
             raise ValueError(f"out is {'not contiguous' if flags.writeable else 'read-only'}")
-        out[:] = self._native.draw(len(out))
+        # Assignment also lifts a mask, and reaches memory that is not aligned.
+        is_plain = _WRITES_INT64 and flags.aligned and not hasattr(out, "mask")
+        if not (is_plain and self._native.try_draw_into(out.view(np.uint64))):
+            out[:] = self._native.draw(len(out))
 
-    def draw_many(self, rounds: SupportsIndex, k: SupportsIndex, *, replace: bool = False) -> Picks:
-        """Return independent draws of ``k``, of shape ``(rounds, k)``, made on all cores."""
+    def draw_many(
+        self,
+        rounds: SupportsIndex,
+        k: SupportsIndex,
+        *,
+        replace: bool = False,
+        exclude: IndexRows | Sparse | None = None,
+    ) -> Picks:
+        """Return independent draws of ``k``, of shape ``(rounds, k)``, made on all cores.
+
+        Args:
+            rounds: The number of draws.
+            k: As for `draw`, in every round.
+            replace: Make ``k`` independent picks in each round, which may repeat.
+            exclude: Indices that weigh zero. A flat list serves all the rounds. Or there is a row
+                for each round: in a list of lists, a two-dimensional array, or a SciPy sparse
+                matrix, whose stored columns are left out whatever their values.
+
+        Raises:
+            ValueError: A round has too few items. The message names it.
+        """
         shape = _convert.count(rounds, "rounds"), _convert.count(k, "k")
-        return self._native.draw_many(*shape, _convert.flag(replace, "replace")).reshape(shape)
+        replace = _convert.flag(replace, "replace")
+        if exclude is None:
+            return self._native.draw_many(*shape, replace).reshape(shape)
+        excluded, offsets = _index_rows.exclusions(exclude, shape[0])
+        return self._native.draw_many_excluding(*shape, replace, excluded, offsets).reshape(shape)
 
     def draw_counts(self, k: SupportsIndex) -> tuple[Picks, Picks]:
         """Return ``(indices, counts)`` for ``k`` picks with replacement, as ``np.unique`` would.
@@ -147,17 +177,26 @@ class Sampler:
         """Return an item's weight."""
         return self._native.weight(_convert.index(index))
 
-    def weights(self, indices: Indices | None = None) -> Floats:
-        """Return a new array of the weights of these items, or of all."""
-        return self._native.values(_chosen(indices), False)
+    def weights(self, indices: IndexRows | None = None) -> Floats:
+        """Return a new array of the weights of all items, or of these in their shape."""
+        return self._values(indices, False)
 
     def probability(self, index: SupportsIndex) -> float:
         """Return the probability that a single pick gives this item."""
         return self._native.probability(_convert.index(index))
 
-    def probabilities(self, indices: Indices | None = None) -> Floats:
-        """Return a new array of the `probability` of each of these items, or of all."""
-        return self._native.values(_chosen(indices), True)
+    def probabilities(self, indices: IndexRows | None = None) -> Floats:
+        """Return a new array of the `probability` of all items, or of these in their shape."""
+        return self._values(indices, True)
+
+    def _values(self, indices: IndexRows | None, are_probabilities: bool) -> Floats:
+        if indices is None:
+            return self._native.values(None, are_probabilities)
+        indices = _convert.ordered(indices, "the indices")
+        items = _index_rows.flat_or_matrix(indices, self._native, True)
+        if items.ndim == 1:
+            return self._native.values(items, are_probabilities)
+        return self._native.values(items.reshape(-1), are_probabilities).reshape(items.shape)
 
     def inclusion_probabilities(self, k: SupportsIndex) -> Floats:
         """Return each item's chance of being in a draw of ``k``, to nine digits, in O(n)."""
@@ -169,18 +208,26 @@ class Sampler:
         chances, items = self._native.position_probabilities(k)
         return chances.reshape(items, k)
 
-    def log_probability(self, picks: Indices) -> float:
+    # A type checker cannot count an array's dimensions, so the type of the result is left open.
+    def log_probability(self, picks: IndexRows) -> Any:
         """Return the natural logarithm of the chance that a draw gives these picks, in this order.
 
-        A repeat, or an item of weight zero, gives ``-inf``.
+        A repeat, or an item of weight zero, gives ``-inf``. For two-dimensional picks, such as
+        those of `draw_many`, it returns an array with the answer for each row.
         """
         if isinstance(picks, set | frozenset):
             raise TypeError("a set of picks has no order: use log_set_probability")
-        return self._native.log_probability(_convert.indices(picks), True)
+        return self._log_probability(picks, True)
 
-    def log_set_probability(self, picks: Indices) -> float:
+    def log_set_probability(self, picks: IndexRows) -> Any:
         """Return the same as `log_probability`, for these picks in any order."""
-        return self._native.log_probability(_convert.indices(picks), False)
+        return self._log_probability(picks, False)
+
+    def _log_probability(self, picks: IndexRows, in_order: bool) -> float | Floats:
+        items = _index_rows.flat_or_matrix(picks, self._native, in_order)
+        if items.ndim == 1:
+            return self._native.log_probability(items, in_order)
+        return self._native.log_probabilities(items.reshape(-1), len(items), in_order)
 
     @property
     def positive_count(self) -> int:
@@ -196,7 +243,7 @@ class Sampler:
         return self._native.sizes()[0]
 
     def __sizeof__(self) -> int:
-        return 16 * len(self)
+        return object.__sizeof__(self) + self._native.heap_bytes()
 
     def __repr__(self) -> str:
         return f"<tombola.Sampler of {len(self)} items, {self.positive_count} positive>"

@@ -1,6 +1,7 @@
 //! What the Python binding and the benchmarks need of a sampler, beyond its public methods.
 
 use super::Sampler;
+pub use super::many::{Exclusions, draw_many_excluding_until};
 use crate::error::Result;
 use crate::machine::{Kernel, zeroed};
 use crate::table::Layout;
@@ -29,4 +30,14 @@ pub fn draw_with_replacement_excluding(
     let mut picks = zeroed(k)?;
     let Sampler { table, rng, scratch, .. } = sampler;
     scratch.draw_excluding(table, rng, excluded, true, &mut picks).map(|()| picks)
+}
+
+/// About how many bytes this sampler has on the heap, with all of a table that it may share.
+pub fn heap_bytes<R>(sampler: &Sampler<R>) -> usize {
+    let table = sampler.table();
+    let per_item = match table.layout() {
+        Layout::Packed(_) => 8,
+        Layout::Loose(_) => 12,
+    };
+    size_of_val(table) + per_item * table.len() + 8 * table.positive_count()
 }

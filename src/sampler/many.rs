@@ -1,19 +1,22 @@
 //! Many draws at once, on all cores.
 
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering};
+mod exclusions;
+
+use std::sync::atomic::AtomicBool;
 
 use rand::Rng;
 
+pub use self::exclusions::Exclusions;
 use super::Sampler;
+use crate::blocks::{BLOCK_WORK, for_each_block};
 use crate::draw::Scratch;
-use crate::error::{Error, Result, check_enough};
+use crate::error::{Error, Result, check_enough, collect};
 use crate::machine::zeroed;
-use crate::random::Key;
+use crate::random::{DefaultRng, Key};
+use crate::table::WeightTable;
 
-/// Rounds go in blocks of about this many picks, each with a stream of its own. The blocks depend
-/// on `k` alone, so the threads cannot affect the result. This size hides the cost of seeding.
-const BLOCK_PICKS: usize = 8192;
+/// Building a table costs about as much, for each item, as leaving out this many from a draw.
+const BUILD_COST: usize = 4;
 
 impl<R: Rng> Sampler<R> {
     /// `rounds` independent draws of `k`, row after row.
@@ -34,9 +37,35 @@ impl<R: Rng> Sampler<R> {
     pub fn draw_many(&mut self, rounds: usize, k: usize) -> Result<Vec<usize>> {
         draw_many_until(self, rounds, k, false, &AtomicBool::new(false))
     }
+
+    /// As [`draw_many`](Self::draw_many), where round `r` leaves out the items
+    /// `excluded[offsets[r]..offsets[r + 1]]`, as in a CSR matrix. There is one round fewer than
+    /// there are offsets. A round's list may be in any order, and may have repeats.
+    ///
+    /// Each round has the exact law of [`draw_excluding`](Self::draw_excluding), and takes expected
+    /// O(k + its list).
+    ///
+    /// # Errors
+    /// The offsets do not start at 0, or fall, or do not end at `excluded.len()`; a round has an
+    /// index out of range, or fewer than `k` other positive items; or the output cannot be allocated.
+    ///
+    /// ```
+    /// let mut sampler = tombola::Sampler::seeded(&[4.0, 3.0, 2.0], 7)?;
+    /// assert_eq!(sampler.draw_many_excluding(1, &[0, 1, 2, 0], &[0, 2, 4])?, [2, 1]);
+    /// # Ok::<(), tombola::Error>(())
+    /// ```
+    pub fn draw_many_excluding(
+        &mut self,
+        k: usize,
+        excluded: &[usize],
+        offsets: &[usize],
+    ) -> Result<Vec<usize>> {
+        let exclusions = Exclusions::PerRound { excluded, offsets };
+        draw_many_excluding_until(self, exclusions, k, false, &AtomicBool::new(false))
+    }
 }
 
-/// As `draw_many`, with replacement or not. Once `stop` is set, it leaves the remaining blocks unfilled.
+/// As `draw_many`, with replacement or not. Soon after `stop` is set, it returns an error.
 pub fn draw_many_until(
     sampler: &mut Sampler<impl Rng>,
     rounds: usize,
@@ -45,64 +74,77 @@ pub fn draw_many_until(
     stop: &AtomicBool,
 ) -> Result<Vec<usize>> {
     if replace { sampler.check_any(k) } else { check_enough(k, sampler.table.positive_count()) }?;
+    draw_blocks(sampler, rounds, k, 0, stop, |table, scratch, rng, _, block| {
+        if replace {
+            scratch.draw_repeating(table, rng, block);
+            return Ok(());
+        }
+        block.chunks_mut(k).try_for_each(|picks| scratch.draw_distinct(table, rng, picks))
+    })
+}
+
+/// As `draw_many_excluding`, with replacement or not. Soon after `stop` is set, it returns an error.
+pub fn draw_many_excluding_until(
+    sampler: &mut Sampler<impl Rng>,
+    exclusions: Exclusions<'_>,
+    k: usize,
+    replace: bool,
+    stop: &AtomicBool,
+) -> Result<Vec<usize>> {
+    exclusions.check(sampler.table(), k, replace, stop)?;
+    // One list would be marked again in every round, which can cost more than a table without it.
+    if let Exclusions::Shared { excluded, rounds } = exclusions
+        && k > 0
+        && rounds.saturating_mul(excluded.len()) / BUILD_COST > sampler.table().len()
+    {
+        // An output that is too large is refused before the generator is touched.
+        drop(zeroed_rounds(rounds, k)?);
+        let mut weights = collect(sampler.table().weights().iter().copied())?;
+        excluded.iter().for_each(|&item| weights[item] = 0.0);
+        let mut others = Sampler::with_rng(&weights, &mut sampler.rng)?;
+        return draw_many_until(&mut others, rounds, k, replace, stop);
+    }
+    let rounds = exclusions.rounds();
+    let mean_len = exclusions.mean_len();
+    draw_blocks(sampler, rounds, k, mean_len, stop, |table, scratch, rng, first_round, block| {
+        block.chunks_mut(k).zip(first_round..).try_for_each(|(picks, round)| {
+            scratch.draw_excluding(table, rng, exclusions.of_round(round), replace, picks)
+        })
+    })
+}
+
+fn zeroed_rounds(rounds: usize, k: usize) -> Result<Vec<usize>> {
     let too_large = Error::OutOfMemory { values: rounds as u128 * k as u128 };
-    let mut picks = zeroed(rounds.checked_mul(k).ok_or(too_large)?)?;
+    zeroed(rounds.checked_mul(k).ok_or(too_large)?)
+}
+
+/// Has `fill` draw each block of whole rounds, given the number of its first. A round leaves out
+/// `mean_excluded` items on average, which count towards the size of a block.
+fn draw_blocks(
+    sampler: &mut Sampler<impl Rng>,
+    rounds: usize,
+    k: usize,
+    mean_excluded: usize,
+    stop: &AtomicBool,
+    fill: impl Fn(&WeightTable, &mut Scratch, &mut DefaultRng, usize, &mut [usize]) -> Result<()> + Sync,
+) -> Result<Vec<usize>> {
+    let mut picks = zeroed_rounds(rounds, k)?;
     if picks.is_empty() {
         return Ok(picks);
     }
     let key = Key::from_rng(&mut sampler.rng);
     let table = &*sampler.table;
     sampler.scratch.expect(table, picks.len());
-    let block_len = BLOCK_PICKS.div_ceil(k) * k;
-    let helpers = picks.len().div_ceil(block_len) - 1;
-    let blocks = Mutex::new(picks.chunks_mut(block_len).zip(0..));
-    let next_block = || blocks.lock().ok()?.next().filter(|_| !stop.load(Ordering::Relaxed));
+    let block_rounds = BLOCK_WORK.div_ceil(k + mean_excluded);
+    let blocks = picks.chunks_mut(block_rounds * k).enumerate();
     // The blocks have stocks of their own, and this sampler's waits for its next call.
     let stocks = sampler.scratch.stocks().clone();
     let empty = stocks.lasting_beside();
-    let outcome = share_work(helpers, &mut sampler.scratch, |scratch| {
-        std::iter::from_fn(next_block).try_for_each(|(block, number)| {
-            let mut rng = key.child(number).rng();
+    let outcome =
+        for_each_block(blocks, key, stop, &mut sampler.scratch, |scratch, (number, block), rng| {
             scratch.restock(&empty);
-            if replace {
-                scratch.draw_repeating(table, &mut rng, block);
-                return Ok(());
-            }
-            let draw = |round| scratch.draw_distinct(table, &mut rng, round);
-            block.chunks_mut(k).try_for_each(draw)
-        })
-    });
+            fill(table, scratch, rng, number * block_rounds, block)
+        });
     sampler.scratch.restock(&stocks);
     outcome.map(|()| picks)
-}
-
-/// Runs `work` here, and on up to `helpers` threads of the pool, each with scratch of its own. If
-/// this thread slept instead, the system would often wake two of the pool's on its one core.
-#[cfg(feature = "parallel")]
-fn share_work(
-    helpers: usize,
-    scratch: &mut Scratch,
-    work: impl Fn(&mut Scratch) -> Result<()> + Sync,
-) -> Result<()> {
-    if helpers == 0 {
-        return work(scratch);
-    }
-    let mut outcomes = vec![Ok(()); helpers.min(rayon::current_num_threads() - 1)];
-    rayon::in_place_scope(|scope| {
-        for outcome in &mut outcomes {
-            let (mut scratch, work) = (scratch.clone(), &work);
-            scope.spawn(move |_| *outcome = work(&mut scratch));
-        }
-        work(scratch)
-    })?;
-    outcomes.into_iter().collect()
-}
-
-#[cfg(not(feature = "parallel"))]
-fn share_work(
-    _helpers: usize,
-    scratch: &mut Scratch,
-    work: impl Fn(&mut Scratch) -> Result<()>,
-) -> Result<()> {
-    work(scratch)
 }

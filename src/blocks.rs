@@ -1,0 +1,65 @@
+//! Work that is cut into blocks, and shared among threads.
+//!
+//! Each block has a random stream of its own. So long as the cuts depend on the input alone, the
+//! threads cannot affect the result.
+
+use std::sync::Mutex;
+use std::sync::atomic::AtomicBool;
+
+use crate::error::{Result, check_stop};
+use crate::random::{DefaultRng, Key};
+
+/// A block has about this many picks or counts, which hides the cost of seeding its stream.
+pub(crate) const BLOCK_WORK: usize = 8192;
+
+/// Calls `work` on each block, with its stream. This thread uses `state`, and the others use clones.
+/// Once `stop` is set, it begins no more blocks and returns an error.
+pub(crate) fn for_each_block<B, S: Clone + Send>(
+    blocks: impl ExactSizeIterator<Item = B> + Send,
+    key: Key,
+    stop: &AtomicBool,
+    state: &mut S,
+    work: impl Fn(&mut S, B, &mut DefaultRng) -> Result<()> + Sync,
+) -> Result<()> {
+    let helpers = blocks.len().saturating_sub(1);
+    let blocks = Mutex::new(blocks.zip(0..));
+    let next_block = || blocks.lock().ok()?.next();
+    share_work(helpers, state, |state| {
+        std::iter::from_fn(next_block).try_for_each(|(block, number)| {
+            check_stop(stop)?;
+            work(state, block, &mut key.child(number).rng())
+        })
+    })
+}
+
+/// Runs `work` here, and on up to `helpers` threads of the pool. If this thread slept instead, the
+/// system would often wake two of the pool's on its one core.
+#[cfg(feature = "parallel")]
+fn share_work<S: Clone + Send>(
+    helpers: usize,
+    state: &mut S,
+    work: impl Fn(&mut S) -> Result<()> + Sync,
+) -> Result<()> {
+    if helpers == 0 {
+        return work(state);
+    }
+    let mut outcomes = vec![Ok(()); helpers.min(rayon::current_num_threads() - 1)];
+    rayon::in_place_scope(|scope| {
+        let work = &work;
+        for outcome in &mut outcomes {
+            let mut state = state.clone();
+            scope.spawn(move |_| *outcome = work(&mut state));
+        }
+        work(state)
+    })?;
+    outcomes.into_iter().collect()
+}
+
+#[cfg(not(feature = "parallel"))]
+fn share_work<S>(
+    _helpers: usize,
+    state: &mut S,
+    work: impl Fn(&mut S) -> Result<()>,
+) -> Result<()> {
+    work(state)
+}

@@ -1,0 +1,29 @@
+//! Chooses each individual independently, by a binomial for each kind.
+
+use std::sync::atomic::AtomicBool;
+
+use rand::Rng;
+
+use super::Fate;
+use crate::error::{Result, check_stop};
+use crate::machine::zeroed;
+use crate::random::real::binomial;
+
+/// Gives each individual its fate with this `chance`, which is at most a half. It leaves those that
+/// are kept in `counts`, and returns those that are dropped.
+pub(super) fn split<R: Rng + ?Sized>(
+    counts: &mut [u64],
+    chance: f64,
+    fate: Fate,
+    rng: &mut R,
+    stop: &AtomicBool,
+) -> Result<Vec<u64>> {
+    let mut dropped = zeroed(counts.len())?;
+    for (count, dropped) in counts.iter_mut().zip(&mut dropped).filter(|(count, _)| **count > 0) {
+        check_stop(stop)?;
+        let kept = fate.kept(*count, binomial(*count, chance, rng));
+        *dropped = *count - kept;
+        *count = kept;
+    }
+    Ok(dropped)
+}
