@@ -7,9 +7,9 @@ mod shapes;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-use tombola::internal::forbid_guide;
+use tombola::internal::{forbid_guide, heap_bytes};
 use tombola::stream::{ProportionalReservoir, ReplacementReservoir, Reservoir};
-use tombola::{GroupedSampler, Sampler};
+use tombola::{GroupedSampler, Sampler, downsample};
 
 use crate::heap::{ALLOCATIONS, HELD, PEAK, bytes_of};
 use crate::shapes::{SHAPES, weights};
@@ -184,6 +184,43 @@ fn groups_take_20_bytes_per_item_and_32_per_group() {
                 sampler
             });
             assert!(bytes <= 20 * weights.len() + 32 * groups, "{shape}, {len}: {bytes}");
+        }
+    }
+}
+
+#[test]
+fn a_sampler_knows_about_how_much_heap_it_has() {
+    for n in [10_000, 50_000, 300_000] {
+        for zeros in [0, n / 2] {
+            let weights = [weights("lognormal", n - zeros, 1), vec![0.0; zeros]].concat();
+            let before = HELD.get();
+            let check = |state: &str, sampler: &Sampler| {
+                let ratio = heap_bytes(sampler) as f64 / (HELD.get() - before) as f64;
+                assert!((0.5..1.25).contains(&ratio), "{state}, {n}, {zeros} zeros: {ratio}");
+            };
+            let mut sampler = Sampler::seeded(&weights, 1).unwrap();
+            check("fresh", &sampler);
+            (0..n / 5).for_each(|_| _ = sampler.draw(10).unwrap());
+            check("warm", &sampler);
+            sampler.set_weight(0, 2.0).unwrap();
+            sampler.draw(10).unwrap();
+            check("updated", &sampler);
+        }
+    }
+}
+
+#[test]
+fn downsample_takes_80_bytes_for_a_kind_whatever_the_counts() {
+    let kinds = 2000;
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+    for count in [1, 30, 256, 300, 100_000, 1 << 42] {
+        let counts = vec![count; kinds];
+        let total = count * kinds as u64;
+        for k in [1, 1999, total / 100, total / 2, total - 5] {
+            let before = HELD.get();
+            PEAK.set(before);
+            downsample(&counts, k, &mut rng).unwrap();
+            assert!(PEAK.get() - before <= 80 * kinds as isize, "{k} of {total}");
         }
     }
 }

@@ -230,6 +230,8 @@ def test_threads_may_update_while_others_draw():
         lambda sampler: sampler.draw(len(sampler)),
         lambda sampler: sampler.draw(30_000_000, replace=True),
         lambda sampler: sampler.draw_many(300_000, 100),
+        lambda sampler: sampler.draw_many(300_000, 100, exclude=np.zeros((300_000, 1), int)),
+        lambda sampler: sampler.draw_many(300_000, 100, exclude=[1, 2]),
         lambda sampler: sampler.draw_counts(10**12),
         lambda sampler: sampler.push(1e300),
     ],
@@ -241,6 +243,41 @@ def test_ctrl_c_stops_a_long_call_and_changes_nothing(weights, alarm, call):
         call(sampler)
     # Had the call run to its end before the signal was seen, the stream would have moved on.
     assert sampler.draw(9).tolist() == tombola.Sampler(weights, seed=1).draw(9).tolist()
+
+
+@posix
+def test_ctrl_c_leaves_the_array_of_draw_into_as_it_was(weights, alarm):
+    sampler, out = tombola.Sampler(weights, seed=1), np.full(len(weights), -1)
+    with pytest.raises(KeyboardInterrupt):
+        alarm(signal.default_int_handler)
+        sampler.draw_into(out)
+    assert out.max() == -1
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@pytest.mark.parametrize("shape", [(8_000_000,), (8000, 1000)])
+def test_ctrl_c_is_answered_while_downsample_draws(alarm, shape):
+    tombola.downsample([[1]], 1)  # starts the pool
+    threads = set(os.listdir("/proc/self/task"))
+
+    def handler(*_):
+        raise KeyboardInterrupt(set(os.listdir("/proc/self/task")) - threads)
+
+    # The seed is taken just before the draw.
+    class Arming(np.random.Generator):
+        def integers(self, *arguments, **options):
+            alarm(handler)
+            return 1
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        tombola.downsample(np.full(shape, 10**6), 10**8, seed=Arming(np.random.PCG64(1)))
+    assert caught.value.args[0], "the draw's thread had ended"
+
+
+def test_threads_may_draw_into_the_same_array():
+    sampler, out = tombola.Sampler(np.ones(20_000), seed=1), np.full(10_000, -1)
+    together(lambda number: [fork.draw_into(out) for fork in [sampler.fork(number)] * 50])
+    assert out.min() >= 0 and out.max() < 20_000
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")

@@ -65,6 +65,35 @@ def test_results_are_int64_arrays_of_the_right_shape():
     assert (sampler.weight(1), sampler.probability(3)) == (2, 4 / 7)
 
 
+def test_draw_into_needs_no_array_of_its_own():
+    class Unassignable(np.ndarray):
+        def __setitem__(self, key, value):
+            raise AssertionError("the picks were copied")
+
+    for k in [5, 5000]:
+        sampler, twin = (tombola.Sampler(np.ones(9000), seed=1) for _ in range(2))
+        out = np.full(k, -1)
+        with pytest.raises(ValueError, match="not enough"):
+            tombola.Sampler([1, 1]).draw_into(out)
+        assert out.max() == -1
+        sampler.draw_into(out.view(Unassignable))
+        assert np.array_equal(out, twin.draw(k))
+
+
+def test_draw_into_fills_unaligned_and_masked_arrays():
+    for out in [np.zeros(25, np.uint8)[1:].view(np.int64), np.ma.masked_all(3, np.int64)]:
+        tombola.Sampler([0, 1, 1, 1]).draw_into(out)
+        assert sorted(out.tolist()) == [1, 2, 3]
+
+
+def test_the_size_of_a_sampler_follows_what_it_holds():
+    sampler = tombola.Sampler(np.ones(100_000))
+    fresh = sys.getsizeof(sampler)
+    assert sys.getsizeof(tombola.Sampler([])) > 256 and 12 < fresh / len(sampler) < 24
+    sampler.set_weight(0, 2.0)
+    assert sys.getsizeof(sampler) > fresh
+
+
 def test_draw_into_draws_as_draw_does():
     sampler, twin = (tombola.Sampler(np.arange(100), seed=1) for _ in range(2))
     for out in [np.empty(0, np.int64), np.empty((2, 99), np.int64)[1]]:

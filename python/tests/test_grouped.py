@@ -158,3 +158,15 @@ def test_single_picks_follow_the_law_of_their_group():
         sampler.draw_one(0)
     with pytest.raises(IndexError, match="group 2"):
         sampler.draw_one(2)
+
+
+def test_a_group_draws_with_replacement():
+    sampler, twin = (tombola.GroupedSampler([0, 1, 2, 0, 3], [0, 1, 5], seed=1) for _ in range(2))
+    with pytest.raises(ValueError, match="2 asked for, 0 available"):
+        sampler.draw(0, 2, replace=True)
+    with pytest.raises(IndexError, match="group 2"):
+        sampler.draw(2, 2, replace=True)
+    assert len(sampler.draw(0, 0, replace=True)) == 0
+    picks = sampler.draw(1, 20_000, replace=True)
+    assert fits(picks[:, None] - 1, [1, 2, 0, 3])
+    assert np.array_equal(picks, twin.draw(1, 20_000, replace=True))

@@ -263,7 +263,9 @@ def whole_matrix(values: Any, name: str) -> NDArray[Any]:
 
 def vector_or_matrix(values: Any, name: str) -> NDArray[Any]:
     """An array of one dimension or of two, in its own type. Only a matrix can have a mask."""
-    if isinstance(values, list | tuple) and values:
+    if isinstance(values, np.ndarray):
+        dimensions = values.ndim
+    elif isinstance(values, list | tuple) and values:
         dimensions = 1 if _kinds.is_scalar(values[0]) or isinstance(values[0], str) else 2
     else:
         dimensions = len(getattr(values, "shape", ()))

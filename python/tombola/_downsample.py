@@ -140,7 +140,7 @@ def _whole(value: Any) -> int:
 
 
 def _result_type(values: NDArray[Any]) -> Any:
-    dtype = values.dtype.newbyteorder("=") if values.dtype.kind in "iuf" else values.dtype
+    dtype = values.dtype if values.dtype.isnative else values.dtype.newbyteorder("=")
     if dtype.kind == "O":
         return np.int64
     if dtype.kind in "iu" or (dtype.kind == "f" and dtype.itemsize >= 8):

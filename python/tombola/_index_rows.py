@@ -27,6 +27,9 @@ def _has_rows(values: Any) -> bool:
         return values.ndim > 1
     if len(getattr(values, "shape", ())) > 1:
         return True
+    # A tensor holds only numbers, and would split itself into all of them to yield the first.
+    if _kinds.is_from(values, "torch", "Tensor"):
+        return False
     if _kinds.is_scalar(values) or _kinds.is_mapping(values) or not hasattr(values, "__iter__"):
         return False
     first = next(iter(values), 0)

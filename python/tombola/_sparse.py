@@ -11,7 +11,7 @@ class Sparse(Protocol):
 
 
 def is_sparse(values: object) -> bool:
-    return hasattr(type(values), "tocsr")
+    return not isinstance(values, np.ndarray) and hasattr(values, "tocsr")
 
 
 def row_offsets(matrix: Any) -> NDArray[np.uintp]:

@@ -109,22 +109,20 @@ enum Method {
 }
 
 impl Method {
-    /// The cheapest way to choose `size` of `total` individuals. Each costs O(kinds) where it is used.
+    /// The cheapest way to choose `size` of `total` individuals. Where each is used, its
+    /// cost is bounded by the number of kinds. The constants were measured on x86-64, from 100 to
+    /// 100,000 kinds with lognormal counts.
     fn cheapest(kinds: u64, total: u64, size: u64) -> Self {
-        // The costs were measured by the Python report's cases, on x86-64.
         /// Up to this mean count, bits are cheaper than binomials, and take 64 bytes for a kind.
         const BITS_PER_KIND: u64 = 256;
         /// A rank costs as much as the bitmap's share of this many kinds, or of this many bits.
-        const KINDS_PER_RANK: u64 = 12;
+        const KINDS_PER_RANK: u64 = 32;
         const BITS_PER_RANK: u64 = 512;
-        /// A binomial costs as much as this many ranks.
-        const RANKS_PER_KIND: u64 = 1;
         /// Thinning so few would not bring the end much nearer.
         const FEW: u64 = 16;
 
-        if size <= kinds / KINDS_PER_RANK + total / BITS_PER_RANK
-            && size <= (kinds * RANKS_PER_KIND).max(FEW)
-        {
+        // A binomial costs about as much as a rank.
+        if size <= kinds / KINDS_PER_RANK + total / BITS_PER_RANK && size <= kinds.max(FEW) {
             Self::Ranks
         } else if total / BITS_PER_KIND <= kinds.max(FEW) {
             Self::Bitmap

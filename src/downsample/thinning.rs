@@ -6,8 +6,8 @@ use rand::Rng;
 
 use super::Fate;
 use crate::error::{Result, check_stop};
-use crate::machine::zeroed;
-use crate::random::real::binomial;
+use crate::machine::{run_tuned, zeroed};
+use crate::random::real::Binomial;
 
 /// Gives each individual its fate with this `chance`, which is at most a half. It leaves those that
 /// are kept in `counts`, and returns those that are dropped.
@@ -19,11 +19,20 @@ pub(super) fn split<R: Rng + ?Sized>(
     stop: &AtomicBool,
 ) -> Result<Vec<u64>> {
     let mut dropped = zeroed(counts.len())?;
-    for (count, dropped) in counts.iter_mut().zip(&mut dropped).filter(|(count, _)| **count > 0) {
-        check_stop(stop)?;
-        let kept = fate.kept(*count, binomial(*count, chance, rng));
-        *dropped = *count - kept;
-        *count = kept;
-    }
+    let binomial = Binomial::new(chance);
+    run_tuned(
+        #[inline(always)]
+        || {
+            for (count, dropped) in counts.iter_mut().zip(&mut dropped) {
+                if *count > 0 {
+                    check_stop(stop)?;
+                    let kept = fate.kept(*count, binomial.sample(*count, rng));
+                    *dropped = *count - kept;
+                    *count = kept;
+                }
+            }
+            Ok(())
+        },
+    )?;
     Ok(dropped)
 }

@@ -74,7 +74,18 @@ pub fn draw_many_until(
     stop: &AtomicBool,
 ) -> Result<Vec<usize>> {
     if replace { sampler.check_any(k) } else { check_enough(k, sampler.table.positive_count()) }?;
-    draw_blocks(sampler, rounds, k, 0, stop, |table, scratch, rng, _, block| {
+    fill_rounds(sampler, zeroed_rounds(rounds, k)?, k, replace, stop)
+}
+
+/// Fills `picks` with rounds of `k` that leave nothing out.
+fn fill_rounds(
+    sampler: &mut Sampler<impl Rng>,
+    picks: Vec<usize>,
+    k: usize,
+    replace: bool,
+    stop: &AtomicBool,
+) -> Result<Vec<usize>> {
+    fill_blocks(sampler, picks, k, 0, stop, |table, scratch, rng, _, block| {
         if replace {
             scratch.draw_repeating(table, rng, block);
             return Ok(());
@@ -92,21 +103,19 @@ pub fn draw_many_excluding_until(
     stop: &AtomicBool,
 ) -> Result<Vec<usize>> {
     exclusions.check(sampler.table(), k, replace, stop)?;
+    let picks = zeroed_rounds(exclusions.rounds(), k)?;
     // One list would be marked again in every round, which can cost more than a table without it.
     if let Exclusions::Shared { excluded, rounds } = exclusions
         && k > 0
         && rounds.saturating_mul(excluded.len()) / BUILD_COST > sampler.table().len()
     {
-        // An output that is too large is refused before the generator is touched.
-        drop(zeroed_rounds(rounds, k)?);
         let mut weights = collect(sampler.table().weights().iter().copied())?;
         excluded.iter().for_each(|&item| weights[item] = 0.0);
         let mut others = Sampler::with_rng(&weights, &mut sampler.rng)?;
-        return draw_many_until(&mut others, rounds, k, replace, stop);
+        return fill_rounds(&mut others, picks, k, replace, stop);
     }
-    let rounds = exclusions.rounds();
     let mean_len = exclusions.mean_len();
-    draw_blocks(sampler, rounds, k, mean_len, stop, |table, scratch, rng, first_round, block| {
+    fill_blocks(sampler, picks, k, mean_len, stop, |table, scratch, rng, first_round, block| {
         block.chunks_mut(k).zip(first_round..).try_for_each(|(picks, round)| {
             scratch.draw_excluding(table, rng, exclusions.of_round(round), replace, picks)
         })
@@ -120,15 +129,14 @@ fn zeroed_rounds(rounds: usize, k: usize) -> Result<Vec<usize>> {
 
 /// Has `fill` draw each block of whole rounds, given the number of its first. A round leaves out
 /// `mean_excluded` items on average, which count towards the size of a block.
-fn draw_blocks(
+fn fill_blocks(
     sampler: &mut Sampler<impl Rng>,
-    rounds: usize,
+    mut picks: Vec<usize>,
     k: usize,
     mean_excluded: usize,
     stop: &AtomicBool,
     fill: impl Fn(&WeightTable, &mut Scratch, &mut DefaultRng, usize, &mut [usize]) -> Result<()> + Sync,
 ) -> Result<Vec<usize>> {
-    let mut picks = zeroed_rounds(rounds, k)?;
     if picks.is_empty() {
         return Ok(picks);
     }

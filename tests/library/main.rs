@@ -6,7 +6,9 @@
 
 mod ahead;
 mod baselines;
+mod downsample;
 mod errors;
+mod exclusions;
 mod generators;
 mod groups;
 mod kinds;

@@ -6,12 +6,14 @@
 #![no_main]
 
 mod baselines;
+mod counts;
 mod designs;
 mod groups;
 mod input;
 mod model;
 mod once;
 mod play;
+mod rounds;
 mod sampler;
 mod streams;
 mod words;
@@ -32,7 +34,7 @@ fuzz_target!(|input: &[u8]| {
 
 /// Here and below, `None` means that the input or the allowance of work has run out.
 fn history(play: &mut Play) -> Option<()> {
-    match play.input.byte() % 16 {
+    match play.input.byte() % 18 {
         0..=4 => sampler::seeded(play),
         5..=7 => sampler::with_rng(play),
         8 => groups::seeded(play),
@@ -42,6 +44,8 @@ fn history(play: &mut Play) -> Option<()> {
         12 => streams::history(play),
         13 => designs::subsets(play),
         14 => designs::proportional(play),
+        15 => counts::history(play),
+        16 => rounds::history(play),
         _ => baselines::history(play),
     }
 }

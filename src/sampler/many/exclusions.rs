@@ -82,8 +82,7 @@ fn check_list(table: &WeightTable, excluded: &[usize], k: usize, replace: bool) 
     if needed <= available { Ok(()) } else { check_enough(k, available) }
 }
 
-/// The distinct positive items in a list that is nearly as long as the table's positive items, or
-/// that goes with as large a `k`.
+/// The number of distinct positive items in the list.
 fn count_positive(table: &WeightTable, items: &[usize]) -> Result<usize> {
     let mut positive = collect(items.iter().filter(|&&item| table.weights()[item] > 0.0))?;
     positive.sort_unstable();
