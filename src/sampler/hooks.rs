@@ -39,5 +39,9 @@ pub fn heap_bytes<R>(sampler: &Sampler<R>) -> usize {
         Layout::Packed(_) => 8,
         Layout::Loose(_) => 12,
     };
-    size_of_val(table) + per_item * table.len() + 8 * table.positive_count()
+    // The second saved number counts the proposals made. Only a table that fits the cache gets an
+    // alias table.
+    let has_alias_table = sampler.scratch.stocks().save()[1] > 0 && table.len() < 1 << 17;
+    let alias_cells = if has_alias_table { table.len().next_power_of_two() } else { 0 };
+    size_of_val(table) + per_item * table.len() + 8 * table.positive_count() + 4 * alias_cells
 }
