@@ -9,8 +9,9 @@ use std::sync::atomic::AtomicBool;
 use crate::error::{Result, check_stop};
 use crate::random::{DefaultRng, Key};
 
-/// A block has about this many picks or counts, which hides the cost of seeding its stream.
-pub(crate) const BLOCK_WORK: usize = 8192;
+/// A block has about this many picks or counts, which hides the cost of seeding its stream. Work
+/// that has fewer in all is one block, and does not touch rayon.
+pub const BLOCK_WORK: usize = 8192;
 
 /// Calls `work` on each block, with its stream. This thread uses `state`, and the others use clones.
 /// Once `stop` is set, it begins no more blocks and returns an error.

@@ -3,6 +3,7 @@
 //! This module is no part of that interface, and may change in any release.
 
 pub use crate::baselines::a_res::insertions;
+pub use crate::blocks::BLOCK_WORK;
 pub use crate::downsample::{Population, downsample_rows_until, total_count};
 pub use crate::each_group::EachGroup;
 pub use crate::error::{MAX_COUNT, check_enough, check_offsets};

@@ -112,7 +112,9 @@ pub fn downsample_rows<'py>(
     let mut rng = generator(&seed)?;
     let drawn = calls::run(py, work, move |stop| {
         let k = |row: usize| sizes[row.min(sizes.len() - 1)];
-        pool.install(|| internal::downsample_rows_until(&mut counts, &offsets, k, &mut rng, stop))?;
+        calls::in_pool(pool, counts.len(), || {
+            internal::downsample_rows_until(&mut counts, &offsets, k, &mut rng, stop)
+        })?;
         Ok(counts)
     })?;
     Ok(PyArray1::from_vec(py, drawn))

@@ -172,8 +172,11 @@ impl Sampler {
         replace: bool,
     ) -> PyResult<Indices<'py>> {
         let pool = calls::pool(py)?;
-        let picks = self.call(py, rounds.saturating_mul(k), move |sampler, stop| {
-            pool.install(|| internal::draw_many_until(sampler, rounds, k, replace, stop))
+        let work = rounds.saturating_mul(k);
+        let picks = self.call(py, work, move |sampler, stop| {
+            calls::in_pool(pool, work, || {
+                internal::draw_many_until(sampler, rounds, k, replace, stop)
+            })
         })?;
         Ok(indices(py, picks))
     }
@@ -199,7 +202,7 @@ impl Sampler {
                 Some(offsets) => internal::Exclusions::PerRound { excluded, offsets },
                 None => internal::Exclusions::Shared { excluded, rounds },
             };
-            pool.install(|| {
+            calls::in_pool(pool, work, || {
                 internal::draw_many_excluding_until(sampler, exclusions, k, replace, stop)
             })
         })?;
