@@ -3,7 +3,7 @@
 use super::workspace::Workspace;
 use crate::error::{Result, check_enough, check_indices};
 use crate::item_tree::{self, Items};
-use crate::machine::{as_bits, zeroed};
+use crate::machine::as_bits;
 use crate::random::words::Random;
 use crate::table::WeightTable;
 

@@ -6,13 +6,17 @@ mod each_group;
 mod far_logs;
 mod once;
 mod sampler;
+mod stream_groups;
 
 pub use self::each_group::EachGroup;
 pub use self::far_logs::{FarApart, positions_from_logs, scale_to_kth};
 pub use self::once::*;
 pub use self::sampler::*;
+pub use self::stream_groups::{Group, GroupReservoirs, Repeats};
 pub use crate::baselines::a_res::insertions;
-pub use crate::error::check_enough;
+pub use crate::blocks::BLOCK_WORK;
+pub use crate::downsample::{Population, downsample_rows_until, total_count};
+pub use crate::error::{MAX_COUNT, check_enough, check_offsets};
 pub use crate::logs::LogSum;
 #[cfg(feature = "lottery")]
 pub use crate::lottery::{LOTTERY_METHOD, check_lottery_seed, lottery_until, lottery_with_total};
@@ -24,10 +28,9 @@ pub use crate::odds::{
 pub use crate::once::draw_rows_with_replacement;
 pub use crate::proportional::{draw_proportional, sample_size};
 pub use crate::sampler::arrivals::{draw_with_log_times, take_stream};
-pub use crate::sampler::{draw_many_until, next_piece};
+pub use crate::sampler::{Exclusions, draw_many_excluding_until, draw_many_until, next_piece};
 pub use crate::saved::{Damage, FORMAT, Fields, Save};
 pub use crate::stream::chao::Chao;
-pub use crate::stream::groups::{Group, GroupReservoirs, Repeats};
 pub use crate::stream::jumps::Leaders;
 pub use crate::stream::reservoir::{pushed, sample};
 pub use crate::stream::scale::{Linear, Logarithmic, Scale};

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use rand::Rng;
 
-pub use self::many::draw_many_until;
+pub use self::many::{Exclusions, draw_many_excluding_until, draw_many_until};
 pub use self::shuffled::{Shuffled, next_piece};
 use crate::draw::{self, Buffer, Request};
 use crate::error::{Error, MAX_COUNT, Result};

@@ -14,7 +14,7 @@ use crate::wide::{Float, Sum};
 
 /// A weight as the stream gave it, which is never NaN.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Given(pub f64);
+pub(crate) struct Given(pub f64);
 
 impl Eq for Given {}
 
@@ -32,7 +32,7 @@ impl PartialOrd for Given {
     }
 }
 
-pub(super) type Weighed<T> = Keyed<Reverse<Given>, T>;
+pub(crate) type Weighed<T> = Keyed<Reverse<Given>, T>;
 
 impl<T> Weighed<T> {
     pub fn new(item: T, weight: f64) -> Self {
@@ -48,11 +48,11 @@ impl<T> Weighed<T> {
 #[derive(Clone, Debug)]
 pub struct Chao<T, S: Scale> {
     /// The overweight items, whose probability is 1, with the lightest on top.
-    pub(super) certain: BinaryHeap<Weighed<T>>,
+    pub(crate) certain: BinaryHeap<Weighed<T>>,
     /// The sample of all the other items.
-    pub(super) others: Vec<T>,
+    pub(crate) others: Vec<T>,
     /// The weight of all the other items, held or not.
-    pub(super) others_weight: Sum<S::Exponent>,
+    pub(crate) others_weight: Sum<S::Exponent>,
 }
 
 impl<T, S: Scale> Default for Chao<T, S> {
@@ -65,7 +65,7 @@ impl<T, S: Scale> Chao<T, S> {
     /// The weight must be positive. `demoted` is empty before and after: it takes the items that
     /// are found not to be overweight. An error changes nothing.
     #[inline]
-    pub(super) fn offer(
+    pub(crate) fn offer(
         &mut self,
         newcomer: Weighed<T>,
         k: usize,
@@ -139,7 +139,7 @@ impl<T, S: Scale> Chao<T, S> {
     }
 
     /// The certain items, and then the others.
-    pub(super) fn into_vec(mut self) -> Vec<T> {
+    pub(crate) fn into_vec(mut self) -> Vec<T> {
         let certain = self.certain.into_vec().into_iter().map(|certain| certain.item);
         // Either way, the result takes over memory that is there already.
         if self.others.is_empty() && self.others.capacity() < certain.len() {

@@ -102,7 +102,7 @@ impl Clock {
 #[derive(Clone, Debug)]
 pub struct Leaders<T, S: Scale> {
     /// By arrival time, with the latest on top.
-    pub(super) held: BinaryHeap<Keyed<Float<S::Exponent>, T>>,
+    pub(crate) held: BinaryHeap<Keyed<Float<S::Exponent>, T>>,
 }
 
 impl<T, S: Scale> Default for Leaders<T, S> {
@@ -114,13 +114,13 @@ impl<T, S: Scale> Default for Leaders<T, S> {
 impl<T, S: Scale> Leaders<T, S> {
     /// The time to beat, once all `k` places are taken.
     #[inline]
-    pub(super) fn deadline(&self, k: usize) -> Option<Float<S::Exponent>> {
+    pub(crate) fn deadline(&self, k: usize) -> Option<Float<S::Exponent>> {
         (self.held.len() >= k).then(|| self.held.peek().map_or(Float::ZERO, |latest| latest.key))
     }
 
     /// Takes the item that the jump ended in. An error changes nothing.
     #[inline]
-    pub(super) fn admit(
+    pub(crate) fn admit(
         &mut self,
         item: T,
         weight: Float<S::Exponent>,
@@ -139,7 +139,7 @@ impl<T, S: Scale> Leaders<T, S> {
 
     /// Moves `other`'s items here, and keeps the earliest. A jump has no memory, so it goes on.
     /// An error changes nothing.
-    pub(super) fn absorb(&mut self, other: &mut Self, k: usize) -> Result<()> {
+    pub(crate) fn absorb(&mut self, other: &mut Self, k: usize) -> Result<()> {
         // `append` moves the smaller heap into the larger.
         match self.held.len() < other.held.len() {
             true => reserve_heap(&mut other.held, self.held.len())?,
@@ -153,7 +153,7 @@ impl<T, S: Scale> Leaders<T, S> {
     }
 
     /// The items in draw order.
-    pub(super) fn into_vec(self) -> Vec<T> {
+    pub(crate) fn into_vec(self) -> Vec<T> {
         let mut held = self.held.into_vec();
         // A stable sort would need more memory.
         held.sort_unstable();

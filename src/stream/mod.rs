@@ -10,15 +10,14 @@
 //! weight. An item of weight zero is never chosen.
 
 // Each law has one core: `jumps`, `turnover` or `chao`. A core holds neither `k` nor a generator, so
-// that it serves a public reservoir and `groups` alike.
+// that it serves a public reservoir and `internal::stream_groups` alike.
 pub(crate) mod chao;
-pub(crate) mod groups;
 pub(crate) mod jumps;
 mod proportional;
 mod replacement;
 pub(crate) mod reservoir;
 pub(crate) mod scale;
-mod turnover;
+pub(crate) mod turnover;
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -44,7 +43,7 @@ fn saved_total(fields: &Fields) -> Result<Sum, Damage> {
 /// The room to add to a list that is to take one more item, and never more than `most`. A `Vec`
 /// would start with four places, and double past the limit.
 #[inline]
-fn growth(len: usize, capacity: usize, most: usize) -> usize {
+pub(crate) fn growth(len: usize, capacity: usize, most: usize) -> usize {
     if len < capacity { 0 } else { len.min(most.saturating_sub(len)).max(1) }
 }
 

@@ -10,7 +10,7 @@ use crate::random::real::exponential;
 use crate::wide::{Float, Sum};
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Turnover<S: Scale> {
+pub(crate) struct Turnover<S: Scale> {
     /// The weight that has settled. Once it is positive, all the places are filled.
     pub total: Sum<S::Exponent>,
     /// The total at which a place next changes hands, in the units of `total`. All k last from W to
@@ -19,7 +19,7 @@ pub(super) struct Turnover<S: Scale> {
 }
 
 /// What happens to the places. All are vacated before any is filled, and they are in no random order.
-pub(super) enum Change<'a, T> {
+pub(crate) enum Change<'a, T> {
     /// This place loses its pick. Each is lower than the one before.
     Vacate(usize),
     /// An empty place goes to this item of the buffer.

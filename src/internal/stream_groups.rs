@@ -5,15 +5,15 @@
 
 use rand::SeedableRng;
 
-use super::chao::{Chao, Weighed};
-use super::growth;
-use super::jumps::{Jump, Leaders};
-use super::scale::Scale;
-use super::turnover::{Change, Turnover};
 use crate::error::{Result, push, reserve};
 use crate::machine::zeroed;
 use crate::random::DefaultRng;
 use crate::random::exact::below;
+use crate::stream::chao::{Chao, Weighed};
+use crate::stream::growth;
+use crate::stream::jumps::{Jump, Leaders};
+use crate::stream::scale::Scale;
+use crate::stream::turnover::{Change, Turnover};
 
 /// What all the groups use.
 pub struct Shared<T> {
