@@ -22,7 +22,7 @@ pub(crate) struct Buffer {
     end: usize,
     /// The picks of earlier calls, since the table was last updated. They pay for what is made ahead.
     picks: u64,
-    /// Draws that mark up to this many items are known to take `Route::Compare`.
+    /// Draws that mark up to this many items are known to take their picks from here.
     pub(super) at_once_up_to: usize,
     items: [u32; CAPACITY],
 }
@@ -63,6 +63,7 @@ impl Buffer {
 
     #[inline(always)]
     pub fn count(&mut self, picks: usize) {
+        // If it wraps, after centuries, the sampler only warms up again.
         self.picks = self.picks.wrapping_add(picks as u64);
     }
 

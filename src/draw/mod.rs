@@ -13,6 +13,7 @@
 //! | removal and path updates | `removal`; for single items, `heavy` and `item_tree` |
 //! | the reset | `marks` |
 
+mod at_once;
 mod batch;
 mod buffer;
 mod calls;
@@ -54,7 +55,7 @@ impl Request<'_> {
         mut buffer: Option<&mut Buffer>,
         picks: &mut [usize],
     ) -> Result<()> {
-        if compare::pick_at_once(self, rng, buffer.as_deref_mut(), picks) {
+        if at_once::pick(self, rng, buffer.as_deref_mut(), picks) {
             return Ok(());
         }
         // The usual request gets a copy of `draw` that is compiled for it.

@@ -29,12 +29,12 @@ pub(super) const FEW: usize = 8;
 /// The most marked items of a draw that a sampler tries at once.
 const MOST_AT_ONCE: usize = 64;
 
-/// Up to how many marked items a warm draw starts with the whole table's proposals, and is likely to
-/// end with the first few.
+/// Up to how many marked items a warm draw takes `Route::Compare` or `Route::Mark`, and is likely to
+/// end with the first few proposals.
 #[inline(always)]
 pub(super) fn at_once_up_to(proposer: &Proposer<'_>) -> usize {
-    let flat = proposer.heavy.map_or(MOST_AT_ONCE, |heavy| heavy.dominant as usize);
-    flat.min(proposer.table.positive_count() * 3 / 4)
+    let most = proposer.heavy.map_or(MOST_AT_ONCE, |heavy| heavy.dominant as usize);
+    most.min(proposer.table.positive_count() * 3 / 4)
 }
 
 /// Comparing never gives up, so the items that it must avoid may get at most this share of proposals.
@@ -88,10 +88,13 @@ fn repeats(marked: usize, heaviest_share: f32) -> f32 {
 /// A search among the heavy items takes about as many steps as the first goes into their total.
 const LONGEST_SEARCH: u64 = 16;
 
-/// Whether to go on among the heavy items. A few last picks cost less there than another route's start.
+/// This many last picks cost less by any search than the start of another route.
+const LAST_PICKS: usize = 6;
+
+/// Whether to go on among the heavy items.
 #[inline(always)]
 pub(super) fn keeps_searching(first_units: u64, total: u64, wanted: usize) -> bool {
-    wanted <= 6 || total / LONGEST_SEARCH <= first_units
+    wanted <= LAST_PICKS || total / LONGEST_SEARCH <= first_units
 }
 
 /// A sampler uses the table's caches after this many picks, and two more for each item of an alias
@@ -115,9 +118,10 @@ pub(super) const AHEAD_FROM: u64 = 8;
 const ALIAS_COST: f32 = 1.3;
 const DESCENT_COST: f32 = 4.0;
 
-/// A pick with its removal, and the start of a removal.
+/// A pick with its removal, and the starts of a removal and of an item tree.
 const REMOVAL_COST: f32 = 10.0;
 const REMOVAL_START_COST: f32 = 120.0;
+const ITEM_TREE_START_COST: f32 = 40.0;
 
 /// A yield is judged by at least this many proposals.
 const LEAST_JUDGED: usize = 16;
@@ -143,7 +147,8 @@ impl Yield {
         let Kept { proposals, picks } = std::mem::take(&mut self.0);
         let cost = if proposer.alias_table().is_some() { ALIAS_COST } else { DESCENT_COST };
         let [proposals, picks, wanted] = [proposals, picks, wanted].map(|n| n as i64 as f32);
-        let start = if proposer.table.is_small() { 40.0 } else { REMOVAL_START_COST };
+        let start =
+            if proposer.table.is_small() { ITEM_TREE_START_COST } else { REMOVAL_START_COST };
         wanted * proposals * cost > picks * (wanted * REMOVAL_COST + start)
     }
 }
@@ -162,9 +167,19 @@ pub(super) fn slots_to_copy(request: Request<'_>, k: usize) -> usize {
 /// tree after each pick.
 const ONE_BY_ONE_FROM: f32 = 1.0 / 16.0;
 
+/// A copied bucket is rid of its marked items once each slot has had this many proposals, on average.
+/// Up to half of them are marked by then, so the picks have paid for the pass.
 pub(super) const CLEAN_AT: f32 = 0.7;
 
-/// How many proposals removal makes before it sums the tree again, or `None` to go one by one.
+/// Whether to leave out the marked items as a bucket is copied. If they cannot be over an eighth of
+/// it, a plain copy is quicker.
+#[inline(always)]
+pub(super) fn cleans_at_once(slots: usize, marked: usize) -> bool {
+    slots / 8 <= marked
+}
+
+/// How many proposals removal makes before it sums the tree again, or `None` to go one by one: enough
+/// to pay for the sums, and to reach each of the heaviest slots once or twice.
 #[inline(always)]
 pub(super) fn proposals_per_tree(heaviest_share: f32) -> Option<usize> {
     (heaviest_share < ONE_BY_ONE_FROM).then(|| 32 + (1.5 / heaviest_share) as usize)

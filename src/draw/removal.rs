@@ -1,8 +1,14 @@
 //! Removal and path updates, for a large table whose proposals would be mostly repeats.
 //!
-//! The draw copies the heaviest buckets, without their marked items, and sums a tree of its own over
-//! those copies and the table's other buckets. A pick is removed from its copy: the bucket's last
-//! slot fills the hole. A pick from any other bucket is only marked, which wastes little, since
+//! The draw copies the heaviest buckets, and sums a tree of its own over those copies and the table's
+//! other buckets. That tree covers each unmarked item in full, so its proposals have the right law,
+//! however many marked ones it still holds. Those leave the copies in one of two ways:
+//!
+//! - Where one slot is heavy, each pick leaves at once, with a path update, as in the published method.
+//! - Elsewhere, proposals come in batches. A copy is *cleaned* of its marked items in one pass, once
+//!   they are likely to be many.
+//!
+//! A pick from a bucket that has no copy is only marked. That wastes little, since
 //! `plan::slots_to_copy` leaves far more weight above it or beside it.
 //!
 //! The table is never written, so threads can share it, and the copies need no reset.
@@ -16,7 +22,7 @@ use super::batch::{LANES, Leaves};
 use super::descent::{Bits, Place, accepts, descend};
 use super::marks::Marks;
 use super::plan;
-use crate::error::{Result, reserve};
+use crate::error::{Result, collect, reserve};
 use crate::machine::Kernel;
 use crate::random::words::Random;
 use crate::table::WeightTable;
@@ -24,10 +30,18 @@ use crate::table::buckets::{Head, Slot, blank_slots};
 use crate::table::tree::Tree;
 use crate::weight::EXPONENTS;
 
+/// The most proposals between two looks at the marks, in batches and one by one.
+const MOST_BATCHED: usize = 256;
+const MOST_ONE_BY_ONE: usize = 64;
+
+/// This many descents share a tree, so that they overlap in the processor.
+const DESCENTS: usize = 4;
+
 /// The memory of the copied buckets, which draws reuse.
 #[derive(Default)]
 pub(super) struct Copies {
     heads: Vec<Head>,
+    /// For each copy, the proposals that a slot has had on average since it was last cleaned.
     exposures: Vec<f32>,
     slots: Vec<Slot>,
 }
@@ -45,7 +59,7 @@ impl Copies {
         self.slots = Vec::new();
         self.heads.clear();
         reserve(&mut self.heads, EXPONENTS)?;
-        self.exposures = vec![0.0; EXPONENTS];
+        self.exposures = collect(std::iter::repeat_n(0.0, EXPONENTS))?;
         self.slots = blank_slots(slots)?;
         Ok(())
     }
@@ -66,7 +80,8 @@ pub(super) struct Removal<'a> {
 }
 
 impl<'a> Removal<'a> {
-    /// Copies the heaviest buckets that hold at most `budget` slots, for which `copies` has room.
+    /// Copies the heaviest buckets that hold at most `budget` slots, for which `copies` has room. At
+    /// most `marked` items are marked.
     #[inline(always)]
     pub fn new(
         table: &'a WeightTable,
@@ -87,14 +102,14 @@ impl<'a> Removal<'a> {
             let mut copy = head;
             copy.start = end;
             let slots = &table_slots[head.range()];
-            let copies_of = &mut copied_slots[copy.range()];
-            end += if slots.len() <= 8 * marked + 8 {
+            let places = &mut copied_slots[copy.range()];
+            end += if plan::cleans_at_once(slots.len(), marked) {
                 marks.copy_unmarked(
                     slots.iter().copied(),
-                    Cell::from_mut(copies_of).as_slice_of_cells(),
+                    Cell::from_mut(places).as_slice_of_cells(),
                 )
             } else {
-                copies_of.copy_from_slice(slots);
+                places.copy_from_slice(slots);
                 slots.len()
             };
             copy.len = (end - copy.start) as u32;
@@ -128,11 +143,11 @@ impl<'a> Removal<'a> {
             #[inline(always)]
             move |kernel| {
                 let removes = !with_replacement;
-                let mut accepted = [0; 256];
+                let mut accepted = [0; MOST_BATCHED];
                 while !wanted.is_empty() {
                     let tree = self.sum_tree();
                     let Some(most) = plan::proposals_per_tree(tree.heaviest_share()) else {
-                        let accepted = &mut accepted[..wanted.len().min(64)];
+                        let accepted = &mut accepted[..wanted.len().min(MOST_ONE_BY_ONE)];
                         let count = self.propose_one_by_one(kernel, tree, removes, rng, accepted);
                         let kept = marks.keep(with_replacement, &accepted[..count], wanted);
                         wanted = &mut wanted[kept.picks..];
@@ -178,7 +193,10 @@ impl<'a> Removal<'a> {
     }
 
     /// The method as published: descend, reject, remove, and update the path. It fills `accepted`
-    /// unless the tree is spent first, and gives how many it wrote.
+    /// unless the tree must be summed again first, and gives how many it wrote.
+    ///
+    /// A descent may be older than a removal from its bucket. Its position was uniform over a longer
+    /// bucket, so each slot that is left has the same chance, and one past the end is rejected.
     #[inline(always)]
     fn propose_one_by_one(
         &mut self,
@@ -188,17 +206,16 @@ impl<'a> Removal<'a> {
         rng: &mut dyn Random,
         accepted: &mut [u32],
     ) -> usize {
-        const AT_ONCE: usize = 4;
-        let mut words = [[[0; 2]; AT_ONCE]; 2];
+        let mut words = [[[0; 2]; DESCENTS]; 2];
         let mut found = 0;
         loop {
             rng.fill_words(words.as_flattened_mut().as_flattened_mut());
             for words in &words {
-                let mut places = [None; AT_ONCE];
+                let mut places = [None; DESCENTS];
                 for (place, &[first, second]) in places.iter_mut().zip(words) {
                     *place = descend(kernel, &tree, self.heads(), Bits::new(first, second), rng);
                 }
-                let mut has_left_tree = false;
+                let mut has_reached_rest = false;
                 for (place, &[first, second]) in places.into_iter().zip(words) {
                     let Some(place) = place else { continue };
                     let coin = Bits::new(first, second).coin;
@@ -210,10 +227,10 @@ impl<'a> Removal<'a> {
                     } else if place.bucket < tree.rest() {
                         tree.update_path(kernel, place.bucket, self.heads()(place.bucket));
                     } else {
-                        has_left_tree = true;
+                        has_reached_rest = true;
                     }
                 }
-                if has_left_tree || tree.is_spent() {
+                if has_reached_rest || tree.is_spent() {
                     return found;
                 }
             }
@@ -231,14 +248,12 @@ impl<'a> Removal<'a> {
     /// Counts some proposals from this tree, and removes the marked items from each copy that is due.
     #[inline(always)]
     fn clean(&mut self, tree: &Tree, proposals: usize, marks: &mut Marks<'_>) {
-        let mut exposure = proposals as f32 * tree.heaviest_share();
-        let mut exponent = self.heads()(0).exponent();
+        let top_exposure = proposals as f32 * tree.heaviest_share();
+        let top = self.heads()(0).exponent();
         for (head, so_far) in
             self.copied_heads.iter_mut().zip(&mut *self.exposures).take(tree.rest())
         {
-            exposure *= f32::from_bits(((127 - (exponent - head.exponent())) as u32) << 23);
-            exponent = head.exponent();
-            *so_far += exposure;
+            *so_far += top_exposure / (1u32 << (top - head.exponent())) as f32;
             if *so_far >= plan::CLEAN_AT {
                 let slots =
                     Cell::from_mut(&mut self.copied_slots[head.range()]).as_slice_of_cells();

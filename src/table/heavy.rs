@@ -9,10 +9,12 @@ use super::buckets::Buckets;
 use super::tree::Tree;
 use crate::weight::Parts;
 
-/// Weights are *steep* if at most this many items hold all but 1/16 of the total. Only then does a
-/// table keep the list. It does not even look unless the heaviest gets this share of the proposals.
+/// A table keeps the list only if its weights are *steep*: at most `MOST_DOMINANT` items, and at most
+/// half of them, hold all but one part in `DOMINANCE` of the total.
 const MOST_DOMINANT: usize = 12;
 const DOMINANCE: u64 = 10;
+
+/// It does not even look unless the heaviest item gets this share of the proposals.
 pub(super) const LEAST_SHARE: f32 = 0.125;
 
 /// The most entries: a draw has a bit for each.

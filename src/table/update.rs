@@ -41,17 +41,18 @@ impl WeightTable {
         }
         let becomes_large = index == item_tree::WIDTH;
         self.weights.push(0.0);
-        let outcome = (|| {
-            if becomes_large {
-                self.buckets = Some(Box::new(Buckets::new(&self.weights)?));
-            }
-            self.set_checked(index, weight)
-        })();
+        let built = if becomes_large { self.build_buckets() } else { Ok(()) };
+        let outcome = built.and_then(|()| self.set_checked(index, weight));
         if outcome.is_err() {
             self.weights.pop();
             self.buckets.take_if(|_| becomes_large);
         }
         outcome.map(|()| index)
+    }
+
+    fn build_buckets(&mut self) -> Result<()> {
+        self.buckets = Some(Box::new(Buckets::new(&self.weights)?));
+        Ok(())
     }
 
     #[inline(always)]
