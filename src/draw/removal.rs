@@ -238,7 +238,7 @@ impl<'a> Removal<'a> {
     }
 
     #[inline(always)]
-    fn slots_of(&self, bucket: usize) -> &[Slot] {
+    pub fn slots_of(&self, bucket: usize) -> &[Slot] {
         match self.copied_heads.get(bucket) {
             Some(head) => &self.copied_slots[head.range()],
             None => &self.table_slots[self.table_heads[bucket].range()],
@@ -247,7 +247,7 @@ impl<'a> Removal<'a> {
 
     /// Counts some proposals from this tree, and removes the marked items from each copy that is due.
     #[inline(always)]
-    fn clean(&mut self, tree: &Tree, proposals: usize, marks: &mut Marks<'_>) {
+    pub fn clean(&mut self, tree: &Tree, proposals: usize, marks: &mut Marks<'_>) {
         let top_exposure = proposals as f32 * tree.heaviest_share();
         let top = self.heads()(0).exponent();
         for (head, so_far) in

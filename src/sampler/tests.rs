@@ -2,39 +2,35 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
+use rand::SeedableRng;
 
-use super::hooks::use_portable_kernel;
-use crate::machine::Kernel;
+use crate::machine::use_portable_kernel;
 use crate::saved::Save;
-use crate::table::{Layout, WeightTable};
+use crate::table::WeightTable;
 use crate::weight::{FULL_CAP, Parts};
-use crate::{Error, Sampler};
+use crate::{DefaultRng, Error, Sampler};
 
 fn assert_holds(table: &WeightTable, model: &[f64]) {
     assert_eq!(table.weights(), model);
     let mut items = Vec::new();
     let mut above = i32::MAX;
-    for (bucket, sum) in table.summed_buckets() {
-        assert!(
-            bucket.exponent < above && !bucket.run.slots.is_empty() && bucket.run.cap <= FULL_CAP
-        );
+    for (bucket, sum) in table.buckets().summed() {
+        assert!(bucket.exponent < above && !bucket.slots.is_empty() && bucket.cap <= FULL_CAP);
         above = bucket.exponent;
         let mut significands = 0;
-        for slot in bucket.run.slots {
-            let parts = Parts::of(model[slot.item as usize]);
-            assert_eq!((parts.exponent, parts.lead()), (bucket.exponent, slot.lead));
-            assert!(slot.lead < bucket.run.cap);
+        for slot in bucket.slots {
+            let parts = Parts::of(model[slot.item() as usize]);
+            assert_eq!((parts.exponent, parts.lead()), (bucket.exponent, slot.lead()));
+            assert!(slot.lead() < bucket.cap);
             significands += u128::from(parts.significand);
-            items.push(slot.item as usize);
+            items.push(slot.item() as usize);
         }
         assert_eq!(sum, significands);
     }
     items.sort_unstable();
     assert!(items.iter().copied().eq((0..model.len()).filter(|&item| model[item] > 0.0)));
     assert_eq!(table.positive_count(), items.len());
-    if let Layout::Loose(loose) = table.layout() {
-        loose.assert_invariants();
-    }
+    table.buckets().assert_invariants();
 }
 
 #[derive(Clone, Debug)]
@@ -63,7 +59,7 @@ fn valid() -> impl Strategy<Value = f64> {
     ]
 }
 
-/// Weights of every scale are steep. Those of a few scales fill buckets that no root can hold.
+/// Weights of every scale are steep. Those of a few scales fill buckets that the heavy items cannot hold.
 fn table() -> impl Strategy<Value = Vec<f64>> {
     let crowded = prop_oneof![60 => 0.0..4.0, 1 => 0.0..1e4, 1 => valid()];
     prop_oneof![prop::collection::vec(valid(), 0..150), prop::collection::vec(crowded, 0..300)]
@@ -146,25 +142,29 @@ proptest! {
         cases: 400, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
     })]
 
-    /// The twin runs the portable kernel, and at times is saved and restored.
+    /// The twin runs the portable kernel, and at times is saved and restored. A sampler with a
+    /// caller's generator makes the table's own draws.
     #[test]
     fn histories_keep_the_invariants(
         mut model in table(),
         steps in prop::collection::vec(step(), 0..80),
         seed: u64,
+        has_callers_rng: bool,
     ) {
-        let mut sampler = Sampler::seeded(&model, seed).unwrap();
-        let (mut twin, mut twin_model) = (Sampler::seeded(&model, seed).unwrap(), model.clone());
-        use_portable_kernel(&mut twin);
+        let mut sampler = match has_callers_rng {
+            true => Sampler::with_rng(&model, DefaultRng::seed_from_u64(seed)).unwrap(),
+            false => Sampler::seeded(&model, seed).unwrap(),
+        };
+        let (mut twin, mut twin_model) = (sampler.clone(), model.clone());
         for step in &steps {
-            assert_eq!(take(step, &mut sampler, &mut model), take(step, &mut twin, &mut twin_model));
+            use_portable_kernel(true);
+            let twins = take(step, &mut twin, &mut twin_model);
+            use_portable_kernel(false);
+            assert_eq!(take(step, &mut sampler, &mut model), twins);
             if let Step::Restore = step {
                 twin = Sampler::restore(&twin.fields(), Vec::new()).unwrap();
-                use_portable_kernel(&mut twin);
             }
-            assert_eq!((sampler.scratch.kernel(), twin.scratch.kernel()), (Kernel::best(), Kernel::PORTABLE));
             assert_holds(sampler.table(), &model);
-            sampler.scratch.assert_reset();
         }
     }
 
@@ -174,7 +174,6 @@ proptest! {
             (Ok(mut sampler), None) => {
                 assert_holds(sampler.table(), &weights);
                 take(&Step::Draw(sampler.table().positive_count(), vec![]), &mut sampler, &mut weights.clone());
-                sampler.scratch.assert_reset();
             }
             (Err(Error::InvalidWeight { index, value }), Some(bad)) => {
                 assert!(index == bad && (value == weights[bad] || value.is_nan() && weights[bad].is_nan()));
@@ -185,14 +184,13 @@ proptest! {
 }
 
 #[test]
-fn every_kind_of_marks_is_reset() {
-    for n in [1_000, 400_000, 2_200_000] {
+fn no_kind_of_marks_lets_an_item_repeat() {
+    for n in [1_000, 400_000] {
         let weights: Vec<f64> = (1..=n).map(|rank| f64::from(rank).powi(-2)).collect();
         let mut sampler = Sampler::seeded(&weights, 1).unwrap();
         for k in [1, 100, 900, 0, n as usize / 8, 20] {
             let mut all =
                 [sampler.draw_excluding(k, &[0, 7, 7, 999]).unwrap(), vec![0, 7, 999]].concat();
-            sampler.scratch.assert_reset();
             all.sort_unstable();
             assert!(all.is_sorted_by(|a, b| a < b));
         }

@@ -1,108 +1,117 @@
 //! Exactness, which statistics cannot see. Scripted generators find the very word at which each
 //! decision flips, and the probabilities that follow are checked in whole numbers.
 
-mod envelopes;
-mod guides;
-mod nodes;
-mod roots;
+mod alias;
+mod descents;
+mod items;
 mod script;
 
-use bumpalo::Bump;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use self::envelopes::{assert_exact, light_law};
-use self::guides::assert_guide_is_exact;
-use self::roots::{Probe, assert_picks_are_exact};
-use self::script::Law;
-use super::marks::Store;
-use super::propose::supply::Supply;
-use super::root::picks::{Family, Progress};
-use super::root::ready::Ready;
-use super::root::slide::Slide;
-use super::root::{WIDTH, with_lanes};
-use super::tuning::COPY_AT_EXPOSURE;
-use super::window::Window;
+use self::alias::assert_alias_table_is_exact;
+use self::descents::Probe;
+use self::items::{
+    assert_heavy_items_are_exact, assert_item_tree_is_exact, assert_stored_tree_is_exact,
+};
+use self::script::{assert_proportional, repeating};
+use super::descent::Place;
+use super::marks::MarkMemory;
+use super::removal::{Copies, Removal};
+use crate::item_tree::WIDTH;
 use crate::machine::Kernel;
-use crate::table::envelope::Envelope;
-use crate::table::{Layout, WeightTable};
-use crate::weight::Parts;
+use crate::table::WeightTable;
+use crate::table::tree::Tree;
 
-/// Checks the table as built and as updated, and each envelope and root as `order` is taken.
+/// Checks every source of proposals, for the table as built and as updated, as `order` is taken.
 fn assert_exact_throughout(weights: &[f64], order: impl Fn(&WeightTable) -> Vec<usize>) {
     let mut table = WeightTable::new(weights).unwrap();
-    nodes::assert_node_is_exact(weights, &order(&table));
-    let lean = WeightTable::lean(weights).unwrap();
-    let Layout::Packed(packed) = lean.layout() else { unreachable!() };
-    assert_exact(packed, &lean, |_| false);
-    // The second table finds the first one's sums in it.
-    let mut ready = Ready::default();
-    for _ in 0..2 {
-        match table.layout() {
-            Layout::Packed(packed) => assert_exact(packed, &table, |_| false),
-            Layout::Loose(loose) => assert_exact(&**loose, &table, |_| false),
+    match weights.len() {
+        ..=8 => assert_item_tree_is_exact::<8>(weights, &order(&table)),
+        9..=16 => assert_item_tree_is_exact::<16>(weights, &order(&table)),
+        17..=32 => assert_item_tree_is_exact::<32>(weights, &order(&table)),
+        33..=WIDTH => assert_item_tree_is_exact::<WIDTH>(weights, &order(&table)),
+        _ => {}
+    }
+    assert_stored_tree_is_exact(weights);
+    assert_table_is_exact(&table, &order(&table));
+    // Zeros make it large, so that it keeps its buckets through the update.
+    while table.is_small() {
+        table.push(0.0).unwrap();
+    }
+    table.push(weights[0]).unwrap();
+    table.set_weight(0, 0.0).unwrap();
+    let order = order(&table);
+    assert_table_is_exact(&table, &order);
+    assert_removal_is_exact(&table, &order, order.len());
+    assert_removal_is_exact(&table, &order, order.len() / 3);
+}
+
+fn assert_table_is_exact(table: &WeightTable, order: &[usize]) {
+    assert_alias_table_is_exact(table);
+    assert_tree_is_exact(table);
+    if let Some(heavy) = &table.draw_cache().unwrap().heavy {
+        assert_heavy_items_are_exact(table, heavy, order);
+    }
+}
+
+fn assert_tree_is_exact(table: &WeightTable) {
+    let heads = table.buckets().heads();
+    let slots_of = |at: usize| &table.buckets().slots()[heads[at].range()];
+    let weights = table.weights();
+    let probe =
+        Probe { tree: &table.sum_tree(), head: &|at| heads[at], slots_of: &slots_of, weights };
+    assert_proportional(&probe.law(), weights, |_| false);
+    probe.assert_fast_paths_agree();
+}
+
+/// Removal that copies up to `budget` slots: as it starts, after path updates, and after a cleaning.
+fn assert_removal_is_exact(table: &WeightTable, order: &[usize], budget: usize) {
+    let weights = table.weights();
+    let assert_exact = |removal: &Removal<'_>, tree: &Tree, gone: usize| {
+        let slots_of = |at| removal.slots_of(at);
+        let law = Probe { tree, head: &removal.heads(), slots_of: &slots_of, weights }.law();
+        assert_proportional(&law, weights, |item| order[..gone].contains(&(item as usize)));
+    };
+    let mut memory = MarkMemory::default();
+    let mut copies = Copies::default();
+    memory.reserve(table.len()).unwrap();
+    copies.reserve(budget.max(1)).unwrap();
+    let [first, second, third] = [1, 2, 3].map(|quarters| order.len() * quarters / 4);
+
+    let mut marks = memory.begin(table.len());
+    marks.insert_all(&order[..first]);
+    let mut removal = Removal::new(table, &mut copies, budget, first, &mut marks);
+    let mut tree = removal.sum_tree();
+    assert_exact(&removal, &tree, first);
+
+    for &item in &order[first..second] {
+        let place = (0..tree.rest()).find_map(|bucket| {
+            let position =
+                removal.slots_of(bucket).iter().position(|slot| slot.item() as usize == item);
+            position.map(|position| Place { bucket, position: position as u32 })
+        });
+        let Some(place) = place else { continue };
+        let before = removal.heads()(place.bucket).len;
+        assert_eq!(
+            removal.reject_or_remove(place, 0, true, &mut repeating(0)),
+            (item as u32, true)
+        );
+        let head = removal.heads()(place.bucket);
+        tree.update_path(Kernel::best(), place.bucket, head);
+        if head.len < before {
+            // An older descent may land past the new end.
+            let stale = Place { position: head.len, ..place };
+            assert!(!removal.reject_or_remove(stale, 0, true, &mut repeating(0)).1);
         }
-        assert_guide_is_exact(&table);
-        assert_ready_is_exact(&mut ready, &table, &order(&table));
-        table.push(weights[0]);
-        table.set(0, 0.0);
     }
-    assert_window_is_exact(&table, &order(&table));
-}
+    assert_exact(&removal, &tree, second);
 
-fn items_of(family: &impl Family) -> Vec<usize> {
-    with_lanes!(family.len(), N => (0..family.len()).map(family.items::<N>()).collect())
-}
-
-/// The ready root with the window that stocks its light child, as paths are updated and rescaled.
-fn assert_ready_is_exact(ready: &mut Ready, table: &WeightTable, order: &[usize]) {
-    let (mut supply, weights, mut light) = (Supply::default(), table.weights(), Law::new());
-    ready.make(table, |top| {
-        let mut window = supply.window(table, top).0;
-        window.plant(Kernel::best());
-        assert_exact(&window, table, |item| Parts::of(weights[item as usize]).exponent > top);
-        light = envelopes::Probe { envelope: &window, weights }.law();
-        window.tree().clone()
-    });
-    let items = items_of(ready);
-    // The second draw excludes an item, and finds the sums that the first has left.
-    let late = order.len() / 2;
-    let others = [&order[..late], &order[late + 1..]].concat();
-    for (gone, order) in [(&[][..], order), (&order[late..=late], &others[..late.min(9)])] {
-        let first = ready.begin(ready.children_where(|item| !gone.contains(&(item as usize))), 2);
-        assert_picks_are_exact(Probe::new(ready, first), (&items, &light), weights, (gone, order));
-    }
-}
-
-/// The window after each repair, and a root that slides down it.
-fn assert_window_is_exact(table: &WeightTable, order: &[usize]) {
-    let (mut store, kernel, arena) = (Store::default(), Kernel::best(), Bump::new());
-    store.reserve(table.len(), table.len()).unwrap();
-    let (mut marks, mut window) =
-        (store.begin(table.len(), table.len()), Window::open(table, &arena));
-    window.move_down_to(i32::MAX);
-    let mut gone = Vec::new();
-    for part in order.chunks(order.len().div_ceil(4)) {
-        window.repair(kernel, 4.0, &marks);
-        assert_exact(&window, table, |item| marks.contains(item));
-
-        let mut slide = Slide::new(&window, table.weights());
-        for taken in part.chunks(part.len().div_ceil(2)) {
-            slide.refill(taken.len() + 1, &marks);
-            let (items, light) = (items_of(&slide), light_law(&slide));
-            let first = Progress::new(slide.left, 1);
-            let (probe, weights) = (Probe::new(&mut slide, first), table.weights());
-            assert_picks_are_exact(probe, (&items, &light), weights, (&gone, taken));
-            for &item in taken {
-                slide.left &=
-                    !(0..WIDTH).map(|lane| u64::from(items[lane] == item) << lane).sum::<u64>();
-                marks.add(item as u32);
-                gone.push(item);
-            }
-            let left = order[gone.len()..].iter().map(|&item| Parts::of(weights[item]).exponent);
-            assert!(left.max().is_none_or(|exponent| exponent <= slide.reach(kernel).0));
-        }
-    }
+    marks.insert_all(&order[first..third]);
+    let tree = removal.sum_tree();
+    removal.clean(&tree, 1000, &mut marks);
+    let tree = removal.sum_tree();
+    assert_exact(&removal, &tree, third);
 }
 
 fn heaviest_first(table: &WeightTable) -> Vec<usize> {
@@ -138,10 +147,10 @@ fn hard_weights_are_exact() {
 }
 
 #[test]
-fn the_largest_guide_and_the_largest_node_are_exact() {
+fn the_largest_alias_table_and_the_largest_stored_tree_are_exact() {
     let weights = Vec::from_iter((1..1 << 17).map(|rank| f64::from(rank).powi(-3)));
-    assert_guide_is_exact(&WeightTable::new(&weights).unwrap());
-    nodes::assert_node_is_exact(&weights[..WIDTH * WIDTH], &[0; WIDTH * WIDTH]);
+    assert_alias_table_is_exact(&WeightTable::new(&weights).unwrap());
+    assert_stored_tree_is_exact(&weights[..WIDTH * WIDTH]);
 }
 
 proptest! {
@@ -169,44 +178,36 @@ proptest! {
         spread in 1..60u64,
         updates in prop::collection::vec((0..7usize, 0..3u8, any::<u64>()), 15),
     ) {
-        let (mut table, mut so_far) = (WeightTable::new(&[0.0; 7]).unwrap(), vec![(0, 0.0); 16]);
+        let empty = WeightTable::new(&[0.0; WIDTH + 1]).unwrap();
+        let mut table = empty.clone();
+        let mut so_far = Vec::new();
         for (item, kind, offset) in updates {
             let bits = if kind == 0 { 0 } else { (base << 52) + offset % (spread << 52) };
-            table.set(item, f64::from_bits(bits));
+            table.set_weight(item, f64::from_bits(bits)).unwrap();
             so_far.push((item, f64::from_bits(bits)));
-            let mut at_once = WeightTable::new(&[0.0; 7]).unwrap();
-            at_once.set_many(&so_far);
-            for table in [&table, &at_once] {
-                if let Layout::Loose(loose) = table.layout() && table.positive_count() > 0 {
-                    assert_exact(&**loose, table, |_| false);
-                }
+            let mut at_once = empty.clone();
+            at_once.set_weights(&so_far).unwrap();
+            if table.positive_count() > 0 {
+                assert_tree_is_exact(&table);
+                assert_tree_is_exact(&at_once);
             }
         }
     }
 }
 
 #[test]
-fn the_tiny_exposures_of_a_huge_bucket_add_up() {
-    let (table, mut store) = (WeightTable::new(&[1.0, 1.0]).unwrap(), Store::default());
-    store.reserve(2, 2).unwrap();
-    let (mut marks, arena) = (store.begin(2, 2), Bump::new());
-    marks.add(0);
-    let (mut window, step) = (Window::open(&table, &arena), 0.5f64.powi(35));
-    window.move_down_to(i32::MAX);
-    window.repair(Kernel::best(), COPY_AT_EXPOSURE - 1.5 * step, &marks);
-    for slots in [2, 1] {
-        window.repair(Kernel::best(), step, &marks);
-        assert_eq!(window.slots(), slots);
-    }
-}
-
-#[test]
 fn no_stamp_outlasts_a_turn_of_the_numbers() {
-    let mut store = Store::default();
-    store.reserve(1000, 1).unwrap();
-    for draw in 0..140_000 {
-        let (item, mut marks) = (draw / 140, store.begin(1000, 1));
-        assert!(marks.contains(1000) && !marks.contains(draw % 1000));
-        assert_eq!([marks.add(item), marks.add(item)], [1, 0]);
+    for len in [1000, 200_000] {
+        let mut memory = MarkMemory::default();
+        memory.reserve(len).unwrap();
+        for draw in 0..140_000 {
+            if draw == 70_000 {
+                memory.skip_shared_stamps(u32::MAX - 100_000);
+            }
+            let mut marks = memory.begin(len);
+            // The first item is marked only under stamps that come round again.
+            let item = if draw % 65_535 < 2 || draw == 100_000 { 0 } else { 32 + draw % 900 };
+            assert_eq!([marks.insert(item), marks.insert(item)], [true, false]);
+        }
     }
 }

@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use rand::TryRng;
 
 use crate::machine::Kernel;
-use crate::random::exact::{below, fraction_coin};
+use crate::random::exact::{Uniform, below, fraction_coin};
 
 /// These make `below` give its least and its largest value.
 pub const FILLERS: [u64; 2] = [0, u64::MAX - 1];
@@ -21,11 +21,20 @@ pub fn kernels() -> [Kernel; 2] {
 pub struct Script {
     pub words: VecDeque<u64>,
     pub filler: u64,
-    pub ran_out: bool,
+    pub fillers_used: usize,
 }
 
 pub fn script(words: &[u64]) -> Script {
     Script { words: words.iter().copied().collect(), ..Script::default() }
+}
+
+pub fn repeating(filler: u64) -> Script {
+    Script { filler, ..Script::default() }
+}
+
+/// A word that gives this one twice, to a call that fills many of 32 bits.
+pub fn twice(word: u32) -> u64 {
+    u64::from(word) * ((1 << 32) + 1)
 }
 
 impl TryRng for Script {
@@ -36,7 +45,7 @@ impl TryRng for Script {
     }
 
     fn try_next_u64(&mut self) -> Result<u64, Infallible> {
-        self.ran_out |= self.words.is_empty();
+        self.fillers_used += usize::from(self.words.is_empty());
         Ok(self.words.pop_front().unwrap_or(self.filler))
     }
 
@@ -50,10 +59,18 @@ pub fn word_for(value: u64, bound: u64) -> u64 {
     (u128::from(value) << 64).div_ceil(bound.into()) as u64
 }
 
-/// The bits and the extra word for which `spread(bits, bound)` is `(high, low)`.
-pub fn spread_to(high: u32, low: u32, bound: u32) -> (u32, u64) {
-    let (point, bound) = (u64::from(high) << 32 | u64::from(low), u64::from(bound));
-    ((point / bound) as u32, word_for(point % bound, bound))
+/// The first bits and extra word for which a `Uniform<BITS>` below `bound` is `value`.
+pub fn bits_for<const BITS: u32>(value: u32, bound: u32) -> (u32, u64) {
+    split(u64::from(value) << BITS, bound.into())
+}
+
+/// The last ones.
+pub fn last_bits_for<const BITS: u32>(value: u32, bound: u32) -> (u32, u64) {
+    split(((u64::from(value) + 1) << BITS) - 1, bound.into())
+}
+
+fn split(numerator: u64, bound: u64) -> (u32, u64) {
+    ((numerator / bound) as u32, word_for(numerator % bound, bound))
 }
 
 /// How many of `0..end` pass, given that those which pass come first.
@@ -70,7 +87,7 @@ pub fn count_passing(end: u128, passes: impl Fn(u64) -> bool) -> u128 {
 pub type Ratio = (BigUint, BigUint);
 
 /// `passed / 2^bits`, out of `whole`.
-pub fn ratio(passed: impl Into<BigUint>, bits: u32, whole: u32) -> Ratio {
+pub fn ratio(passed: impl Into<BigUint>, bits: u32, whole: u64) -> Ratio {
     (passed.into(), BigUint::from(whole) << bits)
 }
 
@@ -107,18 +124,14 @@ pub fn assert_proportional(law: &Law, weights: &[f64], is_marked: impl Fn(u32) -
     }
 }
 
-/// The chance of going on into the leaf that owns `start..end` of `total` units, and whose mass is
-/// `shift` exponents below the unit. `is_kept` says if its last unit does so, given these words.
-/// The `mass` only suggests where that flips.
+/// The chance of going on into the child that owns `start..end` of `total` units, and whose mass has
+/// `shift` bits below the unit. `is_kept` says if its last unit does so, given these words.
 pub fn entry(
-    (start, end, total): (u32, u32, u32),
-    (mass, shift): (u64, u32),
+    (start, end, total): (u64, u64, u64),
+    shift: u32,
     is_kept: impl Fn(&[u64]) -> bool,
 ) -> Ratio {
-    let passes = |word| is_kept(&last_unit_words(shift, word));
-    let guess = mass.unbounded_shl(64u32.saturating_sub(shift));
-    let is_flip = !passes(guess) && guess.checked_sub(1).is_none_or(passes);
-    let kept = if is_flip { guess.into() } else { count_passing(1 << 64, passes) };
+    let kept = count_passing(1 << 64, |word| is_kept(&last_unit_words(shift, word)));
     let bits = shift.max(64);
     ratio((BigUint::from(end - start - 1) << bits) + kept, bits, total)
 }
@@ -128,20 +141,22 @@ pub fn last_unit_words(shift: u32, word: u64) -> Vec<u64> {
     [vec![0; shift.saturating_sub(64).div_ceil(64) as usize], vec![word]].concat()
 }
 
-/// The chance that a slot is accepted. `passes` takes the coin's bits and the words that follow.
-pub fn acceptance(cap: u32, passes: impl Fn(u32, [u64; 2]) -> bool) -> Ratio {
-    let passes = |coin: u128, trailing: u64| {
-        let (bits, extra) = spread_to(coin as u32, 0, cap);
-        passes(bits, [extra, trailing])
-    };
-    let sure = count_passing(cap.into(), |coin| passes(coin.into(), u64::MAX));
-    assert!(sure + 1 == cap.into() || !passes(sure + 1, 0));
-    ratio((sure << 64) + count_passing(1 << 64, |word| passes(sure, word)), 64, cap)
+pub fn around(bits: u32, reach: i32) -> impl Iterator<Item = u32> {
+    (-reach..=reach).map(move |step| bits.wrapping_add_signed(step))
 }
 
-/// The bits on and around the point where `spread(bits, bound)` reaches `point / 2^32`.
-pub fn around(point: u64, bound: u32) -> impl Iterator<Item = u32> {
-    (-3..=3).map(move |step| ((point / u64::from(bound)) as u32).wrapping_add_signed(step))
+#[test]
+fn a_lazy_uniform_number_is_even_and_within_its_bounds() {
+    for bound in 1..70 {
+        let mut counts = vec![0; bound as usize];
+        for (bits, extra) in (0..16).flat_map(|bits| (0..bound).map(move |extra| (bits, extra))) {
+            let uniform = Uniform::<4>::new(bits, bound);
+            let value = uniform.exact(&mut script(&[word_for(extra.into(), bound.into())]));
+            assert!((uniform.least()..=uniform.most()).contains(&value));
+            counts[value as usize] += 1;
+        }
+        assert!(counts.iter().all(|&count| count == 16));
+    }
 }
 
 #[test]
@@ -152,7 +167,7 @@ fn below_gives_each_value_the_same_number_of_words() {
             let next = (u128::from(value + 1) << 64).div_ceil(bound.into());
             let accepted = count_passing(next - u128::from(first), |step| {
                 let mut rng = script(&[first + step]);
-                below(bound, &mut rng) == value && !rng.ran_out
+                below(bound, &mut rng) == value && rng.fillers_used == 0
             });
             assert_eq!(accepted, (1 << 64) / u128::from(bound), "{value} of {bound}");
         }
