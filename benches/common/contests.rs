@@ -101,7 +101,7 @@ pub fn all(given: Option<Rc<[f64]>>) -> Vec<Contest> {
         add("poster", Shape("uniform"), n, 100, &methods);
     }
     for k in [1, 3, 10, 100, 1_000, 10_000, 30_000, 50_000, 80_000, 95_000, 100_000] {
-        add("growing k", Shape("uniform"), 100_000, k, &peers);
+        add("growing k", Shape("uniform"), 100_000, k, &[&peers[..], &[BUCKET_TREE]].concat());
     }
     for shape in ["lognormal", "favourite"] {
         add("small calls", Shape(shape), 1_000, 3, &kinds::SMALL_CALLS);
@@ -110,7 +110,7 @@ pub fn all(given: Option<Rc<[f64]>>) -> Vec<Contest> {
         add("full", Shape(shape), 100_000, 100_000, &[TOMBOLA, KEYS]);
     }
     for power in [0.0, 0.5, 1.0, 1.25, 1.5, 1.75, 2.0, 3.0, 4.0, 8.0] {
-        add("growing skew", Power(power), 100_000, 100, &peers);
+        add("growing skew", Power(power), 100_000, 100, &[&peers[..], &[BUCKET_TREE]].concat());
     }
     for shape in shapes::SHAPES {
         for (n, k) in GRID_CELLS {

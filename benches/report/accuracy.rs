@@ -10,6 +10,7 @@ use crate::Result;
 use crate::common::distinct::{DYNAMIC, RAND, TOMBOLA, TREE};
 use crate::common::peers::{Drawer, dynamic_sampler, of_trait, peer_rng};
 use crate::common::trial::survive;
+use crate::common::tuned::FloatTree;
 use crate::costs::drawers;
 use crate::oracle::{self, Law};
 use crate::page::{Page, Row, row, whole};
@@ -70,7 +71,7 @@ fn distance(drawer: Option<Drawer>, law: &Law<Vec<usize>>, ordered: bool, rounds
 }
 
 /// The methods that take updates, making single picks once item 0 has this weight.
-fn updated(weights: &[f64], weight: f64) -> [Option<Drawer<'static>>; 3] {
+fn updated(weights: &[f64], weight: f64) -> [Option<Drawer<'static>>; 4] {
     fn picking(mut pick: impl FnMut() -> Option<usize> + 'static) -> Option<Drawer<'static>> {
         Some(Box::new(move |picks| pick().map(|item| picks[0] = item).is_some()))
     }
@@ -85,16 +86,19 @@ fn updated(weights: &[f64], weight: f64) -> [Option<Drawer<'static>>; 3] {
         sampler.update(0, weight * scale);
         picking(move || sampler.sample(&mut rng))
     });
-    [of_trait(ours), tree, dynamic]
+    let mut float_tree = FloatTree::new(weights);
+    float_tree.set(0, weight);
+    let mut rng = peer_rng();
+    [of_trait(ours), tree, dynamic, picking(move || float_tree.pick(&mut rng))]
 }
 
 /// For each method, in the columns from `first` on, the number of rows in which it is right.
-fn scores(header: &Row, rows: &[Row], first: usize) -> String {
+fn scores(header: &Row, rows: &[Row], first: usize) -> Vec<Row> {
     let score = |column: usize| {
         let right = rows.iter().filter(|row| row[column] != FAILS && !row[column].ends_with(WRONG));
-        format!("{} in {}", header[column], right.count())
+        row![header[column], right.count()]
     };
-    Vec::from_iter((first..header.len()).map(score)).join(", ")
+    (first..header.len()).map(score).collect()
 }
 
 pub fn write(page: &mut Page, rounds: usize) -> Result {
@@ -114,18 +118,24 @@ pub fn write(page: &mut Page, rounds: usize) -> Result {
         let cells = updated(weights, weight).map(|drawer| distance(drawer, &law, true, rounds));
         [row![case, noise(&law, rounds)], cells.into()].concat()
     };
-    let header = row!["weights", "noise", TOMBOLA.name, TREE.name, DYNAMIC.name];
+    let header =
+        row!["weights", "noise", TOMBOLA.name, TREE.name, DYNAMIC.name, "16-way float tree"];
     let rows = UPDATES.map(line);
     page.say("## Accuracy");
     page.say(format!(
         "A method is right if the total variation distance between {} of its draws and the exact law \
          is within chance, and it does not refuse, panic or give up. `sample_weighted` promises no \
-         order, so only its sets are judged. Of [{} tiny tables](accuracy.csv), most with extreme \
-         weights, these are right: {drawn}. Of [{} after an update](accuracy-after-updates.csv): {}.",
+         order, so only its sets are judged. The [{} tables](accuracy.csv) are tiny, and most have \
+         extreme weights.",
         whole(rounds),
         CASES.len(),
-        UPDATES.len(),
-        scores(&header, &rows, 2),
     ));
+    page.table(row!["method", "tables right"], drawn);
+    page.say(format!(
+        "In [{} more](accuracy-after-updates.csv), a huge weight is updated to a small one. Float sums \
+         have lost the others by then, which is the price of the kinetic peer's speed.",
+        UPDATES.len(),
+    ));
+    page.table(row!["method", "tables right"], scores(&header, &rows, 2));
     page.csv("accuracy-after-updates.csv", header, rows)
 }

@@ -5,11 +5,11 @@ use std::cell::Cell;
 use rand::Rng;
 use tombola::baselines::{ARes, AliasRejection, Draw, Naive, SumTree};
 use tombola::stream::Reservoir;
-use tombola::{GroupedSampler, Sampler, internal};
+use tombola::{GroupedSampler, Sampler, WeightTable, internal};
 
 use crate::Result;
 use crate::common::distinct::*;
-use crate::common::peers::{self, Drawer, of_trait};
+use crate::common::peers::{self, Drawer, of_trait, peer_rng};
 use crate::common::shapes::weights;
 use crate::common::trial::{Method, survive};
 use crate::common::tuned::{Keys, drawer};
@@ -32,7 +32,7 @@ fn held_by_groups(weights: &[f64], offsets: &[usize]) -> String {
     figure(bytes_of(|| GroupedSampler::seeded(weights, offsets, 1)) as f64 / weights.len() as f64)
 }
 
-pub fn memory(page: &mut Page) -> Result {
+pub fn memory(page: &mut Page) {
     let [small, large] = [50_000, 1_000_000].map(|n| weights("uniform", n, 1));
     let [ours, alias, tree, dynamic, keys] =
         [TOMBOLA, ALIAS, TREE, DYNAMIC, KEYS].map(|method| held(method, &large, 1));
@@ -43,21 +43,21 @@ pub fn memory(page: &mut Page) -> Result {
         sampler.draw(100).map(|_| sampler)
     };
     let updated = figure(bytes_of(updated) as f64 / large.len() as f64);
+    let drawn_from = || {
+        let table = WeightTable::new(&small[..10])?;
+        table.draw(3, &mut peer_rng()).map(|_| Box::new(table))
+    };
+    let small_table = figure(bytes_of(drawn_from) as f64 / 10.0);
     let edges = graphs::weights(200_000);
     let graph = held_by_groups(&edges, &graphs::offsets(&edges));
     let wide = Vec::from_iter((0..100).flat_map(|seed| hard::weights("wide", 513, seed)));
     let wide = held_by_groups(&wide, &Vec::from_iter((0..=wide.len()).step_by(513)));
-    page.say(format!(
-        "After a draw of 100 from a million uniform weights, tombola holds {ours} bytes per item, \
-         rand_distr's alias table {alias} and its tree {tree}. After 10 n picks tombola holds {warm}, \
-         or {warm_small} with 50,000 items, and after an update of every weight {updated}. Groups \
-         hold {graph} for a graph's edges, and {wide} where each has 513 wide weights. \
-         [memory.csv](memory.csv) has the other peers."
-    ));
+    page.say("Unless a row says otherwise, this is after one draw of 100 from a million uniform weights.");
     let rows = [
         row![TOMBOLA.name, ours],
         row!["tombola, after 10 n picks", warm],
         row!["tombola, after 10 n picks among 50,000 items", warm_small],
+        row!["a table of 10 items, after a draw of 3", small_table],
         row!["tombola, after every weight is updated", updated],
         row!["tombola, the groups of a graph of 200,000 nodes", graph],
         row!["tombola, groups of 513 wide weights", wide],
@@ -66,7 +66,7 @@ pub fn memory(page: &mut Page) -> Result {
         row![DYNAMIC.name, dynamic],
         row![KEYS.name, keys],
     ];
-    page.csv("memory.csv", row!["method", "bytes per item"], rows)
+    page.table(row!["method", "bytes per item"], rows);
 }
 
 /// The methods of [`distinct`](crate::common::distinct) and `draw_once`, on generators of `rng`.
@@ -90,7 +90,7 @@ pub fn drawers<'a, R: Rng + 'a>(
     ]
 }
 
-pub fn random_words(page: &mut Page) -> Result {
+pub fn random_words(page: &mut Page) {
     const SHAPES: [&str; 4] = ["uniform", "lognormal", "zipf2", "wide"];
     const DRAWS: usize = 20;
     let (count, mut picks, mut rows) = (Cell::new(0), [0; 100], Vec::new());
@@ -114,13 +114,8 @@ pub fn random_words(page: &mut Page) -> Result {
             row.push(figure(words.map(|words| words / (DRAWS * picks.len()) as f64)));
         }
     }
-    page.say(format!(
-        "In draws of 100 from 100,000, tombola takes {} random words for each pick, on {} weights. \
-         [words.csv](words.csv) has the peers' counts.",
-        rows[0][1..].join(", "),
-        SHAPES.join(", "),
-    ));
-    page.csv("words.csv", [row!["method"], SHAPES.map(String::from).into()].concat(), rows)
+    page.say("These are the random words for each pick, in draws of 100 from 100,000 with a caller's generator.");
+    page.table([row!["method"], SHAPES.map(String::from).into()].concat(), rows);
 }
 
 pub fn insertions(page: &mut Page, streams: usize) -> Result {

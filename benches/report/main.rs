@@ -100,6 +100,7 @@ fn write_all(mut page: Page, options: &Options, times: &Times) -> Result {
     summary::write(&mut page, &comparisons)?;
     summary::losses(&mut page, &comparisons, 8);
     speed::curves(&mut page, outcomes)?;
+    speed::poster(&mut page, outcomes);
     sweep::write(&mut page, &times.sweeps, options.short_turns())?;
     habits::write(&mut page);
     speed::grid(&mut page, outcomes)?;
@@ -109,8 +110,8 @@ fn write_all(mut page: Page, options: &Options, times: &Times) -> Result {
     odds::write(&mut page, outcomes, rounds)?;
     accuracy::write(&mut page, rounds)?;
     page.say("## Memory and random numbers");
-    costs::memory(&mut page)?;
-    costs::random_words(&mut page)?;
+    costs::memory(&mut page);
+    costs::random_words(&mut page);
     costs::insertions(&mut page, rounds / 1000)?;
     preface::method(&mut page, outcomes, options.effort());
     page.finish()
@@ -131,7 +132,7 @@ fn print_parts(mut page: Page, options: &Options, times: &Times) -> Result {
         hard::write(&mut page, &times.slowdowns)?;
     }
     if options.wants("memory") {
-        costs::memory(&mut page)?;
+        costs::memory(&mut page);
     }
     let comparisons = times.comparisons();
     if !comparisons.is_empty() {

@@ -30,8 +30,8 @@ pub struct Options {
     #[arg(long, value_name = "FILE")]
     pub weights: Option<PathBuf>,
     /// Measure only these parts, print their summaries, and write no README.md. A part is sweep,
-    /// habits, one habit such as habits/kinetic, hard, memory, updates, or the start of a contest's name: grid, build, replacement, groups,
-    /// grid/zipf/1000/ and so on.
+    /// habits, one habit such as habits/kinetic, hard, memory, updates, or the start of a contest's
+    /// name: grid, build, replacement, groups, grid/zipf/1000/ and so on.
     #[arg(long, value_name = "PARTS", value_delimiter = ',', conflicts_with = "weights")]
     pub only: Vec<String>,
     /// Cargo passes this.

@@ -76,20 +76,46 @@ pub fn method(page: &mut Page, outcomes: &[Outcome], effort: Effort) {
          the weights, or loses half of its turns.",
     );
     page.say(
-        "The *library* peers: *alias + bit set* is rand_distr's `WeightedAliasIndex` with repeats \
-         rejected, and gives up after 100 k tries. *WeightedTreeIndex* is rand_distr's float tree, \
-         and *dynamic-weighted-sampler* that crate's buckets; each pick is removed, and all are \
-         restored afterwards. *rand sample_weighted* makes one pass over the weights. *Keys + sort* \
-         takes Exp(1) / weight for each item, and selects and sorts the k smallest.",
+        "The *library* peers are published crates. The *tuned* ones are written for this report.",
     );
-    page.say(
-        "The *tuned* peers are written for this report. They are keys + sort and two more. The \
-         *one-word alias*, after AliasTables.jl, takes one random word for each try, drops repeats \
-         without a branch, and gives up after 100 k tries. The *16-way tree*, after Agave's weighted \
-         shuffle, has running sums in 64-bit integers, and is compiled for our kernel's \
-         instructions. The sweep's *linear scan* walks along a copy of the weights for each pick.",
-    );
+    page.table(row!["peer", "kind", "what it is"], PEERS.map(|peer| peer.map(String::from).into()));
 }
+
+const PEERS: [[&str; 3]; 9] = [
+    [
+        "alias + bit set",
+        "library",
+        "rand_distr's `WeightedAliasIndex`, with repeats rejected. It gives up after 100 k tries.",
+    ],
+    [
+        "WeightedTreeIndex",
+        "library",
+        "rand_distr's float tree. Each pick is removed, and all are restored afterwards.",
+    ],
+    ["dynamic-weighted-sampler", "library", "That crate's buckets, used in the same way."],
+    ["rand sample_weighted", "library", "One pass over the weights."],
+    [
+        "keys + sort",
+        "both",
+        "Takes Exp(1) / weight for each item, and selects and sorts the k smallest.",
+    ],
+    [
+        "one-word alias",
+        "tuned",
+        "After AliasTables.jl: one random word for each try, and repeats dropped without a branch. It gives up after 100 k tries.",
+    ],
+    [
+        "16-way tree",
+        "tuned",
+        "After Agave's weighted shuffle: running sums in 64-bit integers, compiled for our kernel's instructions.",
+    ],
+    ["linear scan", "tuned", "Walks along a copy of the weights for each pick."],
+    [
+        "16-way float tree",
+        "tuned",
+        "Float sums, updated by differences. It is the peer of the kinetic habit.",
+    ],
+];
 
 pub fn timings(page: &Page, outcomes: &[Outcome]) -> Result {
     let mut rows = Vec::new();

@@ -4,9 +4,10 @@ use std::path::Path;
 
 use crate::Result;
 use crate::common::contests::Weights;
-use crate::common::distinct::TOMBOLA;
+use crate::common::distinct::{A_RES, ALIAS, BUCKET_TREE, NAIVE, SUM_TREE, TOMBOLA};
 use crate::common::graphs::NODES;
 use crate::common::kinds::{BUILD, ONCE};
+use crate::common::trial::Method;
 use crate::page::{Page, figure, plain, row, span, whole};
 use crate::plot::{self, Axis};
 use crate::timing::{Outcome, series};
@@ -30,8 +31,8 @@ pub fn curves(page: &mut Page, outcomes: &[Outcome]) -> Result {
         ("Drawing 100 distinct items, uniform weights", Axis::Log("items in the table, n"));
     plot::lines(&path, title, axis, &series(outcomes, "poster"), |c| c.n as f64)?;
     page.say(
-        "A table that fits the cache gets a guide once its draws have paid for one. *Buckets alone* \
-         is the same sampler with no guide. The slow methods stop early. Below are the two places \
+        "A sampler of up to 131,071 items gets an alias table once its draws have paid for one. \
+         *Buckets alone* is an updated table, which has none. The slow methods stop early. Below are the two places \
          where an alias table mostly proposes repeats; a line has no point where its method fails.",
     );
 
@@ -46,34 +47,67 @@ pub fn curves(page: &mut Page, outcomes: &[Outcome]) -> Result {
     })
 }
 
+pub fn poster(page: &mut Page, outcomes: &[Outcome]) {
+    page.say("## The method as published");
+    page.say(
+        "`baselines::BucketTree` is the poster's algorithm, with no tuning. The poster claims that it \
+         beats the methods that take O(n) or O(k log n) for a draw, and that alias rejection slows down \
+         on skewed weights and as k nears n. Each figure is a method's time over `BucketTree`'s, so a \
+         claim holds where it is above 1. The last column shows what our changes buy.",
+    );
+    let methods = [NAIVE, A_RES, SUM_TREE, ALIAS, TOMBOLA];
+    let is_hard = |o: &&Outcome| {
+        o.contest.k >= 95_000 || matches!(o.contest.weights, Weights::Power(1.5 | 2.0 | 3.0))
+    };
+    let hard = ["growing k", "growing skew"].map(|name| series(outcomes, name)).concat();
+    let cells = series(outcomes, "poster").into_iter().chain(hard.into_iter().filter(is_hard));
+    let line = |o: &Outcome| {
+        let ratio = |method: Method| match o.contest.methods.iter().any(|m| m.name == method.name) {
+            true => figure(o.per_call(method).zip(o.per_call(BUCKET_TREE)).map(|(a, b)| a / b)),
+            false => String::new(),
+        };
+        let place = row![o.contest.weights, whole(o.contest.n), whole(o.contest.k)];
+        [place, methods.map(ratio).into()].concat()
+    };
+    let names = methods.map(|method| method.name.to_string());
+    page.table([row!["weights", "n", "k"], names.into()].concat(), cells.map(line));
+}
+
 pub fn grid(page: &mut Page, outcomes: &[Outcome]) -> Result {
     page.say("## The grid");
     let path = page.picture("grid.svg", "The ratio in each cell of the grid");
-    page.say(
-        "Item i weighs: uniform, u; zipf, 1/i; zipf2, 1/i²; lognormal, exp(3 × normal); dominant, u, \
-         with ten items multiplied by 1000 n; wide, 2^(1000 u − 500); equal, 0.1. The items are then \
-         shuffled.",
-    );
+    page.say("The items are shuffled, and u is uniform on (0, 1].");
+    let shapes = [
+        row!["uniform", "u"],
+        row!["zipf, zipf2", "1/i, 1/i²"],
+        row!["lognormal", "exp(3 × normal)"],
+        row!["dominant", "u, with ten items multiplied by 1000 n"],
+        row!["wide", "2^(1000 u − 500)"],
+        row!["equal", "0.1"],
+    ];
+    page.table(row!["shape", "item i weighs"], shapes);
     plot::ratios(&path, &series(outcomes, "grid"))
 }
 
 pub fn building(page: &mut Page, outcomes: &[Outcome]) {
     let outcomes = series(outcomes, "build");
-    let [ours, alias] = BUILD.map(|method| {
-        span(outcomes.iter().filter_map(|o| Some(o.per_call(method)? / o.contest.n as f64)), figure)
-    });
     let pays_from = |o: &&Outcome| {
         let saved = Some(o.per_call(ONCE[0])? - o.per_call(TOMBOLA)?).filter(|&time| time > 0.0)?;
         Some(o.per_call(BUILD[0])? / saved)
     };
     page.say("## Building");
-    page.say(format!(
-        "For {} uniform or lognormal weights, a build takes {ours} ns per item, and rand_distr's alias \
-         table {alias}. Both include the copy of the weights. For draws of 100, building a table \
-         beats calling `draw_once` each time from {} draws on.",
-        span(outcomes.iter().map(|o| o.contest.n as f64), |n| whole(n as usize)),
-        span(outcomes.iter().filter_map(pays_from), |draws| whole(draws.ceil() as usize)),
-    ));
+    page.say(
+        "A build includes the copy of the weights. The last column is how many draws of 100 it takes \
+         for a table to beat calling `draw_once` each time.",
+    );
+    let line = |o: &&Outcome| {
+        let [ours, alias] =
+            BUILD.map(|m| figure(o.per_call(m).map(|time| time / o.contest.n as f64)));
+        let draws = pays_from(o).map_or("never".into(), |draws| whole(draws.ceil() as usize));
+        row![o.contest.weights, whole(o.contest.n), ours, alias, draws]
+    };
+    let header = row!["weights", "n", "ns per item", "rand_distr's alias table", "draws"];
+    page.table(header, outcomes.iter().map(line));
 }
 
 pub fn other_kinds(page: &mut Page, outcomes: &[Outcome]) {
@@ -82,16 +116,17 @@ pub fn other_kinds(page: &mut Page, outcomes: &[Outcome]) {
         span(times.flatten(), figure)
     };
     page.say("## Other kinds of draw");
+    let rows = [
+        row!["a pick with replacement", per_pick("replacement")],
+        row!["a pick, and an update of that item", per_pick("update pick")],
+        row!["a pick, and an update of a random item", per_pick("update")],
+    ];
+    page.table(row!["among a thousand or a million lognormal weights", "ns"], rows);
     page.say(format!(
-        "Among a thousand or a million lognormal weights, a pick with replacement takes {} ns, a \
-         pick and an update of that item {}, and a pick and an update of a random item {}. The \
-         summary's groups are a graph's n nodes, with 6 u^−0.65 edges each, at most 50,000, which \
+        "The summary's groups are a graph's n nodes, with 6 u^−0.65 edges each, at most 50,000, which \
          weigh floor(1/u). A call draws k edges, or all there are, for each of {} random nodes. \
          [timings.csv](timings.csv) also has the calls with no peer here: exclusions, lazy shuffles, \
          counts, proportional samples, reservoirs and the methods of `baselines::uniform`.",
-        per_pick("replacement"),
-        per_pick("update pick"),
-        per_pick("update"),
         whole(NODES),
     ));
 }

@@ -63,11 +63,21 @@ pub fn write(page: &mut Page, sweeps: &[Sweep], turns: usize) -> Result {
         "The cells are drawn from a seed. Below, *between* is uniform in the logarithm, and u is \
          uniform on (0, 1]. n is between 3 and a million. k is n in one cell of six, uniform on 1 \
          to n in another, and otherwise between 1 and n. The weights are shuffled, and their family \
-         is one of these, with equal chances: uniform, u; power, i^−a, with a uniform on 0.3 to \
-         2.5; lognormal, counted twice, with σ between 0.3 and 30; favourites, u, with between 1 \
-         and 100 items multiplied by c n, for c between 1 and 10,000; counts, floor(u^(−a/2)); \
-         doubling, 2^floor(−log2 u); two levels, where one item in ten weighs double.",
+         is one of these, with equal chances.",
     );
+    let families = [
+        row!["uniform", "u"],
+        row!["power", "i^−a, with a uniform on 0.3 to 2.5"],
+        row!["lognormal, counted twice", "exp(σ × normal), with σ between 0.3 and 30"],
+        row![
+            "favourites",
+            "u, but between 1 and 100 items are multiplied by c n, for c between 1 and 10,000"
+        ],
+        row!["counts", "floor(u^(−a/2))"],
+        row!["doubling", "2^floor(−log2 u)"],
+        row!["two levels", "1, or 2 for one item in ten"],
+    ];
+    page.table(row!["family", "item i weighs"], families);
     page.say(format!(
         "The tuned peers are joined by the linear scan up to 200 items, if no weight is under 1e-12 \
          of the total. A peer that gives up does not count. Each method first makes 2n picks, or a \

@@ -1,7 +1,7 @@
 //! The proposal buffer: accepted proposals from the whole table, made in batches and used one by one.
 //!
 //! A sampler that has a generator of its own keeps its buffer across calls. That is exact, since each
-//! proposal is used at most once, and nothing looks at one before it is used. Any other draw has a
+//! proposal is used at most once, in order, and none is passed over for what it is. Any other draw has a
 //! buffer for the call alone: a clone or a forked process would repeat its picks where the caller's
 //! generator would not.
 
@@ -14,6 +14,9 @@ const CAPACITY: usize = 256;
 
 /// An offer is at most this much longer than the picks that are wanted, so that repeats show soon.
 const OFFER_MARGIN: usize = 16;
+
+/// A restored count of picks is cut to this, from which centuries of draws cannot overflow it.
+const MOST_PICKS: u64 = 1 << 62;
 
 #[derive(Clone)]
 pub(crate) struct Buffer {
@@ -63,8 +66,7 @@ impl Buffer {
 
     #[inline(always)]
     pub fn count(&mut self, picks: usize) {
-        // If it wraps, after centuries, the sampler only warms up again.
-        self.picks = self.picks.wrapping_add(picks as u64);
+        self.picks += picks as u64;
     }
 
     #[inline(always)]
@@ -165,7 +167,7 @@ impl Buffer {
     /// The inverse of `save`. `None` if no draws from this table could have left it.
     pub fn restore(saved: &[u32], table: &WeightTable) -> Option<Self> {
         let (&[low, high], unused) = saved.split_first_chunk()?;
-        let mut buffer = Self::after(u64::from(high) << 32 | u64::from(low));
+        let mut buffer = Self::after((u64::from(high) << 32 | u64::from(low)).min(MOST_PICKS));
         buffer.items.get_mut(..unused.len())?.copy_from_slice(unused);
         buffer.end = unused.len();
         let is_positive = |&item: &u32| table.weight(item as usize).is_some_and(|w| w > 0.0);

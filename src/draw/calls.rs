@@ -8,7 +8,8 @@ use crate::table::WeightTable;
 
 impl WeightTable {
     /// `k` distinct indices, in the order drawn. Each pick has exactly the probability of its weight
-    /// over the weights not yet picked. It takes expected O(k) time, whatever the weights.
+    /// over the weights not yet picked. It takes expected O(k) time, whatever the weights. The first
+    /// draw from a table, and a thread's first from one so large, may take O(n).
     ///
     /// # Errors
     /// Fewer than `k` items are positive. The generator is then untouched.

@@ -9,9 +9,11 @@
 //! | buckets, and the tree over them | `table::buckets`, `table::tree` |
 //! | the choice of a route | `plan` |
 //! | descent and rejection | `descent` |
-//! | proposals from the whole table | `proposer`, `buffer` |
+//! | accepted proposals from the whole table | `proposer` and `buffer`, from the buckets or `table::alias` |
+//! | dropping repeats | `compare` and `marks` |
 //! | removal and path updates | `removal`; for single items, `heavy` and `item_tree` |
 //! | the reset | `marks` |
+//! | shortcuts for one pick, and for a few | `single`, `at_once` |
 
 mod at_once;
 mod batch;
@@ -104,10 +106,16 @@ fn draw(
     let mut summed_tree = None;
     let proposer = Proposer::new(table, is_warm, &mut summed_tree)?;
 
+    // Later draws like this one may take the shortcut, until an update clears the buffer.
     if let (true, Some(buffer), Some(proposer)) = (is_warm, &mut buffer, &proposer) {
         buffer.at_once_up_to = plan::at_once_up_to(proposer);
     }
-    match plan::route(request, proposer.as_ref(), k) {
+    let route = plan::route(request, proposer.as_ref(), k);
+    debug_assert!(
+        matches!(route, Route::Compare(_) | Route::Mark(_))
+            || buffer.as_ref().is_none_or(|buffer| request.marked(k) > buffer.at_once_up_to)
+    );
+    match route {
         Route::ItemTree => request.pick_from_item_tree(request.items_left(&[]), rng, picks),
         Route::Compare(proposer) => {
             compare::pick(request, proposer, rng, buffer.as_deref_mut(), picks);

@@ -1,5 +1,5 @@
 //! The choice of a route, and the thresholds of a draw. They set its speed and its seeded output,
-//! and never its law. `docs/algorithm.md` says what each earns.
+//! and not its law, but for the rule at `at_once_up_to`. `docs/algorithm.md` says what each earns.
 
 use super::marks::Kept;
 use super::proposer::Proposer;
@@ -12,7 +12,8 @@ use crate::table::{WeightTable, alias};
 pub(super) enum Route<'a> {
     /// An item tree over all the items of a small table.
     ItemTree,
-    /// Proposals from the whole table, each compared with the few picks before it.
+    /// Proposals from the whole table, each compared with the few picks before it. With replacement
+    /// there is nothing to compare, and it serves any k.
     Compare(&'a Proposer<'a>),
     /// Proposals from the whole table, with a mark on each pick. If repeats become too common, the
     /// draw goes on by `ItemTree` or `Remove`.
@@ -31,9 +32,13 @@ const MOST_AT_ONCE: usize = 64;
 
 /// Up to how many marked items a warm draw takes `Route::Compare` or `Route::Mark`, and is likely to
 /// end with the first few proposals.
+///
+/// It must not reach a draw of any other route. That would leave the proposals that `at_once` has seen
+/// and found wanting for a later draw, and bias both.
 #[inline(always)]
 pub(super) fn at_once_up_to(proposer: &Proposer<'_>) -> usize {
     let most = proposer.heavy.map_or(MOST_AT_ONCE, |heavy| heavy.dominant as usize);
+    // Nearer to the whole table, the last picks take too many proposals.
     most.min(proposer.table.positive_count() * 3 / 4)
 }
 

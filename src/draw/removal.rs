@@ -80,14 +80,13 @@ pub(super) struct Removal<'a> {
 }
 
 impl<'a> Removal<'a> {
-    /// Copies the heaviest buckets that hold at most `budget` slots, for which `copies` has room. At
-    /// most `marked` items are marked.
+    /// Copies the heaviest buckets that hold at most `budget` slots, for which `copies` has room.
     #[inline(always)]
     pub fn new(
         table: &'a WeightTable,
         copies: &'a mut Copies,
         mut budget: usize,
-        marked: usize,
+        marked_so_far: usize,
         marks: &mut Marks<'_>,
     ) -> Self {
         let table_heads = table.buckets().heads();
@@ -103,7 +102,7 @@ impl<'a> Removal<'a> {
             copy.start = end;
             let slots = &table_slots[head.range()];
             let places = &mut copied_slots[copy.range()];
-            end += if plan::cleans_at_once(slots.len(), marked) {
+            end += if plan::cleans_at_once(slots.len(), marked_so_far) {
                 marks.copy_unmarked(
                     slots.iter().copied(),
                     Cell::from_mut(places).as_slice_of_cells(),

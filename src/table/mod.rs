@@ -46,7 +46,7 @@ use crate::{item_tree, logs};
 pub struct WeightTable {
     weights: Vec<f64>,
     positive: u32,
-    /// Whether its own draws fill its caches. After an update they do not, since a table cannot
+    /// Whether its own draws fill its caches. After an update they never do again, since a table cannot
     /// count its draws, and the next update might throw O(n) work away.
     is_warm: bool,
     /// Those of a large table.
@@ -248,7 +248,7 @@ impl WeightTable {
         })
     }
 
-    /// Sums the bucket tree, from at most 31 buckets. The table must have a positive item.
+    /// Sums the bucket tree, in a time that n does not affect. The table must have a positive item.
     #[inline(never)]
     pub(crate) fn sum_tree(&self) -> Tree {
         let heads = self.buckets().heads();

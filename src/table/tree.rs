@@ -3,6 +3,7 @@
 //! It counts in whole *units*, a power of two that brings the total near 2^30. A child gets the
 //! whole units of its mass and a last one for the fraction, as in an item tree. Its first children
 //! are the heaviest buckets, one each. Its last is the *rest*, which stands for all lighter ones.
+//! A child's *path* is the sums that include it: its own, and those that follow.
 
 use super::buckets::Head;
 use crate::machine::Kernel;
@@ -29,7 +30,7 @@ pub(crate) struct Tree {
     lens: [u32; WIDTH],
     /// The last child's end, kept apart so that a descent need not wait for a vector.
     total: u32,
-    /// A unit is one lead of this exponent.
+    /// A unit is one step of a lead (see `Slot`) of this exponent.
     unit_exponent: i32,
     /// The units of one slot of the heaviest bucket.
     heaviest_units: u32,

@@ -35,7 +35,7 @@ pub struct Habit {
     against: &'static str,
     sizes: Sizes,
     /// Tombola's ways, of which the fastest counts.
-    pub ours: &'static [Method],
+    ours: &'static [Method],
     peers: &'static [Method],
 }
 

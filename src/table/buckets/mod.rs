@@ -79,7 +79,8 @@ impl Slot {
 }
 
 impl Head {
-    /// The *cap*: a number just above every lead of the bucket. Each slot counts as if it weighed it.
+    /// The *cap*: a number above every lead of the bucket, and at most twice any. Each slot counts as
+    /// if it weighed it.
     #[inline(always)]
     pub fn cap(self) -> u32 {
         u32::from(self.short_cap) << 16
