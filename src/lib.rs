@@ -3,18 +3,22 @@
 //! Preprocess the weights once, then draw `k` distinct items in O(k), as often as you like:
 //!
 //! ```
-//! let mut sampler = tombola::Sampler::new(&[10.0, 20.0, 50.0, 100.0, 200.0])?;
+//! let mut rng = tombola::rand::rng();
+//! let table = tombola::WeightTable::new(&[10, 20, 50, 100, 200])?;
 //! for _ in 0..1000 {
-//!     let picks = sampler.draw(2)?;
+//!     let picks = table.draw(2, &mut rng)?;
 //!     assert_ne!(picks[0], picks[1]);
 //! }
 //! # Ok::<(), tombola::Error>(())
 //! ```
 //!
+//! Each pick has exactly the probability of its weight over the weights not yet picked. Generators are
+//! those of [`rand`] 0.10, which this crate exports.
+//!
 //! | you want | use |
 //! |---|---|
-//! | many draws from the same weights, with or without replacement; updates | [`Sampler`] |
-//! | the same with your own generator, or from many tables | [`WeightTable`] |
+//! | draws with or without replacement, and updates, with a generator that you lend | [`WeightTable`] |
+//! | the same from a seed, with picks made ahead; batches on all cores | [`Sampler`] |
 //! | one draw from weights that you will not use again | [`draw_once`] |
 //! | draws within each of many groups, such as a graph's neighbours | [`GroupedSampler`] |
 //! | one draw from each row of a matrix of weights or logits | [`draw_rows`], [`draw_rows_from_logs`] |
@@ -25,7 +29,7 @@
 //! | each item independently, with its own probability | [`SubsetSampler`] |
 //! | a sample from a stream | [`stream`] |
 //! | winners that anyone can check, with the feature `lottery` | `lottery` |
-//! | the traditional methods, to compare | [`baselines`] |
+//! | the traditional methods, and this one as published, to compare | [`baselines`] |
 //!
 //! Within one version, the same seed, weights and calls give the same results on any CPU and at any
 //! thread count. They may differ between versions, and the changelog then says so.
