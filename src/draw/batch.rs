@@ -16,7 +16,7 @@ use crate::table::tree::{Tree, WIDTH};
 pub(super) const LANES: usize = 8;
 
 /// The most proposals of a batch.
-const BATCH: usize = 64;
+const BATCH: usize = 256;
 
 /// Stands for the slot of a proposal that needs the exact path.
 const NO_SLOT: &Slot = &Slot::BLANK;

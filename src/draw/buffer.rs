@@ -13,7 +13,7 @@ use crate::table::WeightTable;
 const CAPACITY: usize = 256;
 
 /// An offer is at most this much longer than the picks that are wanted, so that repeats show soon.
-const OFFER_MARGIN: usize = 16;
+const OFFER_MARGIN: usize = 64;
 
 /// A restored count of picks is cut to this, from which centuries of draws cannot overflow it.
 const MOST_PICKS: u64 = 1 << 62;

@@ -109,9 +109,12 @@ fn last_unit_counts(heavy: &HeavyItems, item: u32, weights: &[f64], rng: &mut dy
 }
 
 /// One proposal from the tree of the light items.
-#[inline(never)]
-fn propose_light(table: &WeightTable, heavy: &HeavyItems, rng: &mut dyn Rng) -> Option<usize> {
+#[inline(always)]
+fn propose_light(table: &WeightTable, heavy: &HeavyItems, rng: &mut impl Rng) -> Option<usize> {
     let light = heavy.light.as_deref()?;
     let heads = &table.buckets().heads()[light.first..];
-    propose(Kernel::PORTABLE, table, &light.tree, heads, rng)
+    Kernel::best().run(
+        #[inline(always)]
+        |kernel| propose(kernel, table, &light.tree, heads, rng),
+    )
 }

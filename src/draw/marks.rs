@@ -12,7 +12,7 @@ use crate::machine::zeroed;
 use crate::table::buckets::Slot;
 
 /// Up to this many items, each has a stamp of its own. More would outgrow the cache, and share theirs.
-const OWN_STAMPS_UP_TO: usize = 1 << 17;
+const OWN_STAMPS_UP_TO: usize = 1 << 19;
 
 /// The memory of the marks, which draws reuse.
 #[derive(Default)]

@@ -28,7 +28,7 @@ pub(super) enum Route<'a> {
 pub(super) const FEW: usize = 8;
 
 /// The most marked items of a draw that a sampler tries at once.
-const MOST_AT_ONCE: usize = 64;
+const MOST_AT_ONCE: usize = 32;
 
 /// Up to how many marked items a warm draw takes `Route::Compare` or `Route::Mark`, and is likely to
 /// end with the first few proposals.
@@ -91,10 +91,10 @@ fn repeats(marked: usize, heaviest_share: f32) -> f32 {
 }
 
 /// A search among the heavy items takes about as many steps as the first goes into their total.
-const LONGEST_SEARCH: u64 = 16;
+const LONGEST_SEARCH: u64 = 8;
 
 /// This many last picks cost less by any search than the start of another route.
-const LAST_PICKS: usize = 6;
+const LAST_PICKS: usize = 8;
 
 /// Whether to go on among the heavy items.
 #[inline(always)]
@@ -124,7 +124,7 @@ const ALIAS_COST: f32 = 1.3;
 const DESCENT_COST: f32 = 4.0;
 
 /// A pick with its removal, and the starts of a removal and of an item tree.
-const REMOVAL_COST: f32 = 10.0;
+const REMOVAL_COST: f32 = 8.0;
 const REMOVAL_START_COST: f32 = 120.0;
 const ITEM_TREE_START_COST: f32 = 40.0;
 
@@ -176,11 +176,11 @@ const ONE_BY_ONE_FROM: f32 = 1.0 / 16.0;
 /// Up to half of them are marked by then, so the picks have paid for the pass.
 pub(super) const CLEAN_AT: f32 = 0.7;
 
-/// Whether to leave out the marked items as a bucket is copied. If they cannot be over an eighth of
+/// Whether to leave out the marked items as a bucket is copied. If they cannot be over half of
 /// it, a plain copy is quicker.
 #[inline(always)]
 pub(super) fn cleans_at_once(slots: usize, marked: usize) -> bool {
-    slots / 8 <= marked
+    slots / 2 <= marked
 }
 
 /// How many proposals removal makes before it sums the tree again, or `None` to go one by one: enough

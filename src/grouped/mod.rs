@@ -23,7 +23,7 @@ const AHEAD: usize = 16;
 ///
 /// Group `g` is `weights[offsets[g]..offsets[g + 1]]`, as in a CSR matrix, and may be empty. Picks
 /// are indices into `weights`. Building is O(n), and a draw takes expected O(k) in a group of any
-/// size. It takes 12 to 20 bytes per item, and 28 per group.
+/// size. It takes 12 to 16 bytes per item, and 16 per group.
 ///
 /// ```
 /// let weights = [1.0, 3.0, 0.0, 5e-324, 2.0];

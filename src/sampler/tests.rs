@@ -185,7 +185,7 @@ proptest! {
 
 #[test]
 fn no_kind_of_marks_lets_an_item_repeat() {
-    for n in [1_000, 400_000] {
+    for n in [1_000, 600_000] {
         let weights: Vec<f64> = (1..=n).map(|rank| f64::from(rank).powi(-2)).collect();
         let mut sampler = Sampler::seeded(&weights, 1).unwrap();
         for k in [1, 100, 900, 0, n as usize / 8, 20] {

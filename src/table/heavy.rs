@@ -12,7 +12,7 @@ use crate::weight::Parts;
 /// A table keeps the list only if its weights are *steep*: at most `MOST_DOMINANT` items, and at most
 /// half of them, hold all but one part in `DOMINANCE` of the total.
 const MOST_DOMINANT: usize = 12;
-const DOMINANCE: u64 = 10;
+const DOMINANCE: u64 = 16;
 
 /// It does not even look unless the heaviest item gets this share of the proposals.
 pub(super) const LEAST_SHARE: f32 = 0.125;

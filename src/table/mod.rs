@@ -26,7 +26,8 @@ use crate::{item_tree, logs};
 /// Weights, preprocessed for drawing. Each draw borrows a generator, as rand's distributions do.
 ///
 /// Drawing changes nothing that a caller can see, so any number of threads can share a table. A
-/// result depends only on the weights, the updates and the generator.
+/// result depends only on the weights, the updates and the generator. Proposals may be rejected, so a
+/// generator that repeats one word for ever may stall a draw.
 ///
 /// It is built in O(n), and the first draw finishes the building. A large table takes 16 bytes per
 /// item. Up to 131,071 items, one that has not been updated adds an alias table of 4 to 8 more.

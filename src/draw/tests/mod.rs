@@ -197,7 +197,7 @@ proptest! {
 
 #[test]
 fn no_stamp_outlasts_a_turn_of_the_numbers() {
-    for len in [1000, 200_000] {
+    for len in [1000, 600_000] {
         let mut memory = MarkMemory::default();
         memory.reserve(len).unwrap();
         for draw in 0..140_000 {
