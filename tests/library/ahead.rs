@@ -9,8 +9,7 @@ use crate::oracle::{Law, distinct, mapped, picks};
 use crate::shapes::{SHAPES, weights};
 use crate::stats::{ROUNDS, assert_law, z_limit};
 
-/// Two heavy items over a crowd. The stock serves small draws from the first of each size, and the
-/// ready root those from the second. The root holds all of the smaller crowd.
+/// Two heavy items over a crowd, mild and then dominant, in a small table and in a large one.
 fn tables() -> Vec<Vec<f64>> {
     let table = |(heavy, len): ([f64; 2], i32)| {
         heavy.into_iter().chain((0..len).map(|item| 1.0 + f64::from(item) / 80.0)).collect()
@@ -117,7 +116,6 @@ fn the_first_draws_of_many_forks_follow_the_law() {
     }
 }
 
-/// A new clone has no caches, so this also holds each shortcut to the general path.
 #[test]
 fn a_clone_goes_on_with_the_very_same_draws() {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
@@ -158,9 +156,9 @@ fn millions_of_picks_among_items_far_below_one_unit_follow_the_law() {
     }
 }
 
-/// Each of the crowd has about a tenth of a unit or less of the guide, so only last units can give it.
+/// Each of the crowd has a tenth of a unit or less of the alias table, so only last units can give it.
 #[test]
-fn a_crowd_that_has_only_last_units_in_the_guide_gets_its_share() {
+fn a_crowd_that_has_only_last_units_in_the_alias_table_gets_its_share() {
     let weight = |item: usize| if item == 0 { 1.0 } else { (1 + item % 3) as f64 * 1e-9 };
     let weights = Vec::from_iter((0..1000).map(weight));
     let mut sampler = Sampler::seeded(&weights, 1).unwrap();

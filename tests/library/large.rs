@@ -2,8 +2,8 @@
 
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
-use tombola::Sampler;
 use tombola::internal::use_portable_kernel;
+use tombola::{Sampler, draw_once};
 
 use crate::shapes::{SHAPES, weights};
 use crate::stats::z_limit;
@@ -53,9 +53,14 @@ const PICKS: usize = 2_000_000;
 
 /// For each block of positions and for the whole draw, and each class: the mean and the variance of
 /// the mean of the picks from that class or a heavier one. Draws are independent; picks are not.
-fn moments(classes: &[usize], k: usize, mut draw: impl FnMut() -> Vec<usize>) -> Vec<(f64, f64)> {
-    let (width, blocks, rounds) =
-        (classes.iter().max().unwrap() + 1, k.ilog2() as usize + 2, PICKS / k);
+fn moments(
+    classes: &[usize],
+    k: usize,
+    rounds: usize,
+    mut draw: impl FnMut() -> Vec<usize>,
+) -> Vec<(f64, f64)> {
+    let width = classes.iter().max().unwrap() + 1;
+    let blocks = k.ilog2() as usize + 2;
     let mut sums = vec![(0.0, 0.0); width * blocks];
     for _ in 0..rounds {
         let mut counts = vec![0.0; sums.len()];
@@ -79,6 +84,15 @@ fn moments(classes: &[usize], k: usize, mut draw: impl FnMut() -> Vec<usize>) ->
 
 /// A judge of whether draws of `k` follow the law of these weights.
 fn judge(weights: &[f64], k: usize) -> impl Fn(&mut dyn FnMut() -> Vec<usize>) -> bool + use<> {
+    judge_in_rounds(weights, k, PICKS / k)
+}
+
+/// As `judge`, by this many draws. It needs a few hundred.
+pub fn judge_in_rounds(
+    weights: &[f64],
+    k: usize,
+    rounds: usize,
+) -> impl Fn(&mut dyn FnMut() -> Vec<usize>) -> bool + use<> {
     let mut ranked: Vec<usize> = (0..weights.len()).collect();
     ranked.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
     let mut classes = vec![0; weights.len()];
@@ -86,13 +100,13 @@ fn judge(weights: &[f64], k: usize) -> impl Fn(&mut dyn FnMut() -> Vec<usize>) -
         classes[item] = (rank * rank).ilog2() as usize;
     }
     let mut oracle = Oracle::new(weights);
-    let expected = moments(&classes, k, || oracle.draw(k));
+    let expected = moments(&classes, k, rounds, || oracle.draw(k));
     move |draw| {
         let limit = z_limit(expected.len());
         let agree = |(a, b): (&(f64, f64), (f64, f64))| {
             (a.0 - b.0).abs() <= limit * (a.1 + b.1).max(0.0).sqrt()
         };
-        expected.iter().zip(moments(&classes, k, draw)).all(agree)
+        expected.iter().zip(moments(&classes, k, rounds, draw)).all(agree)
     }
 }
 
@@ -135,21 +149,27 @@ fn the_test_rejects_weights_skewed_by_two_percent() {
     assert!(!judge(&weights, 100)(&mut || sampler.draw(100).unwrap()));
 }
 
+/// The choice of kernel is the whole process's, so no other test here may make it.
 #[test]
 fn both_kernels_draw_alike() {
     for shape in SHAPES {
-        for (n, k) in [(1_000, 1_000), (300_000, 100), (300_000, 20_000)] {
-            let mut tuned = Sampler::seeded(&weights(shape, n, 1), 1).unwrap();
-            let mut portable = tuned.clone();
-            use_portable_kernel(&mut portable);
-            for _ in 0..3 {
-                assert_eq!(tuned.draw(k), portable.draw(k), "{shape}");
-                assert_eq!(
-                    tuned.draw_with_replacement(k),
-                    portable.draw_with_replacement(k),
-                    "{shape}"
-                );
-            }
+        for (n, k) in
+            [(12, 5), (64, 40), (1_000, 6), (1_000, 1_000), (300_000, 100), (300_000, 20_000)]
+        {
+            let weights = weights(shape, n, 1);
+            let [portable, tuned] = [true, false].map(|is_portable| {
+                use_portable_kernel(is_portable);
+                let mut sampler = Sampler::seeded(&weights, 1).unwrap();
+                let rng = &mut ChaCha8Rng::seed_from_u64(1);
+                let mut picks = vec![draw_once(&weights, k, rng).unwrap()];
+                for _ in 0..3 {
+                    picks.push(sampler.draw(k).unwrap());
+                    picks.push(sampler.draw_with_replacement(k.max(1_000)).unwrap());
+                    picks.push(sampler.table().draw(k, rng).unwrap());
+                }
+                picks
+            });
+            assert!(portable == tuned, "{shape}, {k} of {n}");
         }
     }
 }

@@ -35,7 +35,7 @@ fn hard_weights_follow_the_law() {
 #[test]
 fn hard_weights_follow_the_law_beside_an_excluded_crowd() {
     for (seed, (weights, k)) in (0..).zip(hard_cases()) {
-        // So many equal weights do not fit the ready root, which alone would serve the others.
+        // So many equal weights make the table a large one.
         let all = [&weights[..], &[weights[1]; 65]].concat();
         let crowd = Vec::from_iter(weights.len()..all.len());
         let mut sampler = Sampler::seeded(&all, seed).unwrap();

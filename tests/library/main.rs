@@ -1,8 +1,8 @@
 //! The library, tested through its public interface.
 //!
 //! Every statistical check has fixed seeds, and would fail a right sampler with probability at most
-//! [`stats::FALSE_ALARM`]. There are under a thousand, so a change of seeded output has about one
-//! chance in a thousand of raising a false alarm. Never change a seed or a threshold to get a pass.
+//! [`stats::FALSE_ALARM`]. There are about three thousand, so a change of seeded output has about
+//! one chance in 300 of raising a false alarm. Never change a seed or a threshold to get a pass.
 
 mod ahead;
 mod baselines;
@@ -23,6 +23,7 @@ mod rows;
 mod shapes;
 mod stats;
 mod streams;
+mod tables;
 mod updates;
 #[path = "../common/words.rs"]
 mod words;
