@@ -1,4 +1,5 @@
-//! The library's modules import only those that come before them in this list.
+//! The library's modules import only those that come before them in this list, and no two modules
+//! of `draw` import each other.
 
 use std::path::{Path, PathBuf};
 
@@ -12,6 +13,7 @@ const LAYERS: &[&str] = &[
     "random",
     "blocks",
     "downsample",
+    "item_tree",
     "table",
     "draw",
     "odds",
@@ -22,10 +24,9 @@ const LAYERS: &[&str] = &[
     "proportional",
     "stream",
     "once",
-    "far_logs",
-    "each_group",
     "baselines",
     "lottery",
+    "internal",
 ];
 
 fn sources(path: PathBuf) -> Vec<PathBuf> {
@@ -38,16 +39,78 @@ fn sources(path: PathBuf) -> Vec<PathBuf> {
     }
 }
 
+fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("src")
+}
+
+/// The first name of each path that follows `prefix` in a file's code, up to its unit tests.
+fn names_after(prefix: &str, file: &Path) -> Vec<String> {
+    let text = std::fs::read_to_string(file).unwrap();
+    let lines = text.lines().take_while(|line| !line.ends_with("mod tests {"));
+    let code: String = lines.map(|line| line.split("//").next().unwrap()).collect();
+    let first_name = |path: &str| {
+        path.trim().chars().take_while(|&c| c.is_alphanumeric() || c == '_').collect::<String>()
+    };
+    let mut names = Vec::new();
+    for rest in code.split(prefix).skip(1) {
+        match rest.strip_prefix('{') {
+            Some(group) => {
+                names.extend(group.split(';').next().unwrap().split(',').map(first_name))
+            }
+            None => names.push(first_name(rest)),
+        }
+    }
+    names
+}
+
+/// The modules of a folder, without its `mod.rs` or its tests.
+fn modules(folder: &Path) -> Vec<String> {
+    let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let names = paths.map(|path| path.file_stem().unwrap().to_str().unwrap().to_owned());
+    names.filter(|name| !["mod", "tests", "lib", "bin"].contains(&name.as_str())).collect()
+}
+
+#[test]
+fn every_module_has_a_layer() {
+    for module in modules(&root()) {
+        assert!(LAYERS.contains(&module.as_str()), "{module}");
+    }
+}
+
 #[test]
 fn imports_point_only_to_earlier_layers() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
     for (place, layer) in LAYERS.iter().enumerate() {
-        for file in sources(root.join(layer)) {
-            let text = std::fs::read_to_string(&file).unwrap();
-            for path in text.lines().filter_map(|line| line.strip_prefix("use crate::")) {
-                let module = path.split([':', ';']).next().unwrap();
-                assert!(LAYERS[..=place].contains(&module), "{file:?} imports {module}");
+        for file in sources(root().join(layer)) {
+            for module in names_after("crate::", &file) {
+                assert!(
+                    !LAYERS[place + 1..].contains(&module.as_str()),
+                    "{file:?} imports {module}"
+                );
+            }
+            for name in names_after("use crate::", &file) {
+                assert!(!name.starts_with(char::is_uppercase), "{file:?} hides where {name} is");
             }
         }
     }
+}
+
+#[test]
+fn no_two_modules_of_draw_import_each_other() {
+    let folder = root().join("draw");
+    let modules = modules(&folder);
+    let imports = |module: &str, other: &String| {
+        sources(folder.join(module)).iter().any(|file| {
+            ["super::", "crate::draw::"]
+                .iter()
+                .any(|prefix| names_after(prefix, file).contains(other))
+        })
+    };
+    let mut count = 0;
+    for module in &modules {
+        for other in modules.iter().filter(|&other| other != module && imports(module, other)) {
+            assert!(!imports(other, module), "{module} and {other} import each other");
+            count += 1;
+        }
+    }
+    assert!(count > 0, "no import was recognised");
 }
