@@ -7,9 +7,9 @@ mod shapes;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-use tombola::internal::{forbid_guide, heap_bytes};
+use tombola::internal::heap_bytes;
 use tombola::stream::{ProportionalReservoir, ReplacementReservoir, Reservoir};
-use tombola::{GroupedSampler, Sampler, downsample};
+use tombola::{GroupedSampler, Sampler, WeightTable, downsample};
 
 use crate::heap::{ALLOCATIONS, HELD, PEAK, bytes_of};
 use crate::shapes::{SHAPES, weights};
@@ -30,22 +30,112 @@ fn a_large_sampler_takes_17_bytes_per_item_and_scratch_for_k() {
     }
 }
 
+/// A table after draws of every kind, and of up to `most` items.
+fn used_table(weights: &[f64], most: usize) -> WeightTable {
+    let table = WeightTable::new(weights).unwrap();
+    let rng = &mut Xoshiro256PlusPlus::seed_from_u64(1);
+    for round in 0..60 {
+        let k = 1 + round * most / 60;
+        table.draw(k, rng).unwrap();
+        table.draw_excluding(k - 1, &[round % weights.len()], rng).unwrap();
+        table.draw_with_replacement(10 * k, rng).unwrap();
+        table.draw_one(rng).unwrap();
+    }
+    table
+}
+
+/// Runs `job` on a thread that has no workspace yet, so that this is counted too.
+fn on_new_thread<T: Send>(job: impl FnOnce() -> T + Send) -> T {
+    std::thread::scope(|scope| scope.spawn(job).join().unwrap())
+}
+
+/// Prints the bytes that each shape takes, and asserts that none takes more than `most`.
+#[track_caller]
+fn assert_at_most(what: &str, most: usize, bytes: impl Fn(&str) -> usize + Sync) {
+    let sizes = SHAPES.map(|shape| (shape, on_new_thread(|| bytes(shape))));
+    println!("{what}, at most {most}: {sizes:?}");
+    assert!(sizes.iter().all(|size| size.1 <= most), "{what}");
+}
+
 #[test]
-fn a_guide_adds_at_most_512_kib() {
-    for n in [1_000, 65_536, 131_071, 131_072] {
-        let warm = |may_guide: bool| {
-            let mut sampler = Sampler::seeded(&weights("uniform", n, 1), 1).unwrap();
-            if !may_guide {
-                forbid_guide(&mut sampler);
+fn a_table_of_ten_items_fits_400_bytes() {
+    assert_at_most("a table of 10", 400, |shape| {
+        let weights = weights(shape, 10, 1);
+        // All the tables that a thread draws from share its workspace.
+        used_table(&weights, 10);
+        bytes_of(|| used_table(&weights, 10))
+    });
+}
+
+#[test]
+fn tables_of_2_to_800_items_take_40_bytes_per_item() {
+    // As many from 2 to 20 as from 80 to 800.
+    let sizes =
+        Vec::from_iter((0..=100).map(|step| (2.0 * 400f64.powf(f64::from(step) / 100.0)) as usize));
+    let items: usize = sizes.iter().sum();
+    assert_at_most("bytes per item", 40, |shape| {
+        let table = |&n: &usize| used_table(&weights(shape, n, n as u64), n);
+        bytes_of(|| Vec::from_iter(sizes.iter().map(table))).div_ceil(items)
+    });
+}
+
+#[test]
+fn a_fork_of_a_table_of_90_000_takes_256_kib_with_its_workspace() {
+    assert_at_most("a fork", 256 << 10, |shape| {
+        let used = |mut sampler: Sampler| {
+            for k in [1, 3, 10, 100, 1_000].repeat(200) {
+                sampler.draw(k).unwrap();
             }
-            (0..n).for_each(|_| _ = sampler.draw(3).unwrap());
+            sampler.draw_excluding(10, &[0, 1, 2]).unwrap();
             sampler
         };
-        let added = bytes_of(|| warm(true)) - bytes_of(|| warm(false));
-        assert!(
-            added <= (512 << 10).min(8 * n) + 64 && (added > 0) == (n < 131_072),
-            "{n}: {added}"
-        );
+        let parent = used(Sampler::seeded(&weights(shape, 90_000, 1), 1).unwrap());
+        on_new_thread(|| bytes_of(|| used(parent.fork(1))))
+    });
+}
+
+#[test]
+fn a_large_table_takes_16_bytes_per_item_and_a_little_for_its_buckets() {
+    let n = 1_000_000;
+    assert_at_most("a table of a million", 16 * n + (128 << 10), |shape| {
+        let weights = weights(shape, n, 1);
+        used_table(&weights, 100);
+        bytes_of(|| used_table(&weights, 100))
+    });
+}
+
+#[test]
+fn an_alias_table_adds_at_most_512_kib() {
+    for n in [1_000, 65_536, 131_071, 131_072] {
+        let table = WeightTable::new(&weights("uniform", n, 1)).unwrap();
+        let added = bytes_of(|| table.distribution().map(drop).unwrap());
+        // Without an alias table, the cache holds the bucket tree.
+        let expected = if n < 131_072 { 4 * n..=(512 << 10).min(8 * n) + 256 } else { 0..=4096 };
+        assert!(expected.contains(&added), "{n}: {added}");
+    }
+}
+
+#[test]
+fn small_draws_from_a_used_table_do_not_allocate() {
+    let rng = &mut Xoshiro256PlusPlus::seed_from_u64(1);
+    let excluded = Vec::from_iter(0..16);
+    for shape in SHAPES {
+        for n in [32, 64, 65, 1_000, 200_000] {
+            let mut table = WeightTable::new(&weights(shape, n, 1)).unwrap();
+            for state in ["fresh", "updated"] {
+                let mut picks = [0; 16];
+                table.draw_excluding_into(&mut picks, &excluded, rng).unwrap();
+                let before = ALLOCATIONS.get();
+                for round in 0..300 {
+                    let picks = &mut picks[..round % 17];
+                    table.draw_into(picks, rng).unwrap();
+                    table.draw_excluding_into(picks, &excluded[..round / 18], rng).unwrap();
+                    table.draw_one(rng).unwrap();
+                }
+                assert_eq!(ALLOCATIONS.get(), before, "{shape}, {n}, {state}");
+                table.set_weight(0, 0.5).unwrap();
+            }
+        }
     }
 }
 
@@ -61,20 +151,23 @@ fn outliers_do_not_make_a_small_build_large() {
 }
 
 #[test]
-fn a_sampler_of_ten_items_fits_4_kib() {
-    let sizes = SHAPES.map(|shape| {
+fn a_sampler_of_ten_items_fits_2_kb() {
+    assert_at_most("a sampler of 10", 2_000, |shape| {
         let weights = weights(shape, 10, 1);
-        bytes_of(|| {
+        let used = || {
             let mut sampler = drawn_from(&weights, 10);
             sampler.draw_with_replacement(1000).unwrap();
+            (0..1000).for_each(|round| _ = sampler.draw(round % 11).unwrap());
+            sampler.draw_excluding(3, &[0]).unwrap();
             sampler
-        })
+        };
+        used();
+        bytes_of(used)
     });
-    assert!(sizes.iter().all(|&bytes| bytes <= 4096), "{sizes:?}");
 }
 
 #[test]
-fn draw_into_allocates_nothing_after_its_first_call() {
+fn draw_into_allocates_nothing_once_a_sampler_is_warm() {
     for shape in SHAPES {
         for (n, k) in [
             (10, 10),
@@ -95,6 +188,7 @@ fn draw_into_allocates_nothing_after_its_first_call() {
                 if updated {
                     sampler.push(0.0).unwrap();
                 }
+                sampler.draw_with_replacement(200 + 2 * n.min(131_071)).unwrap();
                 sampler.draw_into(&mut picks).unwrap();
                 let before = ALLOCATIONS.get();
                 (0..300).for_each(|round| sampler.draw_into(&mut picks[..k - round % 3]).unwrap());
