@@ -229,6 +229,28 @@ fn forks_of_designs() -> Result<()> {
     Ok(())
 }
 
+#[test]
+fn one_pick_from_a_group() -> Result<()> {
+    let pick: usize = GroupedSampler::with_rng(&ONLY, &[0, 2], rng())?.draw_one(0usize)?;
+    assert_eq!(pick, 1);
+    Ok(())
+}
+
+#[test]
+fn invalid_seeds() {
+    let error = Error::InvalidSeed { position: 0usize, character: Some(' ') };
+    assert!(!error.to_string().is_empty());
+}
+
+#[cfg(feature = "lottery")]
+#[test]
+fn lotteries() -> Result<()> {
+    let seed: &str = "seed";
+    let winners: Vec<usize> = tombola::lottery::<f64>(&ONLY, 1usize, seed)?;
+    assert_eq!(winners, [1]);
+    Ok(())
+}
+
 #[cfg(feature = "serde")]
 #[test]
 fn stored_types() -> Result<()> {

@@ -99,32 +99,39 @@ fn postcard_drops_the_cause_and_the_other_binary_formats_keep_it() {
     assert_eq!(refused.err(), Some(postcard::Error::SerdeDeCustom));
 }
 
+fn restore_with(mut fields: Fields, name: &str, words: &[u32]) -> Result<Sampler, Damage> {
+    fields.0.insert(name.into(), words.iter().flat_map(|word| word.to_le_bytes()).collect());
+    Sampler::restore(&fields, Vec::new())
+}
+
 #[test]
-fn a_stock_may_hold_only_what_its_table_could_give() {
-    let (zero, heaviest, rejection) = (7, 0, 61);
-    let restore = |stock: &[u32]| {
-        let mut fields = Sampler::used().fields();
-        let bytes = stock.iter().flat_map(|word| word.to_le_bytes()).collect();
-        fields.0.insert("stock-2".into(), bytes);
-        Sampler::restore(&fields, Vec::new()).map(|mut sampler| sampler.draw_one().unwrap())
+fn a_buffer_may_hold_only_what_its_table_could_give() {
+    let weightless = 7;
+    let past_the_end = 61;
+    let restore = |buffer: &[u32]| {
+        restore_with(Sampler::used().fields(), "buffer-1", buffer)
+            .map(|mut sampler| sampler.draw_one().unwrap())
     };
-    assert_eq!(restore(&[1, 40, 2, 2, 0, 2, rejection, 33, 4, 5, 999]), Ok(33));
-    for stock in [
-        &[1, 40, 0, 1, 0, 0, zero][..],
-        &[1, 40, 0, 1, 0, 0, 62],
-        &[1, 40, 0, 0, 1, 0, heaviest],
-        &[1, 40, 0, 2, 0, 0, 1],
-        &[1, 40, 2, 0, 0, 2, 4, 4],
-        &[1, 40, 2, 0, 0, 2, 4, rejection],
-        &[1, 40, 2, 0, 0, 3, 4, 5, 6],
-        &[1, 40, 0, 0, 0, 1, 4],
-        &[0, 40, 0, 1, 0, 0, 1],
-        &[2, 40, 0, 0, 0, 0],
-        &[1, u32::MAX, 0, 0, 0, 0],
-        &[[1, 40, 0, 0, 0, 0].as_slice(), &[9; 65]].concat(),
-        &[1, 40],
-    ] {
-        assert_eq!(restore(stock), Err(Damage::Impossible("stock-2")), "{stock:?}");
+    // The two halves of a count of picks, and then the proposals.
+    assert_eq!(restore(&[40, 0, 33, 4, 4]), Ok(33));
+    assert!(restore(&[u32::MAX, u32::MAX]).is_ok());
+    for buffer in [&[40, 0, weightless][..], &[40, 0, 1, past_the_end], &[1; 259], &[40]] {
+        assert_eq!(restore(buffer), Err(Damage::Impossible("buffer-1")), "{buffer:?}");
+    }
+}
+
+#[test]
+fn a_layout_must_list_each_positive_item_once() {
+    let mut sampler = Sampler::seeded(&[1.0; 70], 1).unwrap();
+    sampler.set_weight(69, 0.0).unwrap();
+    let restore = |layout: &[u32]| restore_with(sampler.fields(), "layout-2", layout).err();
+    // The one bucket's cap, and then its items.
+    let cap = u32::from_le_bytes(*sampler.fields().0["layout-2"].first_chunk().unwrap());
+    let most = Vec::from_iter([cap].into_iter().chain((1..69).rev()));
+    assert_eq!(restore(&[&most[..], &[0]].concat()), None);
+    for last in [&[][..], &[1], &[69], &[70], &[0, 0]] {
+        let layout = [&most[..], last].concat();
+        assert_eq!(restore(&layout), Some(Damage::Impossible("layout-2")), "{last:?}");
     }
 }
 

@@ -1,12 +1,20 @@
 //! The feature `serde`: copies go on alike, damage is refused, and released states stay readable.
 
 mod damage;
+#[path = "../common/oracle.rs"]
+#[allow(dead_code)]
+mod oracle;
+#[path = "../library/stats.rs"]
+#[allow(dead_code)]
+mod stats;
 mod subjects;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use tombola::{Sampler, WeightTable};
+use tombola::rand::SeedableRng;
+use tombola::{DefaultRng, GroupedSampler, Sampler, WeightTable};
 
+use crate::stats::{Law, ROUNDS, assert_law};
 use crate::subjects::{Subject, for_each_subject};
 
 #[test]
@@ -81,21 +89,26 @@ fn a_sampler_can_sit_in_any_struct_or_enum() {
     assert_eq!(copy.draw(9), sampler.draw(9));
 }
 
+/// Asserts that what was opened has all that was stored.
+fn assert_whole(what: &str, stored: &Value, opened: &impl Serialize) {
+    // These set only the next draws of the version that wrote them.
+    const PASSED_OVER: [&str; 3] = ["stock-1", "stock-2", "layout-1"];
+    let again = serde_json::to_value(opened).unwrap();
+    for (name, bytes) in stored["fields"].as_object().unwrap() {
+        if !PASSED_OVER.contains(&name.as_str()) {
+            assert_eq!(&again["fields"][name], bytes, "{name} of {what}");
+        }
+    }
+    assert_eq!(again["items"], stored["items"]);
+}
+
 /// The file holds each `Subject::used()` as format 1 first wrote it. Never write it again.
 #[test]
 fn format_1_opens_whole() {
     fn check<S: Subject>() {
         let stored: Value = serde_json::from_str(include_str!("format-1.json")).unwrap();
         let (stored, mut opened) = (&stored[S::KIND], S::deserialize(&stored[S::KIND]).unwrap());
-        let again = serde_json::to_value(&opened).unwrap();
-        for (name, bytes) in stored["fields"].as_object().unwrap() {
-            // It held only the next draws of the version that wrote it.
-            if name == "stock-1" {
-                continue;
-            }
-            assert_eq!(&again["fields"][name], bytes, "{name} of {}", S::KIND);
-        }
-        assert_eq!(again["items"], stored["items"]);
+        assert_whole(S::KIND, stored, &opened);
         assert!(!opened.go_on(0).is_empty());
     }
     for_each_subject!(check);
@@ -103,4 +116,72 @@ fn format_1_opens_whole() {
     let stored: Value = serde_json::from_str(include_str!("format-1.json")).unwrap();
     let table = Sampler::deserialize(&stored["Sampler"]).unwrap().table().clone();
     assert_eq!([0, 1, 5, 60].map(|item| table.weight(item).unwrap()), [50.0, 0.5, 5e-324, 0.3]);
+}
+
+/// Version 0.2.0 wrote the file. Never write it again.
+fn stored_by_0_2_0(name: &str) -> Value {
+    serde_json::from_str::<Value>(include_str!("version-0.2.0.json")).unwrap()[name].take()
+}
+
+fn harmonic(len: u32) -> Vec<f64> {
+    (1..=len).map(|rank| 1.0 / f64::from(rank)).collect()
+}
+
+fn harmonic_updated(len: u32) -> Vec<f64> {
+    let mut weights = harmonic(len);
+    weights[0] = 5.0;
+    weights[5] = 5e-324;
+    weights[7] = 0.0;
+    weights.push(0.3);
+    weights
+}
+
+#[test]
+fn tables_and_samplers_of_0_2_0_open_whole_and_follow_the_law() {
+    let rng = &mut DefaultRng::seed_from_u64(1);
+    for (kind, weights) in [
+        ("small", harmonic(10)),
+        ("large", harmonic(100)),
+        ("small updated", harmonic_updated(10)),
+        ("large updated", harmonic_updated(100)),
+    ] {
+        let law: Law<Vec<usize>> = oracle::distinct(&weights, 2);
+        let stored = stored_by_0_2_0(&format!("{kind} table"));
+        let table = WeightTable::deserialize(&stored).unwrap();
+        assert_whole(kind, &stored, &table);
+        assert_eq!(table.weights(), weights);
+        assert_law(kind, &law, ROUNDS / 4, || table.draw(2, rng).unwrap());
+
+        // One that is in use was stored with proposals that it had made ahead.
+        for name in [format!("{kind} sampler"), format!("{kind} sampler in use")] {
+            let stored = stored_by_0_2_0(&name);
+            let mut sampler = Sampler::deserialize(&stored).unwrap();
+            assert_whole(&name, &stored, &sampler);
+            assert_eq!(sampler.table().weights(), weights);
+            assert_law(&name, &law, ROUNDS / 4, || sampler.draw(2).unwrap());
+            assert_eq!(sampler.push(1e30), sampler.draw_one());
+        }
+    }
+}
+
+#[test]
+fn groups_of_0_2_0_open_whole_and_follow_the_law() {
+    let stored = stored_by_0_2_0("groups");
+    let mut groups = GroupedSampler::deserialize(&stored).unwrap();
+    assert_whole("groups", &stored, &groups);
+    let law = oracle::distinct(&harmonic(10), 2);
+    assert_law("groups", &law, ROUNDS / 4, || groups.draw(0, 2).unwrap());
+}
+
+/// Only a large table has a layout to store.
+#[test]
+fn a_copy_of_a_large_updated_table_gives_the_very_same_draws() {
+    let mut table = WeightTable::new(&harmonic(60)).unwrap();
+    for step in 0..200 {
+        table.push(1.0 / f64::from(1 + step % 9)).unwrap();
+        table.set_weight(step as usize * 7 % table.len(), f64::from(step % 5)).unwrap();
+        let copy = WeightTable::deserialize(serde_json::to_value(&table).unwrap()).unwrap();
+        let draw = |table: &WeightTable| table.draw(30, &mut DefaultRng::seed_from_u64(1)).unwrap();
+        assert_eq!(draw(&copy), draw(&table), "step {step}");
+    }
 }
