@@ -1,13 +1,16 @@
 //! Seeded output is fixed within a version, with or without the feature `parallel`. A change to
 //! pinned.txt needs a line in the changelog. The Python tests read the same file.
+//!
+//! `TOMBOLA_REPIN=1 cargo test --test stability` writes it anew.
 
 use std::fmt::Write;
 
-use rand::SeedableRng;
+use rand::{RngExt, SeedableRng};
+use tombola::internal::use_portable_kernel;
 use tombola::stream::{ProportionalReservoir, ReplacementReservoir, Reservoir};
 use tombola::{
-    DefaultRng, GroupedSampler, ProportionalSampler, Result, Sampler, SubsetSampler, draw_once,
-    draw_rows, draw_rows_from_logs,
+    DefaultRng, GroupedSampler, ProportionalSampler, Result, Sampler, SubsetSampler, WeightTable,
+    downsample, draw_once, draw_rows, draw_rows_from_logs,
 };
 
 fn outputs() -> Result<String> {
@@ -64,6 +67,39 @@ fn outputs() -> Result<String> {
         sampler.table().inclusion_probabilities(3)?.into_iter().skip(500).take(2).map(f64::to_bits);
     pin("bits of odds", &Vec::from_iter(factors.chain(odds).map(|bits| bits as u32 as usize)));
 
+    let rng = &mut DefaultRng::seed_from_u64(42);
+    let rising = Vec::from_iter((0..300_000).map(f64::from));
+    for (name, weights) in [
+        ("small table", &weights[9..61]),
+        ("steep small table", &ladder[..40]),
+        ("steep table", &weights[..]),
+        ("flat table", &rising[..1000]),
+        ("large table", &rising[..]),
+    ] {
+        let mut table = WeightTable::new(weights)?;
+        for state in ["", ", updated"] {
+            let picks = [
+                table.draw(3, rng)?,
+                table.draw(30, rng)?.split_off(27),
+                table.draw_excluding(5, &[0, 2], rng)?.split_off(3),
+                table.draw_with_replacement(50, rng)?.split_off(48),
+                vec![table.draw_one(rng)?, rng.sample(table.distribution()?)],
+            ];
+            pin(&format!("{name}{state}"), &picks.concat());
+            table.set_weight(1, weights[3])?;
+        }
+    }
+    for (len, k) in [(40, 1), (40, 20), (1000, 400), (9000, 1), (9000, 400)] {
+        pin(&format!("once, {k} of {len}"), &draw_once(&rising[..len], k, rng)?[k - k.min(3)..]);
+    }
+    let mut sampler = Sampler::seeded(&weights, 42)?;
+    pin("many, excluding", &sampler.draw_many_excluding(3, &[0, 1, 2, 0], &[0, 3, 3, 4])?);
+    for (each, k) in [(3, 10), (500, 40), (500, 2000), (1 << 24, 1 << 25)] {
+        let counts = downsample(&[each, 0, 2 * each, 5 * each, 1], k, rng)?;
+        let counts = Vec::from_iter(counts.into_iter().map(|count| count as usize));
+        pin(&format!("downsample to {k}"), &counts);
+    }
+
     let mut distinct = Reservoir::seeded(5, 42);
     let mut replacing = ReplacementReservoir::seeded(5, 42);
     let mut proportional = ProportionalReservoir::seeded(5, 42);
@@ -79,7 +115,13 @@ fn outputs() -> Result<String> {
 }
 
 #[test]
-fn seeded_output_is_as_pinned() {
+fn seeded_output_is_as_pinned_on_both_kernels() {
     let found = outputs().unwrap();
+    use_portable_kernel(true);
+    assert_eq!(outputs().unwrap(), found, "the portable kernel differs");
+    if std::env::var_os("TOMBOLA_REPIN").is_some() {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/pinned.txt");
+        return std::fs::write(path, found).unwrap();
+    }
     assert!(found.lines().eq(include_str!("pinned.txt").lines()), "it is now:\n{found}<end>");
 }
