@@ -1,7 +1,7 @@
 //! Histories of calls on every sampler, checked against a plain vector.
 //!
-//! Each history is played twice, and must give the same picks. The second time, a `Sampler` draws
-//! with the portable kernel, and takes detours: it is cloned, restored, or refused a call again.
+//! Each history is played twice, and must give the same picks. The second time, the portable
+//! kernel draws, and a sampler or table takes detours: it is cloned, restored, or refused a call again.
 
 #![no_main]
 
@@ -16,14 +16,17 @@ mod play;
 mod rounds;
 mod sampler;
 mod streams;
+mod table;
 mod words;
 
 use libfuzzer_sys::fuzz_target;
+use tombola::internal::use_portable_kernel;
 
 use crate::play::Play;
 
 fuzz_target!(|input: &[u8]| {
     let [first, second] = [false, true].map(|is_second| {
+        use_portable_kernel(is_second);
         let mut play = Play::new(input, is_second);
         history(&mut play);
         play.picks
@@ -34,7 +37,7 @@ fuzz_target!(|input: &[u8]| {
 
 /// Here and below, `None` means that the input or the allowance of work has run out.
 fn history(play: &mut Play) -> Option<()> {
-    match play.input.byte() % 18 {
+    match play.input.byte() % 21 {
         0..=4 => sampler::seeded(play),
         5..=7 => sampler::with_rng(play),
         8 => groups::seeded(play),
@@ -46,6 +49,7 @@ fn history(play: &mut Play) -> Option<()> {
         14 => designs::proportional(play),
         15 => counts::history(play),
         16 => rounds::history(play),
+        17..=19 => table::history(play),
         _ => baselines::history(play),
     }
 }

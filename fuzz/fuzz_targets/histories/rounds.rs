@@ -2,7 +2,7 @@
 
 use std::sync::atomic::AtomicBool;
 
-use tombola::internal::{Exclusions, draw_many_excluding_until, use_portable_kernel};
+use tombola::internal::{Exclusions, draw_many_excluding_until};
 use tombola::{Error, Result, Sampler};
 
 use crate::model::{Ask, Model};
@@ -11,9 +11,6 @@ use crate::play::Play;
 pub fn history(play: &mut Play) -> Option<()> {
     let mut model = Model::new(play.weights()?);
     let mut sampler = Sampler::seeded(&model.weights, play.input.byte().into()).unwrap();
-    if play.is_second {
-        use_portable_kernel(&mut sampler);
-    }
     loop {
         match play.next_call()? % 8 {
             0 if model.len() > 0 => {
@@ -30,7 +27,7 @@ pub fn history(play: &mut Play) -> Option<()> {
 }
 
 /// Runs of items, which may overlap. Now and then the last is out of range.
-fn list(play: &mut Play, len: usize) -> Option<Vec<usize>> {
+pub fn list(play: &mut Play, len: usize) -> Option<Vec<usize>> {
     let mut list = Vec::new();
     for _ in 0..play.input.up_to(2) {
         let first = play.input.up_to(len);
@@ -50,7 +47,12 @@ fn draw(
     ask: Ask,
 ) -> Result<Vec<usize>> {
     let stop = AtomicBool::new(false);
-    let mut call = || draw_many_excluding_until(sampler, exclusions, ask.k, ask.replace, &stop);
+    let mut call = || match exclusions {
+        Exclusions::PerRound { excluded, offsets } if !ask.replace => {
+            sampler.draw_many_excluding(ask.k, excluded, offsets)
+        }
+        _ => draw_many_excluding_until(sampler, exclusions, ask.k, ask.replace, &stop),
+    };
     match call() {
         Err(_) if play.is_second => call(),
         outcome => outcome,

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
-use tombola::internal::{Save, draw_with_replacement_excluding, forbid_guide, use_portable_kernel};
+use tombola::internal::{Save, draw_with_replacement_excluding};
 use tombola::rand::{Rng, RngExt};
 use tombola::{Result, Sampler, WeightTable};
 
@@ -35,7 +35,7 @@ pub fn seeded(play: &mut Play) -> Option<()> {
     let sampler = Sampler::from_table(table, play.input.byte().into());
     let mut history = History { sampler, model, latest: Vec::new() };
     loop {
-        let call = history.next_call(play)?;
+        let call = play.next_call()?;
         let History { sampler, model, .. } = &mut history;
         match call {
             0..4 => {
@@ -61,18 +61,15 @@ pub fn seeded(play: &mut Play) -> Option<()> {
 
 pub fn with_rng(play: &mut Play) -> Option<()> {
     let model = Model::new(play.weights()?);
-    let mut sampler = Sampler::with_rng(&model.weights, play.words.clone()).unwrap();
-    if play.input.byte() >= 224 {
-        forbid_guide(&mut sampler);
-    }
+    let sampler = Sampler::with_rng(&model.weights, play.words.clone()).unwrap();
     let mut history = History { sampler, model, latest: Vec::new() };
     loop {
-        let call = history.next_call(play)?;
+        let call = play.next_call()?;
         history.step(play, call)?;
     }
 }
 
-/// Only a sampler's own generator fills its stocks, so this puts the input's words into that one.
+/// Only a sampler's own generator fills its buffer, so this puts the input's words into that one.
 fn steer(play: &mut Play, sampler: &mut Sampler) {
     let mut fields = sampler.fields();
     let (state, _) = fields.0.get_mut("generator").unwrap().as_chunks_mut();
@@ -87,13 +84,6 @@ fn steer(play: &mut Play, sampler: &mut Sampler) {
 }
 
 impl<R: Rng + Clone> History<R> {
-    fn next_call(&mut self, play: &mut Play) -> Option<u8> {
-        if play.is_second {
-            use_portable_kernel(&mut self.sampler);
-        }
-        play.next_call()
-    }
-
     /// A refusal must change nothing, so the second play has each one twice.
     fn call<T>(
         &mut self,
