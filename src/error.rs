@@ -54,7 +54,8 @@ pub enum Error {
         /// The number of picks asked for.
         requested: u64,
     },
-    /// An output or a table cannot be allocated.
+    /// An output, a table, or memory to work in cannot be allocated. The weights are as they were, but
+    /// a draw that had begun may have advanced its generator.
     OutOfMemory {
         /// The number of values that needed room.
         values: u128,
@@ -332,6 +333,13 @@ pub(crate) fn check_stop(stop: &AtomicBool) -> Result<()> {
 pub(crate) fn reserve<T>(values: &mut Vec<T>, more: usize) -> Result<()> {
     let wanted = values.len() as u128 + more as u128;
     values.try_reserve_exact(more).map_err(|_| Error::OutOfMemory { values: wanted })
+}
+
+/// `Vec::reserve`, with an error in place of an abort.
+#[inline]
+pub(crate) fn grow<T>(values: &mut Vec<T>, more: usize) -> Result<()> {
+    let wanted = values.len() as u128 + more as u128;
+    values.try_reserve(more).map_err(|_| Error::OutOfMemory { values: wanted })
 }
 
 /// `Vec::push`, with an error in place of an abort.

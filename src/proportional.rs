@@ -100,7 +100,7 @@ impl<R: Rng> ProportionalSampler<R> {
         Ok(Self { line: Arc::new(Line { weights, probabilities, ends, firsts }), rng, key })
     }
 
-    /// The `k` indices of one sample, in increasing order.
+    /// The `k` indices of one sample, in increasing order. Like a `Vec`, it aborts if memory runs out.
     pub fn draw(&mut self) -> Vec<usize> {
         self.fill(Vec::with_capacity(self.line.firsts.len() - 1))
     }
@@ -154,10 +154,10 @@ impl Save for ProportionalSampler {
     const KIND: &str = "ProportionalSampler";
     type Item = ();
 
-    fn fields(&self) -> Fields {
+    fn try_fields(&self) -> Result<Fields> {
         let Self { line, rng, key } = self;
-        let fields = Fields::default().with("weights", line.weights.iter().copied());
-        fields.with("k", [sample_size(self)]).with_part(key).with_part(rng)
+        let fields = Fields::default().with("weights", line.weights.iter().copied())?;
+        fields.with("k", [sample_size(self)])?.with_part(key)?.with_part(rng)
     }
 
     fn restore(fields: &Fields, items: Vec<()>) -> Result<Self, Damage> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rand::Rng;
 
 use crate::draw::accepts;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, grow, push};
 use crate::machine::prefetch;
 use crate::random::real::exponential;
 use crate::random::{DefaultRng, Key};
@@ -83,7 +83,14 @@ impl<R: Rng> SubsetSampler<R> {
     }
 
     /// The indices of one subset, in no particular order.
+    ///
+    /// # Panics
+    /// Memory runs out.
     pub fn draw(&mut self) -> Vec<usize> {
+        self.try_draw().expect("there is memory for the subset")
+    }
+
+    fn try_draw(&mut self) -> Result<Vec<usize>> {
         let mut subset = Vec::new();
         // Slots with their caps. Gathering them before judging them overlaps the cache misses.
         let mut candidates = Vec::with_capacity(FIRST_CANDIDATES);
@@ -91,6 +98,7 @@ impl<R: Rng> SubsetSampler<R> {
         for (bucket, &rate) in self.table.buckets().iter().zip(&*self.rates) {
             let mut slots = bucket.slots;
             if bucket.exponent == EXPONENT_OF_ONE {
+                grow(&mut subset, slots.len())?;
                 subset.extend(slots.iter().map(|slot| slot.item() as usize));
                 continue;
             }
@@ -98,7 +106,7 @@ impl<R: Rng> SubsetSampler<R> {
                 slots.get((wait / rate) as usize..).and_then(<[_]>::split_first)
             {
                 prefetch(slot);
-                candidates.push((slot, bucket.cap));
+                push(&mut candidates, (slot, bucket.cap))?;
                 slots = later;
                 wait = exponential(&mut self.rng);
             }
@@ -107,14 +115,14 @@ impl<R: Rng> SubsetSampler<R> {
                 wait = (wait - slots.len() as f64 * rate).max(f64::MIN_POSITIVE);
             }
         }
-        subset.reserve(candidates.len());
+        grow(&mut subset, candidates.len())?;
         for (&slot, cap) in candidates {
             let coin = self.rng.next_u32() as u16;
             if accepts(slot, cap, coin, self.table.weights(), &mut self.rng) {
                 subset.push(slot.item() as usize);
             }
         }
-        subset
+        Ok(subset)
     }
 }
 
@@ -132,6 +140,12 @@ impl<R> SubsetSampler<R> {
     }
 }
 
+/// Its `draw`, with an error in place of a panic if memory runs out. That leaves its generator as it was.
+pub fn draw_subset(sampler: &mut SubsetSampler) -> Result<Vec<usize>> {
+    let before = sampler.rng.clone();
+    sampler.try_draw().inspect_err(|_| sampler.rng = before)
+}
+
 /// The expected size of a subset.
 pub fn mean_size(sampler: &SubsetSampler) -> f64 {
     sampler.table.total()
@@ -141,10 +155,10 @@ impl Save for SubsetSampler {
     const KIND: &str = "SubsetSampler";
     type Item = ();
 
-    fn fields(&self) -> Fields {
+    fn try_fields(&self) -> Result<Fields> {
         let Self { table, rates: _, rng, key } = self;
         let probabilities = table.weights().iter().copied();
-        Fields::default().with("probabilities", probabilities).with_part(key).with_part(rng)
+        Fields::default().with("probabilities", probabilities)?.with_part(key)?.with_part(rng)
     }
 
     fn restore(fields: &Fields, items: Vec<()>) -> Result<Self, Damage> {

@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use numpy::{Element, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use numpy::{Element, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use tombola::rand::SeedableRng;
 use tombola::{DefaultRng, Error, Weight, internal};
@@ -10,7 +10,7 @@ use tombola::{DefaultRng, Error, Weight, internal};
 use crate::calls;
 use crate::saving::{self, Saved, Stored};
 use crate::shared::Shared;
-use crate::{Indices, indices, to_python};
+use crate::{Indices, indices, memory, to_python};
 
 #[pyclass(frozen, module = "tombola._native")]
 pub struct GroupedSampler(pub Shared<tombola::GroupedSampler>);
@@ -24,7 +24,7 @@ impl GroupedSampler {
         offsets: PyReadonlyArray1<'_, usize>,
         seed: u64,
     ) -> PyResult<Self> {
-        let (weights, offsets) = (calls::copy(py, &weights)?, offsets.to_vec()?);
+        let (weights, offsets) = (calls::copy(py, &weights)?, memory::to_vec(&offsets)?);
         let work = weights.len() + offsets.len();
         let sampler = calls::run(py, work, move |_| {
             tombola::GroupedSampler::seeded(&weights, &offsets, seed)
@@ -63,9 +63,10 @@ impl GroupedSampler {
         replace: bool,
     ) -> PyResult<(Indices<'py>, Indices<'py>)> {
         let sizes = sizes.as_slice()?.iter().copied().cycle();
-        let entries: Vec<_> = groups.as_slice()?.iter().copied().zip(sizes).collect();
+        let entries = groups.as_slice()?.iter().copied().zip(sizes);
+        let entries = memory::collect(entries).map_err(to_python)?;
         let work = entries.iter().fold(entries.len(), |work, entry| work.saturating_add(entry.1));
-        let (picks, offsets) = self.0.call(py, work, move |sampler, _| match replace {
+        let (picks, offsets) = self.0.call_or_undo(py, work, move |sampler, _| match replace {
             true => sampler.draw_each_with_replacement(&entries),
             false => sampler.draw_each(&entries),
         })?;
@@ -81,7 +82,7 @@ impl GroupedSampler {
     }
 
     fn save(&self, py: Python<'_>) -> PyResult<Saved> {
-        Ok(saving::save(py, self.0.with(py, |sampler| sampler.clone())?))
+        saving::save(py, self.0.with(py, |sampler| sampler.clone())?)
     }
 
     #[staticmethod]

@@ -9,11 +9,11 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::time::Duration;
 
-use numpy::{Element, PyReadonlyArray1};
-use pyo3::exceptions::PyRuntimeError;
+use numpy::PyReadonlyArray1;
+use pyo3::exceptions::{PyMemoryError, PyRuntimeError};
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use tombola::{Error, internal};
+use tombola::internal;
 
 use crate::to_python;
 
@@ -31,26 +31,6 @@ pub fn copy(py: Python<'_>, weights: &PyReadonlyArray1<'_, f64>) -> PyResult<Vec
     by_size(py, weights.len(), || internal::copy_weights(weights)).map_err(to_python)
 }
 
-/// As [`copy`], for other values.
-pub fn to_vec<T: Element + Copy>(values: &PyReadonlyArray1<'_, T>) -> PyResult<Vec<T>> {
-    let values = values.as_slice()?;
-    let mut copy = with_room(values.len())?;
-    copy.extend_from_slice(values);
-    Ok(copy)
-}
-
-/// `Vec::with_capacity`, with an error in place of an abort.
-pub fn with_room<T>(len: usize) -> PyResult<Vec<T>> {
-    let mut values = Vec::new();
-    make_room(&mut values, len).map(|()| values)
-}
-
-/// `Vec::reserve`, with an error in place of an abort.
-pub fn make_room<T>(values: &mut Vec<T>, more: usize) -> PyResult<()> {
-    let wanted = values.len() as u128 + more as u128;
-    values.try_reserve(more).map_err(|_| to_python(Error::OutOfMemory { values: wanted }))
-}
-
 pub fn by_size<T: Send>(py: Python<'_>, work: usize, job: impl FnOnce() -> T + Send) -> T {
     if work < DETACHED_FROM { job() } else { py.detach(job) }
 }
@@ -66,7 +46,7 @@ pub fn run<T: Send + 'static>(
     }
     let (stop, (sender, mut receiver)) = (Arc::new(AtomicBool::new(false)), mpsc::channel());
     let (flag, process) = (Arc::clone(&stop), std::process::id());
-    std::thread::Builder::new().spawn(move || drop(sender.send(job(&flag))))?;
+    std::thread::Builder::new().spawn(move || drop(sender.send(job(&flag)))).map_err(no_thread)?;
     loop {
         let waiting = &mut receiver;
         let outcome = py.detach(move || waiting.recv_timeout(SIGNAL_INTERVAL));
@@ -83,6 +63,11 @@ pub fn run<T: Send + 'static>(
             }
         }
     }
+}
+
+/// The usual cause is that there is no room for the thread's stack.
+fn no_thread(error: impl std::fmt::Display) -> PyErr {
+    PyMemoryError::new_err(format!("cannot start a thread: {error}"))
 }
 
 /// Waits without detaching, so it is only for locks whose holders never detach or run Python code.
@@ -106,9 +91,7 @@ pub fn pool(_py: Python<'_>) -> PyResult<&'static ThreadPool> {
     match *known {
         Some((process, pool)) if process == std::process::id() => Ok(pool),
         _ => {
-            let pool = ThreadPoolBuilder::new()
-                .build()
-                .map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
+            let pool = ThreadPoolBuilder::new().build().map_err(no_thread)?;
             Ok(known.insert((std::process::id(), Box::leak(Box::new(pool)))).1)
         }
     }

@@ -15,8 +15,9 @@ use std::sync::{Arc, LazyLock};
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 use pyo3::{IntoPyObjectExt, ffi};
-use tombola::{Error, GroupedSampler, WeightTable, internal};
+use tombola::{GroupedSampler, WeightTable, internal};
 
+use crate::memory::collect;
 use crate::once::Once;
 use crate::refusal::Refusal;
 use crate::sampler::Live;
@@ -155,14 +156,6 @@ fn negative_index(index: i64) -> Refusal {
     Refusal::Index(format!("index {index} is out of range: indices count from 0"))
 }
 
-/// `Iterator::collect`, with an error in place of an abort.
-fn collect<T>(source: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
-    let (mut values, len) = (Vec::new(), source.len());
-    values.try_reserve_exact(len).map_err(|_| Error::OutOfMemory { values: len as u128 })?;
-    values.extend(source);
-    Ok(values)
-}
-
 impl Call<'_> {
     #[inline(always)]
     fn k(&self) -> Result<usize> {
@@ -199,7 +192,7 @@ impl Call<'_> {
             return Ok(Cow::Borrowed(unsafe { std::slice::from_raw_parts(first, self.len) }));
         }
         // SAFETY: the caller holds `len` floats there.
-        collect((0..self.len).map(|at| unsafe { first.add(at).read_unaligned() })).map(Cow::Owned)
+        Ok(collect((0..self.len).map(|at| unsafe { first.add(at).read_unaligned() }))?.into())
     }
 
     fn draw_excluding(&self) -> Result<Vec<usize>> {

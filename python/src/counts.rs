@@ -6,8 +6,8 @@ use pyo3::prelude::*;
 use tombola::rand::SeedableRng;
 use tombola::{DefaultRng, Error, internal};
 
-use crate::calls;
 use crate::refusal::{in_row, to_python};
+use crate::{calls, memory};
 
 /// A kind costs up to about as much as this many picks from a table.
 const KIND_WORK: usize = 4;
@@ -45,7 +45,7 @@ fn read<T: Element + Copy + Sync>(
 ) -> PyResult<Vec<u64>> {
     let py = values.py();
     let values = values.as_slice()?;
-    let mut counts = calls::with_room(values.len())?;
+    let mut counts = memory::with_room(values.len()).map_err(to_python)?;
     for stretch in values.chunks(STRETCH) {
         py.check_signals()?;
         let first = counts.len();
@@ -97,8 +97,8 @@ pub fn downsample_rows<'py>(
     refuse: Bound<'py, PyAny>,
 ) -> PyResult<Bound<'py, PyArray1<u64>>> {
     let counts = values.read(&refuse)?;
-    let offsets = calls::to_vec(&offsets)?;
-    let sizes = calls::to_vec(&sizes)?;
+    let offsets = memory::to_vec(&offsets)?;
+    let sizes = memory::to_vec(&sizes)?;
     internal::check_offsets(&offsets, counts.len()).map_err(to_python)?;
     let work = (counts.len() + offsets.len()) * KIND_WORK;
     let (mut counts, offsets, fault) = calls::run(py, work / 16, move |_| {

@@ -7,7 +7,7 @@ use tombola::internal;
 use crate::calls;
 use crate::saving::{self, Saved, Stored};
 use crate::shared::Shared;
-use crate::{Indices, indices};
+use crate::{Indices, indices, memory, to_python};
 
 /// A pick of either design costs about as much as this many from a `Sampler`.
 const PICK_WORK: usize = 8;
@@ -38,7 +38,10 @@ impl SubsetSampler {
     }
 
     fn draw<'py>(&self, py: Python<'py>) -> PyResult<Indices<'py>> {
-        Ok(indices(py, self.shared.call(py, self.work, |sampler, _| Ok(sampler.draw()))?))
+        Ok(indices(
+            py,
+            self.shared.call(py, self.work, |sampler, _| internal::draw_subset(sampler))?,
+        ))
     }
 
     fn fork(&self, py: Python<'_>, stream: u64) -> PyResult<Self> {
@@ -46,7 +49,7 @@ impl SubsetSampler {
     }
 
     fn save(&self, py: Python<'_>) -> PyResult<Saved> {
-        Ok(saving::save(py, self.shared.with(py, |sampler| sampler.clone())?))
+        saving::save(py, self.shared.with(py, |sampler| sampler.clone())?)
     }
 
     #[staticmethod]
@@ -91,7 +94,8 @@ impl ProportionalSampler {
     fn inclusion_probabilities<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray1<f64>>> {
         // Making an array can run Python code, which must not find the turn taken.
         let sampler = self.shared.with(py, |sampler| sampler.clone())?;
-        Ok(PyArray1::from_slice(py, sampler.inclusion_probabilities()))
+        let chances = memory::collect(sampler.inclusion_probabilities().iter().copied());
+        Ok(PyArray1::from_vec(py, chances.map_err(to_python)?))
     }
 
     fn fork(&self, py: Python<'_>, stream: u64) -> PyResult<Self> {
@@ -99,7 +103,7 @@ impl ProportionalSampler {
     }
 
     fn save(&self, py: Python<'_>) -> PyResult<Saved> {
-        Ok(saving::save(py, self.shared.with(py, |sampler| sampler.clone())?))
+        saving::save(py, self.shared.with(py, |sampler| sampler.clone())?)
     }
 
     #[staticmethod]

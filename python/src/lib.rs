@@ -8,6 +8,7 @@ mod compiled;
 mod counts;
 mod designs;
 mod lists;
+mod memory;
 mod once;
 mod refusal;
 mod reservoir;
@@ -33,6 +34,7 @@ mod _native {
     use numpy::PyReadonlyArray1;
     use pyo3::exceptions::PyMemoryError;
     use pyo3::prelude::*;
+    use pyo3::pybacked::PyBackedStr;
     use tombola::internal;
 
     use crate::{Indices, calls, indices, to_python};
@@ -67,7 +69,7 @@ mod _native {
     fn lottery<'py>(
         weights: PyReadonlyArray1<'py, f64>,
         k: usize,
-        seed: String,
+        seed: PyBackedStr,
     ) -> PyResult<Indices<'py>> {
         // An entrant and a hashed pick each cost up to about as much as this many picks from a table.
         const ITEM_WORK: usize = 16;

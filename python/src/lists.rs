@@ -4,7 +4,7 @@ use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{PyInt, PyList};
 
-use crate::calls;
+use crate::{memory, to_python};
 
 type Items<'py> = Bound<'py, PyArray1<usize>>;
 
@@ -18,14 +18,14 @@ pub fn join_lists<'py>(rows: &Bound<'py, PyList>) -> PyResult<Option<(Items<'py>
     for row in rows {
         let Ok(row) = row.cast_exact::<PyList>() else { return Ok(None) };
         py.check_signals()?;
-        calls::make_room(&mut items, row.len())?;
+        memory::make_room(&mut items, row.len()).map_err(to_python)?;
         for item in row {
             match item.cast_exact::<PyInt>().ok().and_then(|item| item.extract().ok()) {
                 Some(item) => items.push(item),
                 None => return Ok(None),
             }
         }
-        calls::make_room(&mut offsets, 1)?;
+        memory::make_room(&mut offsets, 1).map_err(to_python)?;
         offsets.push(items.len());
     }
     Ok(Some((PyArray1::from_vec(py, items), PyArray1::from_vec(py, offsets))))

@@ -1,13 +1,12 @@
 //! `draw_once`, for Python and for compiled code, which get the same draws from the same seed.
 
 use std::convert::Infallible;
-use std::sync::Arc;
 
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use tombola::rand::rngs::Xoshiro256PlusPlus;
 use tombola::rand::{Rng, SeedableRng, TryRng};
-use tombola::{DefaultRng, Result, Sampler, WeightTable, internal};
+use tombola::{DefaultRng, Result, internal};
 
 use crate::calls::{self, LONG_FROM};
 use crate::{Indices, indices, to_python};
@@ -24,30 +23,26 @@ pub struct Once {
 impl Once {
     /// `seed` is not called if the draw is refused.
     pub fn draw(self, values: &[f64], seed: impl Fn() -> u64) -> Result<Vec<usize>> {
-        if self.needs_table() {
-            let build = if self.logs { WeightTable::from_logs } else { WeightTable::new };
-            let table = Arc::new(build(values)?);
-            if table.positive_count() == 0 {
-                internal::check_enough(self.k, 0)?;
-            }
-            Sampler::from_table(table, seed()).draw_with_replacement(self.k)
-        } else if self.is_seed_random {
+        if self.is_seed_random {
             let mut lazy = Lazy { rng: None, seed };
-            let picks = self.scan(values, &mut lazy)?;
+            let picks = self.draw_with(values, &mut lazy)?;
             // A draw takes one word of the caller's generator, even if it needed none.
             lazy.rng();
             Ok(picks)
         } else {
-            self.scan(values, &mut DefaultRng::seed_from_u64(seed()))
+            self.draw_with(values, &mut DefaultRng::seed_from_u64(seed()))
         }
     }
 
-    fn needs_table(self) -> bool {
+    fn may_repeat(self) -> bool {
         self.replace && self.k > 1
     }
 
-    fn scan(self, values: &[f64], rng: &mut dyn Rng) -> Result<Vec<usize>> {
+    fn draw_with(self, values: &[f64], rng: &mut dyn Rng) -> Result<Vec<usize>> {
         match self.logs {
+            logs if self.may_repeat() => {
+                internal::draw_once_with_replacement(values, self.k, logs, rng)
+            }
             true => internal::draw_once_from_logs(values, self.k, rng),
             false => tombola::draw_once(values, self.k, rng),
         }
@@ -94,7 +89,7 @@ pub fn draw_once<'py>(
     // A pick of a race costs about as much as this many from a table.
     const PICK_WORK: usize = 64;
     let (py, once) = (values.py(), Once { k, replace, logs, is_seed_random });
-    let work = match once.needs_table() {
+    let work = match once.may_repeat() {
         true => k.saturating_add(values.len()?),
         false => k.saturating_mul(PICK_WORK),
     };

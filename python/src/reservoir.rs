@@ -8,14 +8,19 @@ use std::sync::Mutex;
 
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
+use pyo3::types::PyList;
 use pyo3::{PyTraverseError, PyVisit};
 use tombola::internal::{self, Save};
 
 use crate::calls::{lock, try_lock};
 use crate::saving::{self, Saved, Stored};
-use crate::to_python;
+use crate::{memory, to_python};
 
 type Core = tombola::stream::Reservoir<Item>;
+
+fn held(core: &Core) -> usize {
+    core.items().size_hint().0
+}
 
 thread_local! {
     /// Within `deferring_drops`, the objects that the core has let go of.
@@ -26,6 +31,10 @@ thread_local! {
 struct Item(Option<Py<PyAny>>);
 
 impl Item {
+    fn new(object: Py<PyAny>) -> Self {
+        Self(Some(object))
+    }
+
     fn object(&self, py: Python<'_>) -> Py<PyAny> {
         self.0.as_ref().map_or_else(|| py.None(), |object| object.clone_ref(py))
     }
@@ -51,6 +60,11 @@ fn deferring_drops<T>(job: impl FnOnce() -> T) -> T {
     result
 }
 
+/// Within `deferring_drops`, makes room for this many, since a drop has no way to fail.
+fn expect_drops(count: usize) -> tombola::Result<()> {
+    memory::with_room(count).map(|room| DROPPED.set(Some(room)))
+}
+
 #[pyclass(frozen, module = "tombola._native")]
 pub struct Reservoir(Mutex<Core>);
 
@@ -65,18 +79,24 @@ impl Reservoir {
     }
 
     fn push(&self, item: Py<PyAny>, weight: f64) -> PyResult<()> {
-        deferring_drops(|| lock(&self.0).push(Item(Some(item)), weight)).map_err(to_python)
+        deferring_drops(|| lock(&self.0).push(Item::new(item), weight)).map_err(to_python)
     }
 
-    fn check(&self, weights: PyReadonlyArray1<'_, f64>) -> PyResult<()> {
+    /// Checks the weights of items that are about to come, and makes room for those items.
+    fn prepare(&self, weights: PyReadonlyArray1<'_, f64>) -> PyResult<()> {
+        let weights = weights.as_slice()?;
         let first = internal::pushed(&lock(&self.0));
-        internal::check_weights(first, weights.as_slice()?).map_err(to_python)
+        internal::check_weights(first, weights).map_err(to_python)?;
+        let positive = weights.iter().filter(|&&weight| weight > 0.0).count();
+        internal::reserve_places(&mut lock(&self.0), positive).map_err(to_python)
     }
 
-    fn extend(&self, items: Vec<Py<PyAny>>, weights: PyReadonlyArray1<'_, f64>) -> PyResult<()> {
+    fn extend(&self, items: &Bound<'_, PyAny>, weights: PyReadonlyArray1<'_, f64>) -> PyResult<()> {
+        let items = memory::from_objects(items, Item::new)?;
         // Out here, so that what an error leaves of it is dropped after the lock.
-        let mut offers = items.into_iter().map(|item| Item(Some(item))).zip(weights.as_slice()?);
+        let mut offers = items.into_iter().zip(weights.as_slice()?);
         deferring_drops(|| {
+            expect_drops(offers.len())?;
             let mut core = lock(&self.0);
             offers.try_for_each(|(item, &weight)| core.push(item, weight))
         })
@@ -99,30 +119,36 @@ impl Reservoir {
             } else {
                 (theirs, ours) = (lock(&other.0), lock(&self.0));
             }
+            expect_drops(held(&ours).min(held(&theirs)))?;
             ours.merge(&mut theirs)
         })
         .map_err(to_python)
     }
 
-    fn items(&self, py: Python<'_>) -> PyResult<Vec<Py<PyAny>>> {
-        let core = lock(&self.0);
-        let items = internal::sample(&core).map_err(to_python)?;
-        Ok(items.into_iter().map(|item| item.object(py)).collect())
+    fn items<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        let objects = internal::sample(&lock(&self.0))
+            .and_then(|items| memory::collect(items.into_iter().map(|item| item.object(py))));
+        memory::to_list(py, objects.map_err(to_python)?)
     }
 
     fn __len__(&self) -> usize {
-        lock(&self.0).items().size_hint().0
+        held(&lock(&self.0))
     }
 
-    fn save(&self, py: Python<'_>) -> (Saved, Vec<Py<PyAny>>) {
+    fn save<'py>(&self, py: Python<'py>) -> PyResult<(Saved, Bound<'py, PyList>)> {
         let core = lock(&self.0);
-        (core.fields().0, core.items().map(|item| item.object(py)).collect())
+        let fields = core.try_fields().map_err(to_python)?;
+        let objects =
+            memory::collect(core.items().map(|item| item.object(py))).map_err(to_python)?;
+        // Making a list can run the garbage collector.
+        drop(core);
+        Ok((saving::to_saved(py, fields)?, memory::to_list(py, objects)?))
     }
 
     #[staticmethod]
-    fn restore(stored: Stored, items: Vec<Py<PyAny>>) -> PyResult<Self> {
-        let items = items.into_iter().map(|item| Item(Some(item))).collect();
-        let core = Core::restore(&saving::fields(stored), items).map_err(saving::refusal)?;
+    fn restore(stored: Stored, items: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let items = memory::from_objects(items, Item::new)?;
+        let core = Core::restore(&saving::fields(stored)?, items).map_err(saving::refusal)?;
         Ok(Self(Mutex::new(core)))
     }
 
@@ -133,6 +159,8 @@ impl Reservoir {
     }
 
     fn __clear__(&self) {
-        deferring_drops(|| *lock(&self.0) = Core::seeded(0, 0));
+        // The lock is released before the items are dropped.
+        let core = std::mem::replace(&mut *lock(&self.0), Core::seeded(0, 0));
+        drop(core);
     }
 }

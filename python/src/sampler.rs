@@ -8,7 +8,7 @@ use tombola::{Error, WeightTable, internal};
 use crate::calls::{self, LONG_FROM};
 use crate::saving::{self, Saved, Stored};
 use crate::shared::Shared;
-use crate::{Indices, indices, to_python};
+use crate::{Indices, indices, memory, to_python};
 
 type Floats<'py> = Bound<'py, PyArray1<f64>>;
 
@@ -85,6 +85,15 @@ impl Sampler {
         self.0.call(py, work, move |live, stop| job(&mut live.sampler, stop))
     }
 
+    fn call_or_undo<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        work: usize,
+        job: impl FnOnce(&mut tombola::Sampler, &AtomicBool) -> tombola::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        self.0.call_or_undo(py, work, move |live, stop| job(&mut live.sampler, stop))
+    }
+
     fn read<T: Send + 'static>(
         &self,
         py: Python<'_>,
@@ -147,7 +156,7 @@ impl Sampler {
         excluded: PyReadonlyArray1<'py, usize>,
         replace: bool,
     ) -> PyResult<Indices<'py>> {
-        let excluded = excluded.to_vec()?;
+        let excluded = memory::to_vec(&excluded)?;
         let work = k.saturating_add(excluded.len());
         let picks = self.call(py, work, move |sampler, _| match replace {
             true => internal::draw_with_replacement_excluding(sampler, k, &excluded),
@@ -173,7 +182,7 @@ impl Sampler {
     ) -> PyResult<Indices<'py>> {
         let pool = calls::pool(py)?;
         let work = rounds.saturating_mul(k);
-        let picks = self.call(py, work, move |sampler, stop| {
+        let picks = self.call_or_undo(py, work, move |sampler, stop| {
             calls::in_pool(pool, work, || {
                 internal::draw_many_until(sampler, rounds, k, replace, stop)
             })
@@ -191,12 +200,12 @@ impl Sampler {
         excluded: PyReadonlyArray1<'py, usize>,
         offsets: Option<PyReadonlyArray1<'py, usize>>,
     ) -> PyResult<Indices<'py>> {
-        let excluded = calls::to_vec(&excluded)?;
-        let offsets = offsets.as_ref().map(calls::to_vec).transpose()?;
+        let excluded = memory::to_vec(&excluded)?;
+        let offsets = offsets.as_ref().map(memory::to_vec).transpose()?;
         let readings = if offsets.is_some() { 1 } else { rounds.max(1) };
         let work = rounds.saturating_mul(k).saturating_add(readings.saturating_mul(excluded.len()));
         let pool = calls::pool(py)?;
-        let picks = self.call(py, work, move |sampler, stop| {
+        let picks = self.call_or_undo(py, work, move |sampler, stop| {
             let excluded = &excluded;
             let exclusions = match &offsets {
                 Some(offsets) => internal::Exclusions::PerRound { excluded, offsets },
@@ -213,12 +222,9 @@ impl Sampler {
         // A binomial and its share of the sort cost about as much as this many picks.
         const COUNT_WORK: usize = 16;
         let work = self.sizes(py)?.1.min(k as usize) * COUNT_WORK;
-        let (items, times) = self.call(py, work, move |sampler, _| {
-            Ok(sampler
-                .draw_counts(k)?
-                .into_iter()
-                .map(|(item, times)| (item, times as usize))
-                .unzip())
+        let (items, times) = self.call_or_undo(py, work, move |sampler, _| {
+            let counts = sampler.draw_counts(k)?;
+            memory::unzip(counts.into_iter().map(|(item, times)| (item, times as usize)))
         })?;
         Ok((indices(py, items), indices(py, times)))
     }
@@ -239,8 +245,8 @@ impl Sampler {
             {
                 internal::take_stream(&mut sampler, parent, round);
                 let drawn = internal::draw_with_log_times(&mut sampler, k)?;
-                picks.extend(drawn.0);
-                times.extend(drawn.1);
+                memory::extend(&mut picks, drawn.0)?;
+                memory::extend(&mut times, drawn.1)?;
             }
             Ok((picks, times))
         })?;
@@ -252,9 +258,10 @@ impl Sampler {
         py: Python<'py>,
         k: usize,
     ) -> PyResult<(Indices<'py>, Floats<'py>)> {
-        let (picks, factors) = self.call(py, k.saturating_mul(RACE_WORK), move |sampler, _| {
-            Ok(sampler.draw_with_factors(k)?.into_iter().unzip())
-        })?;
+        let (picks, factors) =
+            self.call_or_undo(py, k.saturating_mul(RACE_WORK), move |sampler, _| {
+                memory::unzip(sampler.draw_with_factors(k)?.into_iter())
+            })?;
         Ok((indices(py, picks), PyArray1::from_vec(py, factors)))
     }
 
@@ -287,7 +294,7 @@ impl Sampler {
         picks: PyReadonlyArray1<'_, usize>,
         in_order: bool,
     ) -> PyResult<f64> {
-        let picks = calls::to_vec(&picks)?;
+        let picks = memory::to_vec(&picks)?;
         let work = log_probability_work(picks.len(), in_order);
         self.read(py, work, move |table, stop| log_probability(table, &picks, in_order, stop))
     }
@@ -300,9 +307,9 @@ impl Sampler {
         rows: usize,
         in_order: bool,
     ) -> PyResult<Floats<'py>> {
-        let picks = calls::to_vec(&picks)?;
+        let picks = memory::to_vec(&picks)?;
         let k = picks.len() / rows.max(1);
-        let mut logs = calls::with_room(rows)?;
+        let mut logs = memory::with_room(rows).map_err(to_python)?;
         let work = rows.saturating_mul(log_probability_work(k, in_order));
         let logs = self.read(py, work, move |table, stop| {
             for row in (0..rows).take_while(|_| !stop.load(Ordering::Relaxed)) {
@@ -331,8 +338,8 @@ impl Sampler {
         items: PyReadonlyArray1<'_, usize>,
         weights: PyReadonlyArray1<'_, f64>,
     ) -> PyResult<()> {
-        let updates: Vec<_> =
-            items.as_slice()?.iter().copied().zip(weights.as_slice()?.iter().copied()).collect();
+        let updates = items.as_slice()?.iter().copied().zip(weights.as_slice()?.iter().copied());
+        let updates = memory::collect(updates).map_err(to_python)?;
         self.update(py, updates.len(), move |sampler| sampler.set_weights(&updates))
     }
 
@@ -368,9 +375,9 @@ impl Sampler {
         items: Option<PyReadonlyArray1<'py, usize>>,
         are_probabilities: bool,
     ) -> PyResult<Floats<'py>> {
-        let items = items.as_ref().map(calls::to_vec).transpose()?;
+        let items = items.as_ref().map(memory::to_vec).transpose()?;
         let work = if let Some(items) = &items { items.len() } else { self.sizes(py)?.0 };
-        let mut values = calls::with_room(work)?;
+        let mut values = memory::with_room(work).map_err(to_python)?;
         let values = self.read(py, work, move |table, _| {
             let probability = are_probabilities.then(|| probabilities(table));
             let value = |index| probability.as_ref().map_or(weight(table, index), |of| of(index));
@@ -393,7 +400,7 @@ impl Sampler {
     }
 
     fn save(&self, py: Python<'_>) -> PyResult<Saved> {
-        Ok(saving::save(py, self.0.with(py, |live| live.sampler.clone())?))
+        saving::save(py, self.0.with(py, |live| live.sampler.clone())?)
     }
 
     #[staticmethod]

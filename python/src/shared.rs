@@ -103,6 +103,20 @@ impl<S: Clone + Send + 'static> Shared<S> {
         result?.map_err(to_python)
     }
 
+    /// As [`call`](Self::call), for a draw that allocates after it has begun to use the generator.
+    /// If it fails, the sampler is put back as it was.
+    pub fn call_or_undo<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        work: usize,
+        job: impl FnOnce(&mut S, &AtomicBool) -> tombola::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        self.call(py, work, |sampler, stop| {
+            let before = sampler.clone();
+            job(sampler, stop).inspect_err(|_| *sampler = before)
+        })
+    }
+
     /// As [`calls::run`]. A long call works on a clone, so an interrupted one changes nothing.
     pub fn call<T: Send + 'static>(
         &self,

@@ -43,7 +43,7 @@ class Reservoir(Generic[T]):
         counted: Any = items if _kinds.is_sequence(items) else list(items)
         if len(counted) != len(values):
             raise ValueError(f"there are {len(counted)} items and {len(values)} weights")
-        self._native.check(values)
+        self._native.prepare(values)
         rest = iter(counted)
         for start in range(0, len(values), _BATCH):
             self._native.extend(list(islice(rest, _BATCH)), values[start : start + _BATCH])

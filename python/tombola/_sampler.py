@@ -138,8 +138,10 @@ class Sampler:
         """
         updates, drawn = self._native.updates(), np.empty(0, np.uintp)
         while size := self._native.next_piece(len(drawn)):
-            piece = self._native.draw_excluding(size, drawn, False)
-            drawn = np.concatenate([drawn, piece.view(np.uintp)])
+            # The room comes first, so that a lack of memory does not move the stream.
+            earlier, drawn = drawn, np.empty(len(drawn) + size, np.uintp)
+            piece = self._native.draw_excluding(size, earlier, False)
+            np.concatenate([earlier, piece.view(np.uintp)], out=drawn)
             for item in map(int, piece):
                 yield item
                 if self._native.updates() != updates:
@@ -269,7 +271,7 @@ def draw_once(
 ) -> Picks:
     """Return ``k`` indices with the law of `Sampler.draw`, from weights that are used once.
 
-    The law is right up to rounding. It builds a table only for several picks with ``replace``.
+    The law is right up to rounding. It chooses its method by the number of weights and ``k``.
 
     Args:
         weights: As for `Sampler`.

@@ -215,13 +215,13 @@ impl Save for GroupedSampler {
     const KIND: &str = "GroupedSampler";
     type Item = ();
 
-    fn fields(&self) -> Fields {
+    fn try_fields(&self) -> Result<Fields> {
         let Self { groups, rng, key, blocks: _ } = self;
         let ends = groups.all().iter().map(|&Group { first, len, .. }| (first + len) as usize);
         Fields::default()
-            .with("weights", groups.all().iter().flat_map(|&group| groups.weights_of(group)))
-            .with("offsets", std::iter::once(0).chain(ends))
-            .with_part(key)
+            .with("weights", groups.all().iter().flat_map(|&group| groups.weights_of(group)))?
+            .with("offsets", std::iter::once(0).chain(ends))?
+            .with_part(key)?
             .with_part(rng)
     }
 

@@ -32,7 +32,7 @@ pub use crate::sampler::{Exclusions, draw_many_excluding_until, draw_many_until,
 pub use crate::saved::{Damage, FORMAT, Fields, Save};
 pub use crate::stream::chao::Chao;
 pub use crate::stream::jumps::Leaders;
-pub use crate::stream::reservoir::{pushed, sample};
+pub use crate::stream::reservoir::{pushed, reserve_places, sample};
 pub use crate::stream::scale::{Linear, Logarithmic, Scale};
-pub use crate::subset::mean_size;
+pub use crate::subset::{draw_subset, mean_size};
 pub use crate::weight::{check_weights, to_vec as copy_weights};

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
 use super::STRETCH;
-use crate::error::{Result, check_stop, collect, reserve};
+use crate::error::{Result, check_stop, collect, grow, push, reserve};
 use crate::machine::{prefetch, run_tuned};
 use crate::table::WeightTable;
 use crate::table::buckets::Slot;
@@ -75,6 +75,7 @@ impl<'a> Field<'a> {
         let fraction = |weight: f64| Wide::new(weight).split().0;
         for bucket in table.buckets().iter() {
             let (slots, first) = (bucket.slots, runners.len());
+            grow(&mut runners, slots.len().min(CROWDED))?;
             let mut logs = Vec::new();
             if slots.len() > CROWDED {
                 reserve(&mut logs, slots.len())?;
@@ -94,7 +95,8 @@ impl<'a> Field<'a> {
                 runners.extend(slots.iter().map(alone));
             }
             let exponent = bucket.exponent - EXPONENT_OF_ONE;
-            teams.push(Team { exponent, runners: first..runners.len(), slots, heavier, logs });
+            let team = Team { exponent, runners: first..runners.len(), slots, heavier, logs };
+            push(&mut teams, team)?;
             heavier += slots.len();
         }
         Ok(Self { teams, runners, table, stop, basis })

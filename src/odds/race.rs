@@ -58,6 +58,7 @@ impl<'a> Race<'a> {
         let (field, k) = (self.field, self.k);
         // Whoever arrives before the start is all but sure to win.
         let (start, mut results) = (self.last_time_short_of(k)?, Vec::new());
+        reserve(&mut results, field.runners.len())?;
         for team in &field.teams {
             let (rate, runners) = (team.rate(time_at(start)), &field.runners[team.runners.clone()]);
             results.extend(runners.iter().map(|runner| State::at(rate * runner.fraction).arrived));

@@ -15,8 +15,8 @@ use crate::wide::{Sum, Wide};
 
 /// The weight that is left before each of these distinct picks, and after the last. It takes
 /// O(picks), and each has a small relative error.
-pub(crate) fn weights_left(table: &WeightTable, picks: &[usize]) -> Vec<Wide> {
-    weights_left_until(table, picks, &AtomicBool::new(false)).expect("only memory can run out")
+pub(crate) fn weights_left(table: &WeightTable, picks: &[usize]) -> Result<Vec<Wide>> {
+    weights_left_until(table, picks, &AtomicBool::new(false))
 }
 
 fn weights_left_until(

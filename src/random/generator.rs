@@ -6,12 +6,13 @@ use std::time::SystemTime;
 use rand::rngs::{ChaCha8Rng, SysRng};
 use rand::{Rng, SeedableRng, TryRng};
 
+use crate::error::Result;
 use crate::machine::Kernel;
 use crate::saved::{Damage, Fields, Part};
 
 /// The name of a random stream. Children are derived by ChaCha8, so that neighbouring seeds and
 /// stream numbers give unrelated streams.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Key(pub [u8; 32]);
 
 impl Key {
@@ -66,7 +67,7 @@ impl Key {
 }
 
 impl Part for Key {
-    fn save(&self, fields: Fields) -> Fields {
+    fn save(&self, fields: Fields) -> Result<Fields> {
         fields.with("key", self.0)
     }
 
@@ -118,7 +119,7 @@ impl DefaultRng {
 }
 
 impl Part for DefaultRng {
-    fn save(&self, fields: Fields) -> Fields {
+    fn save(&self, fields: Fields) -> Result<Fields> {
         fields.with("generator", self.state.into_iter().flatten())
     }
 

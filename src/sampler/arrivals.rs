@@ -4,7 +4,7 @@ use rand::Rng;
 
 use super::Sampler;
 use crate::draw::Buffer;
-use crate::error::Result;
+use crate::error::{Result, collect};
 use crate::odds::weights_left;
 use crate::random::real::exponential;
 use crate::wide::{Sum, Wide};
@@ -28,24 +28,24 @@ impl<R: Rng> Sampler<R> {
     /// ```
     pub fn draw_with_factors(&mut self, k: usize) -> Result<Vec<(usize, f64)>> {
         let picks = self.draw(k)?;
-        let next = self.arrival_times(&picks).nth(k);
+        let next = self.arrival_times(&picks)?.nth(k);
         let factor = |pick: usize| {
             let rate = next.map_or(f64::INFINITY, |time| {
                 (time * Wide::new(self.table.weights()[pick])).to_f64()
             });
             (pick, -1.0 / libm::expm1(-rate))
         };
-        Ok(picks.into_iter().map(factor).collect())
+        collect(picks.into_iter().map(factor))
     }
 
     /// The times of these picks, and of the next if any item is left.
-    fn arrival_times(&mut self, picks: &[usize]) -> impl Iterator<Item = Wide> {
+    fn arrival_times(&mut self, picks: &[usize]) -> Result<impl Iterator<Item = Wide>> {
         let left =
-            weights_left(&self.table, picks).into_iter().take_while(|&left| left > Wide::ZERO);
-        left.scan(Sum::ZERO, |time, left| {
+            weights_left(&self.table, picks)?.into_iter().take_while(|&left| left > Wide::ZERO);
+        Ok(left.scan(Sum::ZERO, |time, left| {
             time.add(Wide::new(exponential(&mut self.rng)) / left);
             Some(time.value())
-        })
+        }))
     }
 }
 
@@ -59,6 +59,6 @@ pub fn take_stream(sampler: &mut Sampler, parent: &Sampler, stream: u64) {
 /// a draw from their union.
 pub fn draw_with_log_times(sampler: &mut Sampler, k: usize) -> Result<(Vec<usize>, Vec<f64>)> {
     let picks = sampler.draw(k)?;
-    let times = sampler.arrival_times(&picks).take(k).map(Wide::ln).collect();
+    let times = collect(sampler.arrival_times(&picks)?.take(k).map(Wide::ln))?;
     Ok((picks, times))
 }

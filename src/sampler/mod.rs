@@ -167,6 +167,9 @@ impl<R: Rng> Sampler<R> {
 
     /// All the positive items in draw order, lazily: taking j of them costs expected O(j).
     ///
+    /// # Panics
+    /// The iterator panics if memory runs out. [`draw`](Self::draw) gives an error instead.
+    ///
     /// ```
     /// let mut sampler = tombola::Sampler::seeded(&[9.0, 1.0, 4.0, 2.0], 1)?;
     /// let first_odd = sampler.shuffled().find(|index| index % 2 == 1);
@@ -248,9 +251,9 @@ impl Save for Sampler {
     const KIND: &str = "Sampler";
     type Item = ();
 
-    fn fields(&self) -> Fields {
+    fn try_fields(&self) -> Result<Fields> {
         let Self { table, rng, key, buffer } = self;
-        let fields = table.fields().with_part(key).with_part(rng);
+        let fields = table.try_fields()?.with_part(key)?.with_part(rng)?;
         fields.with(BUFFER_FIELD, buffer.iter().flat_map(Buffer::save))
     }
 

@@ -5,6 +5,7 @@ use std::iter::FusedIterator;
 use rand::Rng;
 
 use super::Sampler;
+use crate::error::reserve;
 use crate::random::DefaultRng;
 
 /// The size of the piece that follows `drawn` of `positive` items. It is three times all before it,
@@ -37,7 +38,8 @@ impl<R: Rng> Iterator for Shuffled<'_, R> {
     fn next(&mut self) -> Option<usize> {
         if self.given == self.drawn.len() && self.len() > 0 {
             let size = next_piece(self.given, self.sampler.table.positive_count());
-            let piece = self.sampler.draw_excluding(size, &self.drawn);
+            let piece = reserve(&mut self.drawn, size)
+                .and_then(|()| self.sampler.draw_excluding(size, &self.drawn));
             self.drawn.extend(piece.expect("only a lack of memory can refuse this draw"));
         }
         let item = *self.drawn.get(self.given)?;

@@ -8,10 +8,11 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{DeserializeSeed, Error, MapAccess, SeqAccess, Visitor};
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, ser};
 
 use super::{FORMAT, Fields, Save, require};
-use crate::error::push;
+use crate::error::{collect, copy, push, reserve};
+use crate::machine::zeroed;
 
 #[derive(Serialize, Deserialize)]
 struct Checkpoint<T> {
@@ -27,10 +28,10 @@ pub(crate) fn write<T: Save, S: Serializer>(value: &T, to: S) -> Result<S::Ok, S
 where
     T::Item: Serialize,
 {
-    let fields = value.fields();
+    let fields = value.try_fields().map_err(ser::Error::custom)?;
     let checksum = checksum(&fields);
     let fields = fields.0.into_iter().map(|(name, bytes)| (name, Bytes(bytes))).collect();
-    let items = value.items().collect();
+    let items = collect(value.items()).map_err(ser::Error::custom)?;
     Checkpoint { format: Format(FORMAT), kind: T::KIND.into(), fields, checksum, items }
         .serialize(to)
 }
@@ -158,7 +159,9 @@ struct Bytes(Vec<u8>);
 impl Serialize for Bytes {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         if to.is_human_readable() {
-            to.serialize_str(&BASE64_STANDARD.encode(&self.0))
+            let mut text = zeroed(self.0.len().div_ceil(3) * 4).map_err(ser::Error::custom)?;
+            BASE64_STANDARD.encode_slice(&self.0, &mut text).map_err(ser::Error::custom)?;
+            to.serialize_str(str::from_utf8(&text).map_err(ser::Error::custom)?)
         } else {
             to.serialize_bytes(&self.0)
         }
@@ -187,11 +190,14 @@ impl Visitor<'_> for BytesVisitor {
 
     fn visit_str<E: Error>(self, text: &str) -> Result<Bytes, E> {
         let damaged = |error| E::custom(format!("the saved state is damaged: {error}"));
-        BASE64_STANDARD.decode(text).map(Bytes).map_err(damaged)
+        let mut bytes = Vec::new();
+        reserve(&mut bytes, base64::decoded_len_estimate(text.len())).map_err(E::custom)?;
+        BASE64_STANDARD.decode_vec(text, &mut bytes).map_err(damaged)?;
+        Ok(Bytes(bytes))
     }
 
     fn visit_bytes<E: Error>(self, bytes: &[u8]) -> Result<Bytes, E> {
-        Ok(Bytes(bytes.to_vec()))
+        copy(bytes).map(Bytes).map_err(E::custom)
     }
 
     fn visit_byte_buf<E: Error>(self, bytes: Vec<u8>) -> Result<Bytes, E> {

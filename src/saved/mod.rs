@@ -9,7 +9,7 @@ pub(crate) mod checkpoint;
 use std::collections::BTreeMap;
 use std::fmt;
 
-use crate::error::{Error, reserve};
+use crate::error::{Error, Result, grow, reserve};
 
 /// The version of the saved forms.
 pub const FORMAT: u32 = 1;
@@ -23,7 +23,12 @@ pub trait Save: Sized {
     type Item;
 
     /// All of its state but the items. Take `self` apart, so that a new field cannot be missed.
-    fn fields(&self) -> Fields;
+    fn try_fields(&self) -> Result<Fields>;
+
+    /// The same, for tests. It panics if memory runs out.
+    fn fields(&self) -> Fields {
+        self.try_fields().expect("there is memory for the fields")
+    }
 
     /// The items, in the order that the fields refer to.
     fn items(&self) -> impl Iterator<Item = &Self::Item> {
@@ -41,7 +46,7 @@ pub trait Save: Sized {
 
 /// A part of several types' saved forms.
 pub(crate) trait Part: Sized {
-    fn save(&self, fields: Fields) -> Fields;
+    fn save(&self, fields: Fields) -> Result<Fields>;
     fn restore(fields: &Fields) -> Result<Self, Damage>;
 }
 
@@ -107,15 +112,17 @@ impl Fields {
         mut self,
         name: &str,
         values: impl IntoIterator<Item = P>,
-    ) -> Self {
-        let values = values.into_iter();
-        let mut bytes = Vec::with_capacity(values.size_hint().0 * P::BYTES);
-        values.for_each(|value| value.write(&mut bytes));
+    ) -> Result<Self> {
+        let mut values = values.into_iter();
+        let mut bytes = Vec::new();
+        reserve(&mut bytes, values.size_hint().0.saturating_mul(P::BYTES))?;
+        values
+            .try_for_each(|value| grow(&mut bytes, P::BYTES).map(|()| value.write(&mut bytes)))?;
         self.0.insert(name.into(), bytes);
-        self
+        Ok(self)
     }
 
-    pub(crate) fn with_part(self, part: &impl Part) -> Self {
+    pub(crate) fn with_part(self, part: &impl Part) -> Result<Self> {
         part.save(self)
     }
 

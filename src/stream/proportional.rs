@@ -79,14 +79,14 @@ impl<T> Save for ProportionalReservoir<T> {
     const KIND: &str = "ProportionalReservoir";
     type Item = T;
 
-    fn fields(&self) -> Fields {
+    fn try_fields(&self) -> Result<Fields> {
         let Self { capacity, chao, demoted: _, pushed, rng } = self;
         let Chao { certain, others: _, others_weight } = chao;
         Fields::default()
-            .with("k", [*capacity])
-            .with("pushed", [*pushed])
-            .with("weights", certain.iter().map(Weighed::weight))
-            .with("total", others_weight.save())
+            .with("k", [*capacity])?
+            .with("pushed", [*pushed])?
+            .with("weights", certain.iter().map(Weighed::weight))?
+            .with("total", others_weight.save())?
             .with_part(rng)
     }
 

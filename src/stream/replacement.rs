@@ -115,15 +115,15 @@ impl<T> Save for ReplacementReservoir<T> {
     const KIND: &str = "ReplacementReservoir";
     type Item = T;
 
-    fn fields(&self) -> Fields {
+    fn try_fields(&self) -> Result<Fields> {
         let Self { capacity, picks: _, buffer, turnover, pushed, rng } = self;
         let Turnover { total, next_change } = *turnover;
         Fields::default()
-            .with("k", [*capacity])
-            .with("pushed", [*pushed])
-            .with("weights", buffer.iter().map(|entry| entry.1))
-            .with("total", total.save())
-            .with("next-change", total.times_unit(next_change).save())
+            .with("k", [*capacity])?
+            .with("pushed", [*pushed])?
+            .with("weights", buffer.iter().map(|entry| entry.1))?
+            .with("total", total.save())?
+            .with("next-change", total.times_unit(next_change).save())?
             .with_part(rng)
     }
 

@@ -1,12 +1,13 @@
 //! Distinct items from a stream, or from parts of one.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
+use std::hash::{BuildHasherDefault, DefaultHasher};
 
 use rand::Rng;
 
-use super::Keyed;
 use super::jumps::{Clock, Jump, Leaders};
 use super::scale::Linear;
+use super::{Keyed, reserve_heap};
 use crate::error::{Error, Result, collect, reserve};
 use crate::random::real::exponential;
 use crate::random::{DefaultRng, Key, Salted};
@@ -41,7 +42,16 @@ pub struct Reservoir<T, R = DefaultRng> {
     /// The parent of the forks' keys.
     key: Key,
     /// The random streams that went into the sample: its own, and those of merged parts.
-    sources: BTreeSet<Key>,
+    sources: Sources,
+}
+
+/// A hash set, since a `BTreeSet` cannot reserve its memory.
+type Sources = HashSet<Key, BuildHasherDefault<DefaultHasher>>;
+
+/// `HashSet::reserve`, with an error in place of an abort.
+fn reserve_sources(sources: &mut Sources, more: usize) -> Result<()> {
+    let values = sources.len() as u128 + more as u128;
+    sources.try_reserve(more).map_err(|_| Error::OutOfMemory { values })
 }
 
 impl<T> Reservoir<T> {
@@ -69,7 +79,7 @@ impl<T, R: Rng> Reservoir<T, R> {
     fn start(k: usize, key: Key, mut rng: R) -> Self {
         let (leaders, mut clock) = (Leaders::default(), Clock::new(exponential(&mut rng)));
         clock.set_deadline(leaders.deadline(k));
-        let (rng, sources) = (Salted { rng, salt: 0 }, BTreeSet::from([key]));
+        let (rng, sources) = (Salted { rng, salt: 0 }, Sources::from_iter([key]));
         Self { capacity: k, leaders, clock, pushed: 0, rng, key, sources }
     }
 
@@ -116,11 +126,16 @@ impl<T, R: Rng> Reservoir<T, R> {
         if !self.sources.is_disjoint(&other.sources) {
             return Err(Error::SharedRandomness);
         }
+        // The smaller set joins the larger, so that a fold is near-linear in either direction.
+        let is_ours_smaller = self.sources.len() < other.sources.len();
+        match is_ours_smaller {
+            true => reserve_sources(&mut other.sources, self.sources.len())?,
+            false => reserve_sources(&mut self.sources, other.sources.len())?,
+        }
         self.leaders.absorb(&mut other.leaders, ours)?;
         self.clock.set_deadline(self.leaders.deadline(ours));
         self.pushed = self.pushed.saturating_add(std::mem::take(&mut other.pushed));
-        // The smaller set joins the larger, so that a fold is near-linear in either direction.
-        if self.sources.len() < other.sources.len() {
+        if is_ours_smaller {
             std::mem::swap(&mut self.sources, &mut other.sources);
         }
         self.sources.extend(std::mem::take(&mut other.sources));
@@ -139,6 +154,8 @@ impl<T, R: Rng> Reservoir<T, R> {
     }
 
     /// The sample, in draw order. It is short if the stream had fewer than `k` positive items.
+    ///
+    /// It may move the items to a new `Vec`, and like a `Vec`, it aborts if memory runs out.
     pub fn into_vec(self) -> Vec<T> {
         self.leaders.into_vec()
     }
@@ -151,6 +168,17 @@ pub fn sample<T, R>(reservoir: &Reservoir<T, R>) -> Result<Vec<&T>> {
     collect(held.into_iter().map(|held| &held.item))
 }
 
+/// Makes room, so that no push of the next `positive` items of positive weight runs out of memory.
+pub fn reserve_places<T, R>(reservoir: &mut Reservoir<T, R>, positive: usize) -> Result<()> {
+    let held = &mut reservoir.leaders.held;
+    let empty = reservoir.capacity - held.len();
+    if positive.min(empty) <= held.capacity() - held.len() {
+        return Ok(());
+    }
+    // It at least doubles, so that many short lists cost no more than one long one.
+    reserve_heap(held, positive.max(held.len()).min(empty))
+}
+
 /// The number of items offered so far.
 pub fn pushed<T, R>(reservoir: &Reservoir<T, R>) -> usize {
     reservoir.pushed
@@ -160,18 +188,20 @@ impl<T> Save for Reservoir<T> {
     const KIND: &str = "Reservoir";
     type Item = T;
 
-    fn fields(&self) -> Fields {
+    fn try_fields(&self) -> Result<Fields> {
         let Self { capacity, leaders: Leaders { held }, clock, pushed, rng, key, sources } = self;
+        let mut sources = collect(sources.iter())?;
+        sources.sort_unstable();
         Fields::default()
-            .with("k", [*capacity])
-            .with("pushed", [*pushed])
-            .with("time-fractions", held.iter().map(|held| held.key.split().0))
-            .with("time-exponents", held.iter().map(|held| held.key.split().1))
-            .with("jump", [clock.jump.rounded])
-            .with("jump-residue", [clock.jump.residue])
-            .with("sources", sources.iter().flat_map(|source| source.0))
-            .with("salt", [rng.salt])
-            .with_part(key)
+            .with("k", [*capacity])?
+            .with("pushed", [*pushed])?
+            .with("time-fractions", held.iter().map(|held| held.key.split().0))?
+            .with("time-exponents", held.iter().map(|held| held.key.split().1))?
+            .with("jump", [clock.jump.rounded])?
+            .with("jump-residue", [clock.jump.residue])?
+            .with("sources", sources.iter().flat_map(|source| source.0))?
+            .with("salt", [rng.salt])?
+            .with_part(key)?
             .with_part(&rng.rng)
     }
 
@@ -207,8 +237,8 @@ impl<T> Save for Reservoir<T> {
         let (sources @ [_, ..], []) = sources.as_chunks() else {
             return Err(Damage::Impossible("sources"));
         };
-        // One by one, since `collect` would first copy them all to a list.
-        let mut keys = BTreeSet::new();
+        let mut keys = Sources::default();
+        reserve_sources(&mut keys, sources.len())?;
         keys.extend(sources.iter().copied().map(Key));
         Ok(Self {
             capacity,

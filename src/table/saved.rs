@@ -1,6 +1,7 @@
 //! A table's saved form: its weights, and the order that any updates have left it in.
 
 use super::WeightTable;
+use crate::error::Result;
 use crate::machine::zeroed;
 use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
 
@@ -13,11 +14,11 @@ impl Save for WeightTable {
     const KIND: &str = "WeightTable";
     type Item = ();
 
-    fn fields(&self) -> Fields {
+    fn try_fields(&self) -> Result<Fields> {
         let Self { weights, positive: _, is_warm, buckets, caches: _ } = self;
-        let fields = Fields::default().with("weights", weights.iter().copied());
+        let fields = Fields::default().with("weights", weights.iter().copied())?;
         if *is_warm {
-            return fields;
+            return Ok(fields);
         }
         fields.with(LAYOUT_FIELD, buckets.iter().flat_map(|buckets| buckets.order()))
     }
