@@ -68,15 +68,18 @@ fn a_table_of_ten_items_fits_400_bytes() {
 }
 
 #[test]
-fn tables_of_2_to_800_items_take_40_bytes_per_item() {
+fn tables_of_2_to_800_items_take_40_bytes_per_item_unless_their_buckets_are_as_many() {
     // As many from 2 to 20 as from 80 to 800.
     let sizes =
         Vec::from_iter((0..=100).map(|step| (2.0 * 400f64.powf(f64::from(step) / 100.0)) as usize));
     let items: usize = sizes.iter().sum();
-    assert_at_most("bytes per item", 40, |shape| {
+    for shape in SHAPES {
         let table = |&n: &usize| used_table(&weights(shape, n, n as u64), n);
-        bytes_of(|| Vec::from_iter(sizes.iter().map(table))).div_ceil(items)
-    });
+        let bytes = on_new_thread(|| bytes_of(|| Vec::from_iter(sizes.iter().map(table))));
+        // Most wide weights have a bucket to themselves, which takes 32 bytes.
+        let most = if shape == "wide" { 56 } else { 40 };
+        assert!(bytes <= most * items, "{shape}: {} bytes per item", bytes / items);
+    }
 }
 
 #[test]

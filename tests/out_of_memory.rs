@@ -137,11 +137,11 @@ fn draws() {
         assert_refuses(start, Save::fields, |sampler| sampler.draw_excluding(K, &excluded));
         assert_refuses(start, Save::fields, |sampler| sampler.draw_with_replacement(4 * N));
     }
-    assert_refuses(sampler, Save::fields, Sampler::draw_one);
     assert_refuses(grouped, Save::fields, |sampler| sampler.draw(0, K));
     assert_refuses(subset, Save::fields, internal::draw_subset);
     let table = || sampler().table().clone();
     assert_refuses(table, Save::fields, |table| table.draw(K, &mut DefaultRng::seed_from_u64(1)));
+    assert_refuses(table, Save::fields, |table| table.draw_one(&mut DefaultRng::seed_from_u64(1)));
 }
 
 /// These may have advanced the generator.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Debug;
 
-use statrs::distribution::{ChiSquared, ContinuousCDF, Normal};
+use statrs::distribution::{Binomial, ChiSquared, ContinuousCDF, DiscreteCDF, Normal};
 
 pub use crate::oracle::Law;
 
@@ -63,18 +63,20 @@ pub fn assert_inclusion(
     rounds: usize,
     mut draw: impl FnMut() -> Vec<usize>,
 ) {
-    let mut counts = vec![0.0; expected.len()];
+    let mut counts = vec![0; expected.len()];
     for _ in 0..rounds {
         let sample = sorted(draw());
         assert!(sample.is_sorted_by(|a, b| a < b), "{what:?}: {sample:?}");
-        sample.into_iter().for_each(|item| counts[item] += 1.0);
+        sample.into_iter().for_each(|item| counts[item] += 1);
     }
-    for (item, (count, p)) in counts.iter().zip(expected).enumerate() {
-        let mean = p * rounds as f64;
-        let limit = z_limit(expected.len()) * (mean * (1.0 - p)).sqrt();
+    for (item, (&count, &p)) in counts.iter().zip(expected).enumerate() {
+        // Exact tails, since the count of an item that is all but sure is far from normal.
+        let law = Binomial::new(p, rounds as u64).unwrap();
+        let tail = law.cdf(count).min(count.checked_sub(1).map_or(1.0, |fewer| law.sf(fewer)));
         assert!(
-            (count - mean).abs() <= limit,
-            "{what:?}: item {item} came {count} times, not {mean}"
+            tail > FALSE_ALARM / 2.0 / expected.len() as f64,
+            "{what:?}: item {item} came {count} times, not {}",
+            p * rounds as f64
         );
     }
 }
