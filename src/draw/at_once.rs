@@ -1,4 +1,4 @@
-//! A shortcut into `Route::Compare` and `Route::Mark`, for a warm draw that needs nothing to be made.
+//! A shortcut into `Route::Compare` and `Route::Mark`, for a draw that needs nothing to be made.
 //!
 //! Most small draws end here, with no call and no choice of a route.
 
@@ -22,7 +22,7 @@ pub(super) fn pick(
     picks: &mut [usize],
 ) -> bool {
     let Request { table, excluded, with_replacement } = request;
-    // There is no need to count the items: a table whose proposals are seldom repeats has enough.
+    // There is no need to count the items: it marks no more than the dominant ones.
     let marked = request.marked(picks.len());
     let most = buffer.as_deref().map_or(FEW, |buffer| buffer.at_once_up_to);
     if marked > most || with_replacement || excluded.iter().any(|&item| item >= table.len()) {
@@ -30,9 +30,9 @@ pub(super) fn pick(
     }
     let Some(buffer) = buffer else {
         // With a caller's generator, single reads of an alias table are quicker than a batch.
-        let envelope = table.own_draw_cache().map(|cache| cache.envelope());
-        let Some(Envelope::Alias(alias)) = envelope else { return false };
-        return plan::compares(marked, alias.heaviest_share())
+        let Some(cache) = table.own_draw_cache() else { return false };
+        let Envelope::Alias(alias) = cache.envelope() else { return false };
+        return plan::compares(marked, cache.dominant(table.positive_count()))
             && keep_new(
                 excluded,
                 picks,

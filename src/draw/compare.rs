@@ -43,8 +43,9 @@ pub(super) fn keep_new(
     for (found, pick) in (0..FEW).zip(picks) {
         earlier[found] = loop {
             let Some(item) = next() else { return false };
-            let is_other = |&other: &usize| other != item;
-            if earlier[..found].iter().all(is_other) && excluded.iter().all(is_other) {
+            // One branch for all of them: which pick a proposal repeats cannot be predicted.
+            let repeats = earlier[..found].iter().map(|&other| usize::from(other == item));
+            if repeats.sum::<usize>() == 0 && excluded.iter().all(|&other| other != item) {
                 break item;
             }
         };

@@ -27,10 +27,10 @@ pub(super) fn pick(
 ) -> usize {
     let mut left = Left::all(heavy);
     let mut found = 0;
-    while found < picks.len() && left.total >= LEAST_UNITS {
-        if !plan::keeps_searching(left.first_units(heavy), left.total, picks.len() - found) {
-            break;
-        }
+    while found < picks.len()
+        && left.total >= LEAST_UNITS
+        && plan::keeps_searching(left.first_units(heavy), left.total, picks.len() - found)
+    {
         let Some((place, entry)) = left.propose(heavy, table.weights(), rng) else { continue };
         let item = if entry.item == LIGHT {
             let Some(item) = propose_light(table, heavy, rng) else { continue };

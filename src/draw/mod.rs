@@ -107,7 +107,7 @@ fn draw(
     let proposer = Proposer::new(table, is_warm, &mut summed_tree)?;
 
     // Later draws like this one may take the shortcut, until an update clears the buffer.
-    if let (true, Some(buffer), Some(proposer)) = (is_warm, &mut buffer, &proposer) {
+    if let (Some(buffer), Some(proposer)) = (&mut buffer, &proposer) {
         buffer.at_once_up_to = plan::at_once_up_to(proposer);
     }
     let route = plan::route(request, proposer.as_ref(), k);
@@ -170,9 +170,6 @@ fn draw(
                 }
             },
         )?,
-        Route::Remove => with_marks(request, k, |marks, copies| {
-            finish_by_removal(request, marks, copies, rng, picks, 0);
-        })?,
     }
     if let Some(buffer) = buffer {
         buffer.count(k);
@@ -222,9 +219,7 @@ fn pick_and_mark(
                 let kept = keep(buffer.offer(proposer, wanted.len(), rng), wanted);
                 buffer.use_up(kept.proposals);
                 found += kept.picks;
-                if found == picks.len()
-                    || recent.calls_for_removal(proposer, kept, picks.len() - found)
-                {
+                if found == picks.len() || recent.calls_for_removal(kept) {
                     return found;
                 }
             }
@@ -243,13 +238,7 @@ fn finish_by_removal(
     found: usize,
 ) {
     let table = request.table;
-    let removal = Removal::new(
-        table,
-        copies,
-        plan::slots_to_copy(request, picks.len()),
-        found + request.excluded.len(),
-        marks,
-    );
+    let removal = Removal::new(table, copies, plan::slots_to_copy(request, picks.len()), marks);
     removal.pick(request.with_replacement, marks, rng, &mut picks[found..]);
 }
 

@@ -4,7 +4,7 @@
 use super::marks::Kept;
 use super::proposer::Proposer;
 use super::request::Request;
-use crate::table::heavy::HeavyItems;
+use crate::table::heavy::{HeavyItems, MOST_DOMINANT};
 use crate::table::{WeightTable, alias};
 
 /// The ways to draw.
@@ -16,34 +16,30 @@ pub(super) enum Route<'a> {
     /// there is nothing to compare, and it serves any k.
     Compare(&'a Proposer<'a>),
     /// Proposals from the whole table, with a mark on each pick. If repeats become too common, the
-    /// draw goes on by `ItemTree` or `Remove`.
+    /// draw goes on by `ItemTree` in a small table, and by removal in a large one.
     Mark(&'a Proposer<'a>),
-    /// A search among the heavy items. If it stops early, the draw goes on by `ItemTree` or `Remove`.
+    /// A search among the heavy items. If it stops early, the draw goes on as after `Mark`.
     Heavy(&'a HeavyItems),
-    /// Picks are removed from copies of the heaviest buckets.
-    Remove,
 }
 
 /// Up to this many items, comparing with each is quicker than marking them.
 pub(super) const FEW: usize = 8;
 
-/// The most marked items of a draw that a sampler tries at once.
+// A table looks no further for dominant items, and `compares` must know of them.
+const _: () = assert!(FEW <= MOST_DOMINANT);
+
+/// A larger draw would often outlast the proposals that a buffer has left.
 const MOST_AT_ONCE: usize = 32;
 
-/// Up to how many marked items a warm draw takes `Route::Compare` or `Route::Mark`, and is likely to
-/// end with the first few proposals.
+/// Up to how many marked items a draw takes `Route::Compare` or `Route::Mark`, and is likely to end
+/// with the proposals at hand.
 ///
 /// It must not reach a draw of any other route. That would leave the proposals that `at_once` has seen
 /// and found wanting for a later draw, and bias both.
 #[inline(always)]
 pub(super) fn at_once_up_to(proposer: &Proposer<'_>) -> usize {
-    let most = proposer.heavy.map_or(MOST_AT_ONCE, |heavy| heavy.dominant as usize);
-    // Nearer to the whole table, the last picks take too many proposals.
-    most.min(proposer.table.positive_count() * 3 / 4)
+    proposer.dominant.min(MOST_AT_ONCE)
 }
-
-/// Comparing never gives up, so the items that it must avoid may get at most this share of proposals.
-const MOST_REPEATS: f32 = 0.6;
 
 /// `Route::Heavy` compares each pick with the excluded items, so these must not be more.
 const MOST_EXCLUDED_BY_HEAVY: usize = 16;
@@ -57,49 +53,36 @@ pub(super) fn route<'a>(
 ) -> Route<'a> {
     let Some(proposer) = proposer else { return Route::ItemTree };
     let marked = request.marked(k);
-    let share = proposer.heaviest_share();
     let excluded = request.excluded.len();
-    if request.with_replacement && excluded == 0 {
-        return Route::Compare(proposer);
-    }
-    let is_few = marked <= FEW && !request.with_replacement;
-    if is_few && compares(marked, share) {
+    if request.with_replacement {
+        if excluded == 0 { Route::Compare(proposer) } else { Route::Mark(proposer) }
+    } else if compares(marked, proposer.dominant) {
         Route::Compare(proposer)
     } else if let Some(heavy) = proposer.heavy
-        && marked > heavy.dominant as usize
+        && marked > proposer.dominant
         && excluded <= MOST_EXCLUDED_BY_HEAVY
-        && !request.with_replacement
     {
         Route::Heavy(heavy)
-    } else if proposer.is_warm || repeats(marked, share) <= 1.0 {
-        Route::Mark(proposer)
     } else {
-        Route::Remove
+        Route::Mark(proposer)
     }
 }
 
-/// Whether `Route::Compare` serves, where the heaviest item gets this share of the proposals.
+/// Whether `Route::Compare` serves. It never gives up, so the items that it must avoid before its last
+/// pick have to be fewer than the `dominant` ones, which hold nearly all the weight.
 #[inline(always)]
-pub(super) fn compares(marked: usize, heaviest_share: f32) -> bool {
-    marked <= FEW && repeats(marked, heaviest_share) <= MOST_REPEATS
-}
-
-/// At least the chance that a draw's last proposal is a repeat.
-#[inline(always)]
-fn repeats(marked: usize, heaviest_share: f32) -> f32 {
-    (marked as i64 - 1) as f32 * heaviest_share
+pub(super) fn compares(marked: usize, dominant: usize) -> bool {
+    marked <= FEW.min(dominant)
 }
 
 /// A search among the heavy items takes about as many steps as the first goes into their total.
 const LONGEST_SEARCH: u64 = 8;
 
-/// This many last picks cost less by any search than the start of another route.
-const LAST_PICKS: usize = 8;
-
-/// Whether to go on among the heavy items.
+/// Whether to go on among the heavy items. A few last picks cost less by any search than the start of
+/// another route.
 #[inline(always)]
 pub(super) fn keeps_searching(first_units: u64, total: u64, wanted: usize) -> bool {
-    wanted <= LAST_PICKS || total / LONGEST_SEARCH <= first_units
+    wanted <= FEW || total / LONGEST_SEARCH <= first_units
 }
 
 /// A sampler uses the table's caches after this many picks, and two more for each item of an alias
@@ -117,16 +100,8 @@ pub(super) fn is_warm(table: &WeightTable, picks: Option<u64>) -> bool {
 /// After an update, this many single picks are made one by one before any is made ahead.
 pub(super) const AHEAD_FROM: u64 = 8;
 
-// What steps cost, in about nanoseconds.
-
-/// An accepted proposal from the alias table, and from the buckets.
-const ALIAS_COST: f32 = 1.3;
-const DESCENT_COST: f32 = 4.0;
-
-/// A pick with its removal, and the starts of a removal and of an item tree.
-const REMOVAL_COST: f32 = 8.0;
-const REMOVAL_START_COST: f32 = 120.0;
-const ITEM_TREE_START_COST: f32 = 40.0;
+/// A pick by removal, or from an item tree, costs about as much as this many accepted proposals.
+const REMOVAL_COST: usize = 5;
 
 /// A yield is judged by at least this many proposals.
 const LEAST_JUDGED: usize = 16;
@@ -136,25 +111,16 @@ const LEAST_JUDGED: usize = 16;
 pub(super) struct Yield(Kept);
 
 impl Yield {
-    /// Counts some more, and says whether the picks still `wanted` would now cost less by removal.
+    /// Counts some more, and says whether the next picks would now cost less by removal.
     #[inline(always)]
-    pub fn calls_for_removal(
-        &mut self,
-        proposer: &Proposer<'_>,
-        kept: Kept,
-        wanted: usize,
-    ) -> bool {
+    pub fn calls_for_removal(&mut self, kept: Kept) -> bool {
         self.0.proposals += kept.proposals;
         self.0.picks += kept.picks;
         if self.0.proposals < LEAST_JUDGED {
             return false;
         }
         let Kept { proposals, picks } = std::mem::take(&mut self.0);
-        let cost = if proposer.alias_table().is_some() { ALIAS_COST } else { DESCENT_COST };
-        let [proposals, picks, wanted] = [proposals, picks, wanted].map(|n| n as i64 as f32);
-        let start =
-            if proposer.table.is_small() { ITEM_TREE_START_COST } else { REMOVAL_START_COST };
-        wanted * proposals * cost > picks * (wanted * REMOVAL_COST + start)
+        proposals > picks * REMOVAL_COST
     }
 }
 
@@ -175,13 +141,6 @@ const ONE_BY_ONE_FROM: f32 = 1.0 / 16.0;
 /// A copied bucket is rid of its marked items once each slot has had this many proposals, on average.
 /// Up to half of them are marked by then, so the picks have paid for the pass.
 pub(super) const CLEAN_AT: f32 = 0.7;
-
-/// Whether to leave out the marked items as a bucket is copied. If they cannot be over half of
-/// it, a plain copy is quicker.
-#[inline(always)]
-pub(super) fn cleans_at_once(slots: usize, marked: usize) -> bool {
-    slots / 2 <= marked
-}
 
 /// How many proposals removal makes before it sums the tree again, or `None` to go one by one: enough
 /// to pay for the sums, and to reach each of the heaviest slots once or twice.

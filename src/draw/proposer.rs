@@ -19,7 +19,8 @@ pub(super) struct Proposer<'a> {
     pub table: &'a WeightTable,
     envelope: Envelope<&'a AliasTable, &'a Tree>,
     pub heavy: Option<&'a HeavyItems>,
-    pub is_warm: bool,
+    /// As `DrawCache::dominant`. A cold draw does not know, and assumes the worst: one.
+    pub dominant: usize,
 }
 
 impl<'a> Proposer<'a> {
@@ -37,13 +38,13 @@ impl<'a> Proposer<'a> {
                 table,
                 envelope: cache.envelope(),
                 heavy: cache.heavy.as_ref(),
-                is_warm,
+                dominant: cache.dominant(table.positive_count()),
             }));
         } else if table.is_small() {
             return Ok(None);
         }
         let envelope = Envelope::Buckets(&*summed.insert(table.sum_tree()));
-        Ok(Some(Self { table, envelope, heavy: None, is_warm }))
+        Ok(Some(Self { table, envelope, heavy: None, dominant: 1 }))
     }
 
     #[inline(always)]
@@ -52,12 +53,6 @@ impl<'a> Proposer<'a> {
             Envelope::Alias(alias) => Some(alias),
             Envelope::Buckets(_) => None,
         }
-    }
-
-    /// At least the share of all proposals that give any one item.
-    #[inline(always)]
-    pub fn heaviest_share(self) -> f32 {
-        self.envelope.heaviest_share()
     }
 
     /// One pick.

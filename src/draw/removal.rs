@@ -80,13 +80,13 @@ pub(super) struct Removal<'a> {
 }
 
 impl<'a> Removal<'a> {
-    /// Copies the heaviest buckets that hold at most `budget` slots, for which `copies` has room.
+    /// Copies the unmarked items of the heaviest buckets that hold at most `budget` slots, for which
+    /// `copies` has room.
     #[inline(always)]
     pub fn new(
         table: &'a WeightTable,
         copies: &'a mut Copies,
         mut budget: usize,
-        marked_so_far: usize,
         marks: &mut Marks<'_>,
     ) -> Self {
         let table_heads = table.buckets().heads();
@@ -101,16 +101,8 @@ impl<'a> Removal<'a> {
             let mut copy = head;
             copy.start = end;
             let slots = &table_slots[head.range()];
-            let places = &mut copied_slots[copy.range()];
-            end += if plan::cleans_at_once(slots.len(), marked_so_far) {
-                marks.copy_unmarked(
-                    slots.iter().copied(),
-                    Cell::from_mut(places).as_slice_of_cells(),
-                )
-            } else {
-                places.copy_from_slice(slots);
-                slots.len()
-            };
+            let places = Cell::from_mut(&mut copied_slots[copy.range()]).as_slice_of_cells();
+            end += marks.copy_unmarked(slots.iter().copied(), places);
             copy.len = (end - copy.start) as u32;
             len -= (head.len - copy.len) as usize;
             copies.heads.push(copy);

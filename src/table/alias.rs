@@ -43,7 +43,6 @@ pub(crate) struct AliasTable {
     /// A power of two of them, more than the items.
     cells: Box<[u32]>,
     scale: Scale,
-    heaviest_share: f32,
 }
 
 /// An item's units are its significand times `factor`, over 2^(`unit_exponent` − its exponent).
@@ -88,22 +87,13 @@ impl AliasTable {
         let room = cells.len() as u32 * WHOLE;
         let scale = Scale::new(total, room);
         let mut spare = room;
-        let mut most = 0;
         for (cell, &weight) in cells.iter_mut().zip(weights) {
             *cell = scale.whole_units(weight);
             spare -= *cell;
-            most = most.max(*cell);
         }
         cells[weights.len()] = spare;
         deal(&mut cells, |item| weights.get(item).map_or(spare, |&w| scale.whole_units(w)));
-        let heaviest_share = (most + 1) as f32 / (room - spare) as f32;
-        Ok(Self { cells: cells.into(), scale, heaviest_share })
-    }
-
-    /// At least the share of picks that any one item gets.
-    #[inline(always)]
-    pub fn heaviest_share(&self) -> f32 {
-        self.heaviest_share
+        Ok(Self { cells: cells.into(), scale })
     }
 
     pub fn heap_bytes(&self) -> usize {

@@ -40,16 +40,12 @@ impl DrawCache {
             Envelope::Buckets(tree) => Envelope::Buckets(tree),
         }
     }
-}
 
-impl Envelope<&AliasTable, &Tree> {
-    /// At least the share of its proposals that reach any one item.
+    /// How many of the heaviest items hold nearly all the weight: all the `positive` ones, unless the
+    /// weights are steep.
     #[inline(always)]
-    pub fn heaviest_share(self) -> f32 {
-        match self {
-            Self::Alias(alias) => alias.heaviest_share(),
-            Self::Buckets(tree) => tree.heaviest_share(),
-        }
+    pub fn dominant(&self, positive: usize) -> usize {
+        self.heavy.as_ref().map_or(positive, |heavy| heavy.dominant as usize)
     }
 }
 

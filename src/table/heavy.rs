@@ -9,13 +9,10 @@ use super::buckets::Buckets;
 use super::tree::Tree;
 use crate::weight::Parts;
 
-/// A table keeps the list only if its weights are *steep*: at most `MOST_DOMINANT` items, and at most
-/// half of them, hold all but one part in `DOMINANCE` of the total.
-const MOST_DOMINANT: usize = 12;
+/// A table keeps the list only if its weights are *steep*: at most `MOST_DOMINANT` items, and not all
+/// of them, hold all but one part in `DOMINANCE` of the total.
+pub(crate) const MOST_DOMINANT: usize = 12;
 const DOMINANCE: u64 = 16;
-
-/// It does not even look unless the heaviest item gets this share of the proposals.
-pub(super) const LEAST_SHARE: f32 = 0.125;
 
 /// The most entries: a draw has a bit for each.
 const MAX_ENTRIES: usize = u64::BITS as usize;
@@ -92,11 +89,12 @@ impl HeavyItems {
         heavy.unit_exponent = top;
         let mut left = heavy.total;
 
-        let last =
-            heavy.entries.iter().take(MOST_DOMINANT.min(weights.len() / 2)).position(|entry| {
+        let last = heavy.entries.iter().take(MOST_DOMINANT.min(heavy.entries.len() - 1)).position(
+            |entry| {
                 left -= if entry.item == LIGHT { 0 } else { entry.units };
-                left < heavy.total / DOMINANCE.min(weights.len() as u64)
-            })?;
+                left < heavy.total / DOMINANCE
+            },
+        )?;
         Some(Self { dominant: last as u32 + 1, ..heavy })
     }
 

@@ -236,16 +236,13 @@ impl WeightTable {
                 }
                 _ => Envelope::Buckets(Box::new(self.sum_tree())),
             };
-            let mut cache = DrawCache { envelope, heavy: None };
-            if cache.envelope().heaviest_share() >= heavy::LEAST_SHARE {
-                cache.heavy = match &self.buckets {
-                    Some(buckets) => {
-                        HeavyItems::of_large(&self.weights, buckets, self.positive_count())
-                    }
-                    None => HeavyItems::of_small(&self.weights),
-                };
-            }
-            Ok(Box::new(cache))
+            let heavy = match &self.buckets {
+                Some(buckets) => {
+                    HeavyItems::of_large(&self.weights, buckets, self.positive_count())
+                }
+                None => HeavyItems::of_small(&self.weights),
+            };
+            Ok(Box::new(DrawCache { envelope, heavy }))
         })
     }
 

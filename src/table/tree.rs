@@ -18,10 +18,6 @@ const DEEPEST: u32 = WIDTH as u32 - 1;
 
 const TOTAL_BITS: u32 = 30;
 
-/// The rest begins as soon as it would hold under 2^−this of the total. Each bucket above it takes
-/// time to sum, and each proposal that reaches it takes the slow path.
-const REST_BITS: u32 = 11;
-
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Tree {
     /// Child `c` owns the units `ends[c − 1]..ends[c]`.
@@ -57,7 +53,7 @@ impl Tree {
         while rest_slots > 0 {
             let bucket = head(rest);
             let depth = (top.exponent() - bucket.exponent()) as u32;
-            if depth >= DEEPEST || rest_slots << (DEEPEST - depth) < sum >> REST_BITS {
+            if depth >= DEEPEST {
                 let occupied = (rest..).map(&head).find(|bucket| bucket.len > 0);
                 rest_exponent = occupied.map_or(0, Head::exponent);
                 break;

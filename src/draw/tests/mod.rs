@@ -81,7 +81,7 @@ fn assert_removal_is_exact(table: &WeightTable, order: &[usize], budget: usize) 
 
     let mut marks = memory.begin(table.len());
     marks.insert_all(&order[..first]);
-    let mut removal = Removal::new(table, &mut copies, budget, first, &mut marks);
+    let mut removal = Removal::new(table, &mut copies, budget, &mut marks);
     let mut tree = removal.sum_tree();
     assert_exact(&removal, &tree, first);
 
