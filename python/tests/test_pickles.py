@@ -72,7 +72,9 @@ def test_damage_to_any_field_is_refused(name):
     version, fields, *others = thing.__getstate__()
     states = [None, (), (version,), (0, fields, *others), (version, None, *others)]
     for field, value in fields.items():
-        for damaged in [value[:-1], bytes([value[0] ^ 1]) + value[1:], "text"]:
+        # The layout of a small table is empty.
+        edits = [value[:-1], bytes([value[0] ^ 1]) + value[1:]] if value else []
+        for damaged in [*edits, value + b"\0", "text"]:
             states.append((version, {**fields, field: damaged}, *others))
         states.append((version, {key: fields[key] for key in fields.keys() - {field}}, *others))
     for state in states:
