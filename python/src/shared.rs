@@ -12,8 +12,8 @@ use crate::calls::{self, DETACHED_FROM, LONG_FROM};
 use crate::refusal::{Refusal, to_python};
 use crate::turns::{Blocked, Turn, Turns};
 
-/// Its clones are the same sampler. It is on the heap in any case, since Python aligns an object to
-/// 16 bytes at most, and a sampler's vectors need more.
+/// Its clones are the same sampler. It is on the heap, so it may need more alignment than Python gives
+/// an object.
 pub struct Shared<S>(Arc<Inner<S>>);
 
 struct Inner<S> {

@@ -86,10 +86,10 @@ def _is_on_a_cluster(array: dask.array.Array) -> bool:
 class Sampler:
     """Draws distinct indices from a Dask array of weights, with the law of ``tombola.Sampler``.
 
-    Each chunk's table is built here, once, and stays on its worker, at 16 bytes per item. A draw
-    moves O(k) values per chunk. It runs on the scheduler that is current, so make any ``Client``
-    first. The seed and the chunking fix the results, whatever the workers. A call that is
-    interrupted, or that fails, does not move the stream.
+    Each chunk's table is built here, once, and stays on its worker. A draw moves O(k) values per
+    chunk. It runs on the scheduler that is current, so make any ``Client`` first. The seed and the
+    chunking fix the results, whatever the workers. A call that is interrupted, or that fails, does
+    not move the stream.
 
     A pickle holds the array's recipe. For an array that was persisted on a cluster, that only names
     the chunks, so the pickle opens only while that cluster holds them.

@@ -1,6 +1,6 @@
 //! The read-only weights of all groups: an item tree for each small one, and a table for each large one.
 
-use crate::error::{Error, Result, check_len, reserve};
+use crate::error::{Error, Result, check_len, check_offsets, reserve};
 use crate::item_tree::stored::{self, Forest, MAX_ITEMS, StoredTree};
 use crate::machine::{Kernel, advise_huge_pages, prefetch};
 use crate::table::WeightTable;
@@ -30,20 +30,6 @@ pub(super) struct Groups {
     groups: Vec<Group>,
     forest: Forest,
     tables: Vec<WeightTable>,
-}
-
-fn check_offsets(offsets: &[usize], len: usize) -> Result<()> {
-    let is_wrong = |&position: &usize| {
-        let least =
-            if position + 1 == offsets.len() { len } else { offsets[position.saturating_sub(1)] };
-        !(least..=if position == 0 { 0 } else { len }).contains(&offsets[position])
-    };
-    match (0..offsets.len()).find(is_wrong).or(offsets.is_empty().then_some(0)) {
-        Some(position) => {
-            Err(Error::InvalidOffsets { position, offset: offsets.get(position).copied(), len })
-        }
-        None => Ok(()),
-    }
 }
 
 impl Groups {
