@@ -145,7 +145,9 @@ def check(start, call):
     assert room > 0, "nothing large was allocated"
     fresh = start()
     expected = [call(fresh)]
-    assert pickle.dumps((result, state)) == pickle.dumps((expected, fresh)), "a refusal left a trace"
+    assert pickle.dumps((result, state)) == pickle.dumps((expected, fresh)), (
+        "a refusal left a trace"
+    )
 
 
 for name, start, call in cases():
