@@ -41,7 +41,7 @@ pub(super) fn pick(
             );
     };
     let k = picks.len();
-    let proposals = buffer.peek(k);
+    let proposals = buffer.unused();
     let kept = if table.is_small() {
         Unmarked(request.items_left(&[])).keep(false, proposals, picks)
     } else if marked <= FEW {

@@ -12,9 +12,6 @@ use crate::table::WeightTable;
 /// The most proposals that it holds. A refill's fixed cost is then small beside them.
 const CAPACITY: usize = 256;
 
-/// An offer is at most this much longer than the picks that are wanted, so that repeats show soon.
-const OFFER_MARGIN: usize = 64;
-
 /// A restored count of picks is cut to this, from which centuries of draws cannot overflow it.
 const MOST_PICKS: u64 = 1 << 62;
 
@@ -121,7 +118,7 @@ impl Buffer {
         self.items[(self.next - 1) % CAPACITY] as usize
     }
 
-    /// The next few proposals, which stay unused until `use_up`.
+    /// The next proposals, at least one, which stay unused until `use_up`.
     #[inline(always)]
     pub(super) fn offer(
         &mut self,
@@ -132,14 +129,7 @@ impl Buffer {
         if self.next >= self.end {
             self.refill(proposer, wanted, rng);
         }
-        self.peek(wanted)
-    }
-
-    /// As `offer`, without a refill.
-    #[inline(always)]
-    pub(super) fn peek(&self, wanted: usize) -> &[u32] {
-        let unused = self.unused();
-        &unused[..unused.len().min(wanted + OFFER_MARGIN)]
+        self.unused()
     }
 
     /// Fills `picks` with the next proposals.

@@ -141,7 +141,7 @@ impl<const N: usize> ItemTree<N> {
 
     /// Follows an item whose mass has fallen to what `masses` now says.
     #[inline(always)]
-    fn lower(&mut self, kernel: Kernel, masses: &[Mass], item: usize) {
+    pub fn lower(&mut self, kernel: Kernel, masses: &[Mass], item: usize) {
         let units = mass::in_units(masses[item], self.unit);
         let lost = std::mem::replace(&mut self.units[item], units) - units;
         self.update_path(kernel, masses, item, lost);

@@ -200,6 +200,17 @@ fn deal(cells: &mut [u32], whole: impl Fn(usize) -> u32) {
 mod tests {
     use super::*;
 
+    #[test]
+    fn whole_weights_that_just_overfill_the_cells_are_scaled_down() {
+        const CELLS: usize = 1 << 16;
+        let mut weights = vec![f64::from(2 * WHOLE); CELLS / 2];
+        weights[0] += 1.0;
+        let table = AliasTable::new(&weights, Wide::new(weights.iter().sum())).unwrap();
+        let units = weights.iter().map(|&weight| u64::from(table.scale.whole_units(weight)));
+        assert_eq!(table.cells.len(), CELLS);
+        assert!(units.sum::<u64>() <= CELLS as u64 * u64::from(WHOLE));
+    }
+
     /// Weights seldom give an item exactly one cell's worth, or leave a giver with that.
     #[test]
     fn dealing_keeps_every_unit_on_both_sides_of_a_full_cell() {

@@ -135,6 +135,23 @@ fn a_layout_must_list_each_positive_item_once() {
     }
 }
 
+#[test]
+fn a_stored_cap_must_cover_its_weights_and_stay_in_their_range() {
+    let mut sampler = Sampler::seeded(&[1.5; 70], 1).unwrap();
+    sampler.set_weight(69, 0.0).unwrap();
+    let restore = |cap: u32| {
+        let layout = Vec::from_iter([cap].into_iter().chain(0..69));
+        restore_with(sampler.fields(), "layout-2", &layout).err()
+    };
+    let cap = u32::from_le_bytes(*sampler.fields().0["layout-2"].first_chunk().unwrap());
+    // A cap is a multiple of this.
+    let step = 1 << 16;
+    assert_eq!([cap, cap + step].map(restore), [None, None]);
+    for wrong in [cap - step, cap + 1, 0, (1 << 31) + step] {
+        assert_eq!(restore(wrong), Some(Damage::Impossible("layout-2")), "{wrong:x}");
+    }
+}
+
 fn mutate(fields: &mut Fields, rng: &mut ChaCha8Rng) {
     const WORDS: [u64; 7] = [0, 1, 31, 2097, 1 << 31, u32::MAX as u64, u64::MAX];
     const FLOATS: [f64; 8] = [5e-324, 1e-300, 1.0, 2.0, 4000.0, -4000.0, f64::MAX, f64::INFINITY];

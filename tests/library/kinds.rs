@@ -81,6 +81,12 @@ fn a_count_is_binomial() {
 }
 
 #[test]
+fn a_table_with_no_weight_gives_each_item_no_chance() {
+    let table = tombola::WeightTable::new(&[0.0; 3]).unwrap();
+    assert_eq!(table.probability(1), Some(0.0));
+}
+
+#[test]
 fn huge_counts_keep_their_law() {
     for k in [1_000_000_000_000, 1 << 53] {
         for mean in [1.5, 15.0, 400.0] {

@@ -38,7 +38,7 @@ fn law_of(
     law
 }
 
-/// Checks an item tree of `N` lanes as the items of `order` leave it.
+/// Checks an item tree of `N` lanes as the items of `order` leave it, and when the first grows lighter.
 pub fn assert_item_tree_is_exact<const N: usize>(weights: &[f64], order: &[usize]) {
     let masses = as_bits(weights);
     for kernel in kernels() {
@@ -50,6 +50,14 @@ pub fn assert_item_tree_is_exact<const N: usize>(weights: &[f64], order: &[usize
             assert_proportional(&law, weights, |item| order[..gone].contains(&(item as usize)));
             tree.remove(kernel, masses, next);
         }
+        let Some(&first) = order.first() else { return };
+        let mut tree = ItemTree::<N>::new(kernel, masses, Items::MAX);
+        let mut weights = weights.to_vec();
+        weights[first] *= 0.7;
+        let masses = as_bits(&weights);
+        tree.lower(kernel, masses, first);
+        let law = law_of(masses, tree.sums(), |word, rng| tree.propose(kernel, masses, word, rng));
+        assert_proportional(&law, &weights, |_| false);
     }
 }
 
