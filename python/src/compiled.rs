@@ -283,6 +283,16 @@ fn turn<S: Clone + Send + 'static, T>(
     }
 }
 
+/// A turn for one pick. With the error boxed the result stays in registers: a copy through memory
+/// would cost more than the pick.
+#[inline(always)]
+fn pick<S: Clone + Send + 'static>(
+    shared: Option<&Shared<S>>,
+    job: impl FnOnce(&mut S) -> tombola::Result<usize>,
+) -> Result<usize> {
+    turn(shared, |sampler| job(sampler).map_err(Box::new))?.map_err(|error| (*error).into())
+}
+
 #[cold]
 #[inline(never)]
 fn after_waiting<S: Clone + Send + 'static, T>(
@@ -367,7 +377,7 @@ entries! {
     seeded: |call| call.seeded();
     unseeded: |call| Ok(Live::share(tombola::Sampler::new(&call.weights()?)?));
     draw_once: |call| call.draw_once();
-    draw_one: |call| Ok(turn(call.sampler, |live| live.sampler.draw_one())??);
+    draw_one: |call| pick(call.sampler, |live| live.sampler.draw_one());
     draw: |call| {
         let k = call.k()?;
         Ok(turn(call.sampler, |live| match call.replace {
@@ -398,7 +408,7 @@ entries! {
     object: |call| new_object(crate::sampler::Sampler(assigned(call.sampler)?.clone()));
     grouped_draw_one: |call| {
         let group = call.index()?;
-        Ok(turn(call.grouped, |sampler| sampler.draw_one(group))??)
+        pick(call.grouped, |sampler| sampler.draw_one(group))
     };
     grouped_draw: |call| call.grouped_draw();
     grouped_fork: |call| {
