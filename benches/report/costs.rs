@@ -45,7 +45,7 @@ pub fn memory(page: &mut Page) {
     let updated = figure(bytes_of(updated) as f64 / large.len() as f64);
     let drawn_from = || {
         let table = WeightTable::new(&small[..10])?;
-        table.draw(3, &mut peer_rng()).map(|_| Box::new(table))
+        table.draw(3, &mut peer_rng()).map(|_| table)
     };
     let small_table = figure(bytes_of(drawn_from) as f64 / 10.0);
     let edges = graphs::weights(200_000);
