@@ -1,55 +1,21 @@
 //! Reservoirs, proportional samples, the odds and the lottery, when one large allocation fails.
-#![allow(unsafe_code)]
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
+#[path = "common/failing.rs"]
+mod failing;
+
 use std::fmt::Debug;
-use std::ptr::null_mut;
 
 use tombola::internal::{self, Damage, Save};
 use tombola::stream::{ProportionalReservoir, ReplacementReservoir, Reservoir};
 use tombola::{Error, ProportionalSampler, Result, WeightTable};
+
+use crate::failing::GRANTS;
 
 /// What does not grow with the input is smaller than this many bytes.
 const LARGE: usize = 1 << 15;
 
 /// Enough items to make every list of them large.
 const K: usize = 10_000;
-
-thread_local! {
-    /// The large allocations that succeed before one fails, if one is to.
-    static GRANTS: Cell<Option<usize>> = const { Cell::new(None) };
-}
-
-struct Failing;
-
-fn is_refused(bytes: usize) -> bool {
-    bytes >= LARGE && GRANTS.replace(GRANTS.get().and_then(|left| left.checked_sub(1))) == Some(0)
-}
-
-// SAFETY: it fails, or passes the call to the system's allocator. Its counter never allocates.
-unsafe impl GlobalAlloc for Failing {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's contract is the same.
-        if is_refused(layout.size()) { null_mut() } else { unsafe { System.alloc(layout) } }
-    }
-
-    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        if size > layout.size() && is_refused(size) {
-            return null_mut();
-        }
-        // SAFETY: the caller's contract is the same.
-        unsafe { System.realloc(block, layout, size) }
-    }
-
-    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        // SAFETY: the caller's contract is the same.
-        unsafe { System.dealloc(block, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Failing = Failing;
 
 /// Fails each large allocation of `call` in turn. The call must give the error, and when it is made
 /// again on the same state, what it gives with all the memory that it wants.
