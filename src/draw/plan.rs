@@ -130,8 +130,7 @@ const COPIED_PER_MARK: usize = 3;
 
 #[inline(always)]
 pub(super) fn slots_to_copy(request: Request<'_>, k: usize) -> usize {
-    let most = if request.table.is_small() { 0 } else { request.table.positive_count() };
-    request.marked(k).saturating_mul(COPIED_PER_MARK).min(most)
+    request.marked(k).saturating_mul(COPIED_PER_MARK).min(request.table.positive_count())
 }
 
 /// If one slot gets this share of proposals, a batch would be mostly repeats, and removal updates the
