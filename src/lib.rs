@@ -38,7 +38,6 @@
 //! tables, samplers and reservoirs be stored, and `cli` builds the `tombola` program.
 
 pub mod baselines;
-mod blocks;
 mod distribution;
 mod downsample;
 mod draw;
@@ -47,12 +46,13 @@ mod grouped;
 #[doc(hidden)]
 pub mod internal;
 mod item_tree;
-mod logs;
 #[cfg(feature = "lottery")]
 mod lottery;
 mod machine;
+mod number;
 mod odds;
 mod once;
+mod parallel;
 mod proportional;
 mod random;
 mod sampler;
@@ -60,8 +60,6 @@ mod saved;
 pub mod stream;
 mod subset;
 mod table;
-mod weight;
-mod wide;
 
 pub use rand;
 
@@ -71,13 +69,13 @@ pub use crate::error::{Error, Result};
 pub use crate::grouped::GroupedSampler;
 #[cfg(feature = "lottery")]
 pub use crate::lottery::lottery;
+pub use crate::number::weight::Weight;
 pub use crate::once::{draw_once, draw_once_into, draw_rows, draw_rows_from_logs};
 pub use crate::proportional::ProportionalSampler;
 pub use crate::random::DefaultRng;
 pub use crate::sampler::{Sampler, Shuffled};
 pub use crate::subset::SubsetSampler;
 pub use crate::table::WeightTable;
-pub use crate::weight::Weight;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use rand::Rng;
 
 use crate::error::{Result, check_enough, collect, reserve};
+use crate::number::weight::{self, Weight};
+use crate::number::wide::{Sum, Wide};
 use crate::random::exact::below;
 use crate::random::{DefaultRng, Key};
 use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
-use crate::weight::{self, Weight};
-use crate::wide::{Sum, Wide};
 
 /// Probability 1 in fixed point. With whole numbers, every sample has exactly k items.
 const ONE: u64 = 1 << 62;

@@ -7,12 +7,12 @@ use rand::Rng;
 use crate::draw::accepts;
 use crate::error::{Error, Result, grow, push};
 use crate::machine::prefetch;
+use crate::number::weight::{self, EXPONENT_OF_ONE, Weight};
+use crate::number::wide::Wide;
 use crate::random::real::exponential;
 use crate::random::{DefaultRng, Key};
 use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
 use crate::table::WeightTable;
-use crate::weight::{self, EXPONENT_OF_ONE, Weight};
-use crate::wide::Wide;
 
 /// Room for this many is as quick to allocate as for one.
 const FIRST_CANDIDATES: usize = 64;

@@ -100,5 +100,5 @@ pub fn pool(_py: Python<'_>) -> PyResult<&'static ThreadPool> {
 /// Runs a job of this many picks or counts in the pool. One that is a single block stays on this
 /// thread, since waking another could take longer than the job.
 pub fn in_pool<T: Send>(pool: &ThreadPool, size: usize, job: impl FnOnce() -> T + Send) -> T {
-    if size < internal::BLOCK_WORK { job() } else { pool.install(job) }
+    if size < internal::TASK_WORK { job() } else { pool.install(job) }
 }

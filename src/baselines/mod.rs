@@ -80,9 +80,9 @@ pub use self::bucket_tree::BucketTree;
 pub use self::naive::Naive;
 pub use self::sum_tree::SumTree;
 use crate::error::{Result, check_enough};
+use crate::number::weight::{self, Weight};
+use crate::number::wide::Wide;
 use crate::sampler::Sampler;
-use crate::weight::{self, Weight};
-use crate::wide::Wide;
 
 /// A way to draw distinct items, each pick in proportion to the weights not yet picked.
 pub trait Draw {

@@ -40,8 +40,8 @@ impl<R: Rng> Naive<R> {
 
 /// In lanes, so that it is vectorised. Subtracting each pick from a total would lose light items.
 fn sum(weights: &[f64]) -> f64 {
-    let (blocks, tail) = weights.as_chunks::<8>();
+    let (chunks, tail) = weights.as_chunks::<8>();
     let add =
-        |lanes: [f64; 8], block: &[f64; 8]| std::array::from_fn(|lane| lanes[lane] + block[lane]);
-    blocks.iter().fold([0.0; 8], add).iter().chain(tail).sum()
+        |lanes: [f64; 8], chunk: &[f64; 8]| std::array::from_fn(|lane| lanes[lane] + chunk[lane]);
+    chunks.iter().fold([0.0; 8], add).iter().chain(tail).sum()
 }

@@ -6,12 +6,12 @@ use std::sync::atomic::AtomicBool;
 use rand::Rng;
 
 use super::{keep, total_count};
-use crate::blocks::{BLOCK_WORK, for_each_block};
 use crate::error::{Result, check_offsets, push};
+use crate::parallel::{TASK_WORK, for_each_task};
 use crate::random::Key;
 
 /// Whole rows that one thread draws from one stream.
-struct Block<'a> {
+struct Task<'a> {
     rows: Range<usize>,
     counts: &'a mut [u64],
 }
@@ -28,11 +28,11 @@ pub fn downsample_rows_until(
     stop: &AtomicBool,
 ) -> Result<()> {
     check_offsets(offsets, counts.len())?;
-    let blocks = cut_into_blocks(counts, offsets)?;
-    for_each_block(blocks.into_iter(), Key::from_rng(rng), stop, |block, rng| {
-        let start = offsets[block.rows.start];
-        for row in block.rows {
-            let counts = &mut block.counts[offsets[row] - start..offsets[row + 1] - start];
+    let tasks = cut_into_tasks(counts, offsets)?;
+    for_each_task(tasks.into_iter(), Key::from_rng(rng), stop, |task, rng| {
+        let start = offsets[task.rows.start];
+        for row in task.rows {
+            let counts = &mut task.counts[offsets[row] - start..offsets[row + 1] - start];
             let total = total_count(counts)?;
             keep(counts, total, k(row).min(total), rng, stop)?;
         }
@@ -40,17 +40,17 @@ pub fn downsample_rows_until(
     })
 }
 
-fn cut_into_blocks<'a>(mut counts: &'a mut [u64], offsets: &[usize]) -> Result<Vec<Block<'a>>> {
-    let mut blocks = Vec::new();
+fn cut_into_tasks<'a>(mut counts: &'a mut [u64], offsets: &[usize]) -> Result<Vec<Task<'a>>> {
+    let mut tasks = Vec::new();
     let mut first = 0;
     for end in 1..offsets.len() {
         let len = offsets[end] - offsets[first];
-        if len >= BLOCK_WORK || end == offsets.len() - 1 {
+        if len >= TASK_WORK || end == offsets.len() - 1 {
             let (taken, rest) = counts.split_at_mut(len);
-            push(&mut blocks, Block { rows: first..end, counts: taken })?;
+            push(&mut tasks, Task { rows: first..end, counts: taken })?;
             counts = rest;
             first = end;
         }
     }
-    Ok(blocks)
+    Ok(tasks)
 }

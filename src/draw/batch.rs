@@ -12,7 +12,7 @@ use crate::random::words::Random;
 use crate::table::buckets::{Head, Slot};
 use crate::table::tree::{Tree, WIDTH};
 
-/// The proposals that are judged at once. A batch is a whole number of these blocks.
+/// The proposals that are judged at once. A batch is a whole number of these chunks.
 pub(super) const LANES: usize = 8;
 
 /// The most proposals of a batch.
@@ -64,23 +64,23 @@ impl<'a, H: Fn(usize) -> Head, S: Fn(usize) -> &'a [Slot]> Leaves<'a, H, S> {
                     let (firsts, seconds) = words[..2 * count].split_at(count);
                     self.find_slots(&children, seconds, &mut slots, &mut bounds);
 
-                    for block in 0..count / LANES {
-                        let firsts = &blocks(firsts)[block];
-                        let seconds = &blocks(seconds)[block];
-                        let pairs = blocks(&slots)[block].map(|slot| slot.to_bits());
+                    for chunk in 0..count / LANES {
+                        let firsts = &in_lanes(firsts)[chunk];
+                        let seconds = &in_lanes(seconds)[chunk];
+                        let pairs = in_lanes(&slots)[chunk].map(|slot| slot.to_bits());
                         let places = &mut accepted[found..found + LANES];
                         found += match kernel.try_reject(
                             firsts,
                             seconds,
                             pairs,
-                            &blocks(&bounds)[block],
+                            &in_lanes(&bounds)[chunk],
                         ) {
                             Some((items, count)) => {
                                 places.copy_from_slice(&items);
                                 count
                             }
                             None => self.finish_singly(
-                                &blocks(&children)[block],
+                                &in_lanes(&children)[chunk],
                                 firsts,
                                 seconds,
                                 weights,
@@ -116,7 +116,7 @@ impl<'a, H: Fn(usize) -> Head, S: Fn(usize) -> &'a [Slot]> Leaves<'a, H, S> {
         slots: &mut [&'a Slot; BATCH],
         bounds: &mut [u64; BATCH],
     ) {
-        let inputs = blocks(children).iter().zip(blocks(words));
+        let inputs = in_lanes(children).iter().zip(in_lanes(words));
         let outputs =
             slots.as_chunks_mut::<LANES>().0.iter_mut().zip(bounds.as_chunks_mut::<LANES>().0);
         for ((children, words), (slots, bounds)) in inputs.zip(outputs) {
@@ -131,7 +131,7 @@ impl<'a, H: Fn(usize) -> Head, S: Fn(usize) -> &'a [Slot]> Leaves<'a, H, S> {
         }
     }
 
-    /// Finishes a block without vectors, as one that has a doubt must be.
+    /// Finishes a chunk without vectors, as one that has a doubt must be.
     #[inline(never)]
     fn finish_singly(
         &self,
@@ -165,6 +165,6 @@ impl<'a, H: Fn(usize) -> Head, S: Fn(usize) -> &'a [Slot]> Leaves<'a, H, S> {
 }
 
 #[inline(always)]
-fn blocks<T>(values: &[T]) -> &[[T; LANES]] {
+fn in_lanes<T>(values: &[T]) -> &[[T; LANES]] {
     values.as_chunks().0
 }

@@ -82,10 +82,22 @@ impl WeightTable {
     pub fn draw_with_replacement<R: Rng + ?Sized>(
         &self,
         k: usize,
-        mut rng: &mut R,
+        rng: &mut R,
     ) -> Result<Vec<usize>> {
-        let request = Request::repeating(self, &[]);
-        let mut picks = request.new_picks(k)?;
-        request.draw_into(&mut rng, None, &mut picks).map(|()| picks)
+        let mut picks = Request::repeating(self, &[]).new_picks(k)?;
+        self.draw_with_replacement_into(&mut picks, rng).map(|()| picks)
+    }
+
+    /// As [`draw_with_replacement`](Self::draw_with_replacement), for `picks.len()` picks.
+    ///
+    /// # Errors
+    /// `picks` is not empty, and no item is positive. `picks` is then unchanged.
+    #[inline]
+    pub fn draw_with_replacement_into<R: Rng + ?Sized>(
+        &self,
+        picks: &mut [usize],
+        mut rng: &mut R,
+    ) -> Result<()> {
+        Request::repeating(self, &[]).draw_into(&mut rng, None, picks)
     }
 }

@@ -4,12 +4,12 @@ use rand::Rng;
 
 use super::descent::accepts;
 use crate::error::{Result, push};
+use crate::number::weight::Parts;
+use crate::number::wide::Wide;
 use crate::random::exact::below;
 use crate::random::real::binomial;
 use crate::table::WeightTable;
 use crate::table::buckets::{Bucket, weight_of};
-use crate::weight::Parts;
-use crate::wide::Wide;
 
 /// `(item, times)` for `picks` independent picks, by item. The table must have a positive item.
 pub(crate) fn draw_counts(

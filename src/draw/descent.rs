@@ -13,11 +13,11 @@
 use rand::Rng;
 
 use crate::machine::Kernel;
+use crate::number::weight::{FULL_CAP, Parts, TRAILING_BITS};
 use crate::random::exact::{Uniform, below, fraction_coin};
 use crate::table::WeightTable;
 use crate::table::buckets::{Head, Slot};
 use crate::table::tree::Tree;
-use crate::weight::{FULL_CAP, Parts, TRAILING_BITS};
 
 /// The random bits of a proposal.
 #[derive(Clone, Copy, Debug)]

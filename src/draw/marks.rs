@@ -230,11 +230,11 @@ fn keep_if(is_new: impl FnMut(u32) -> bool, proposals: &[u32], wanted: &mut [usi
     let mut is_new = is_new;
     let mut kept = Kept::default();
     while kept.picks + UNROLLED <= wanted.len()
-        && let Some(block) = proposals[kept.proposals..].first_chunk::<UNROLLED>()
+        && let Some(chunk) = proposals[kept.proposals..].first_chunk::<UNROLLED>()
     {
         let places = &mut wanted[kept.picks..kept.picks + UNROLLED];
         let mut found = 0;
-        for &item in block {
+        for &item in chunk {
             places[found] = item as usize;
             found += usize::from(is_new(item));
         }

@@ -24,11 +24,11 @@ use super::marks::Marks;
 use super::plan;
 use crate::error::{Result, collect, reserve};
 use crate::machine::Kernel;
+use crate::number::weight::EXPONENTS;
 use crate::random::words::Random;
 use crate::table::WeightTable;
 use crate::table::buckets::{Head, Slot, blank_slots};
 use crate::table::tree::Tree;
-use crate::weight::EXPONENTS;
 
 /// The most proposals between two looks at the marks, in batches and one by one.
 const MOST_BATCHED: usize = 256;

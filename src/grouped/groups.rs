@@ -3,8 +3,8 @@
 use crate::error::{Error, Result, check_len, check_offsets, reserve};
 use crate::item_tree::stored::{self, Forest, MAX_ITEMS, StoredTree};
 use crate::machine::{Kernel, advise_huge_pages, prefetch};
+use crate::number::weight::{self, Weight};
 use crate::table::WeightTable;
-use crate::weight::{self, Weight};
 
 /// From this many cells, the item trees outgrow the second-level cache and are prefetched.
 const PREFETCH_FROM: usize = 1 << 17;

@@ -12,9 +12,9 @@ use crate::draw::Request;
 use crate::error::{Error, Result, check_enough};
 use crate::item_tree::stored::Blocks;
 use crate::machine::{Kernel, zeroed};
+use crate::number::weight::Weight;
 use crate::random::{DefaultRng, Key};
 use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
-use crate::weight::Weight;
 
 /// `draw_each` asks for the group that is this many entries ahead.
 const AHEAD: usize = 16;

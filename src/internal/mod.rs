@@ -14,18 +14,19 @@ pub use self::once::*;
 pub use self::sampler::*;
 pub use self::stream_groups::{Group, GroupReservoirs, Repeats};
 pub use crate::baselines::a_res::insertions;
-pub use crate::blocks::BLOCK_WORK;
 pub use crate::downsample::{Population, downsample_rows_until, total_count};
 pub use crate::error::{MAX_COUNT, check_enough, check_offsets};
-pub use crate::logs::LogSum;
 #[cfg(feature = "lottery")]
 pub use crate::lottery::{LOTTERY_METHOD, check_lottery_seed, lottery_until, lottery_with_total};
 pub use crate::machine::{kernel_name, prefetch, run_tuned, use_portable_kernel};
+pub use crate::number::logs::LogSum;
+pub use crate::number::weight::{check_weights, to_vec as copy_weights};
 pub use crate::odds::{
     inclusion_probabilities_until, log_probability_until, log_set_probability_until,
     position_probabilities_until,
 };
 pub use crate::once::draw_rows_with_replacement;
+pub use crate::parallel::TASK_WORK;
 pub use crate::proportional::{draw_proportional, sample_size};
 pub use crate::sampler::arrivals::{draw_with_log_times, take_stream};
 pub use crate::sampler::{Exclusions, draw_many_excluding_until, draw_many_until, next_piece};
@@ -35,4 +36,3 @@ pub use crate::stream::jumps::Leaders;
 pub use crate::stream::reservoir::{pushed, reserve_places, sample};
 pub use crate::stream::scale::{Linear, Logarithmic, Scale};
 pub use crate::subset::{draw_subset, mean_size};
-pub use crate::weight::{check_weights, to_vec as copy_weights};

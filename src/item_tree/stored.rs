@@ -11,9 +11,9 @@ use rand::Rng;
 use super::{ItemTree, Items, Mass, WIDTH};
 use crate::error::Result;
 use crate::machine::{Kernel, prefetch, zeroed};
+use crate::number::weight::{self, Weight};
 use crate::random::exact::Uniform;
 use crate::random::words::Random;
-use crate::weight::{self, Weight};
 
 /// The most items of a stored tree.
 pub(crate) const MAX_ITEMS: usize = WIDTH * WIDTH;

@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 
 use crate::error::{Result, check_stop};
 use crate::machine::zeroed;
-use crate::weight::{EXPONENT_OF_ONE, Parts, Weight};
+use crate::number::weight::{EXPONENT_OF_ONE, Parts, Weight};
 
 /// A sum can take 267 bytes, so one is kept for each block of this many items. An item's own
 /// tickets are worked out from its weight when they are needed.

@@ -12,8 +12,8 @@ use shake::{ExtendableOutput, Shake256, Update, XofReader};
 use self::drum::Drum;
 use crate::error::{Error, Result, check_enough, check_len, check_stop};
 use crate::machine::zeroed;
-use crate::weight::{Weight, count_positive};
-use crate::wide::{Sum, Wide};
+use crate::number::weight::{Weight, count_positive};
+use crate::number::wide::{Sum, Wide};
 
 /// The method's name, which starts every text that it hashes.
 pub const LOTTERY_METHOD: &str = "tombola-lottery-1";

@@ -78,27 +78,27 @@ impl Kernel {
         }
     }
 
-    /// Looks up random words in an alias table, eight at a time, and gives how many blocks it did.
+    /// Looks up random words in an alias table, eight at a time, and gives how many chunks it did.
     ///
     /// A word's low bits are the number of a cell, of which there must be a power of two, and at most
     /// 2^`BITS`. If its bits above the low `BITS` are less than the cell's, it becomes that number, and
-    /// if they are more, the cell's low `BITS`. The work ends before a block in which any are equal, or
+    /// if they are more, the cell's low `BITS`. The work ends before a chunk in which any are equal, or
     /// any word would become `unwanted`.
     #[inline(always)]
     pub fn alias_lookup<const BITS: u32>(
         self,
         cells: &[u32],
         unwanted: u32,
-        blocks: &mut [[u32; 8]],
+        chunks: &mut [[u32; 8]],
     ) -> usize {
         assert!(cells.len().is_power_of_two() && cells.len() <= 1 << BITS.min(31));
         #[cfg(target_arch = "x86_64")]
         if self.is_tuned() {
             // SAFETY: a kernel is tuned only on a CPU that has these features.
-            return unsafe { vectors::alias_lookup::<BITS>(cells, unwanted, blocks) };
+            return unsafe { vectors::alias_lookup::<BITS>(cells, unwanted, chunks) };
         }
-        for (done, block) in blocks.iter_mut().enumerate() {
-            let mut chosen = *block;
+        for (done, chunk) in chunks.iter_mut().enumerate() {
+            let mut chosen = *chunk;
             let mut stops = false;
             for word in &mut chosen {
                 let number = *word as usize & (cells.len() - 1);
@@ -111,9 +111,9 @@ impl Kernel {
             if stops {
                 return done;
             }
-            *block = chosen;
+            *chunk = chosen;
         }
-        blocks.len()
+        chunks.len()
     }
 
     /// Places 32 numbers among some `ends`. A number is its word's high half times `scale`, over 2^16,
@@ -164,16 +164,16 @@ impl Kernel {
         None
     }
 
-    /// Steps eight lanes of xoshiro256++ for each block, if this kernel has vectors for it. The
+    /// Steps eight lanes of xoshiro256++ for each chunk, if this kernel has vectors for it. The
     /// compiler does not find them by itself.
     #[inline]
-    pub fn try_xoshiro(self, state: &mut [[u64; 8]; 4], blocks: &mut [[u8; 64]]) -> bool {
+    pub fn try_xoshiro(self, state: &mut [[u64; 8]; 4], chunks: &mut [[u8; 64]]) -> bool {
         #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
         if self.is_tuned() {
             // SAFETY: a kernel is tuned only on a CPU that has these features.
-            unsafe { vectors::xoshiro(state, blocks) };
+            unsafe { vectors::xoshiro(state, chunks) };
         }
-        let _ = (state, blocks);
+        let _ = (state, chunks);
         self.is_tuned()
     }
 }

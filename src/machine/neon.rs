@@ -22,10 +22,10 @@ pub fn count_at_most<const N: usize>(values: &[u32; N], limit: u32) -> usize {
 }
 
 #[target_feature(enable = "neon")]
-pub fn xoshiro(state: &mut [[u64; 8]; 4], blocks: &mut [[u8; 64]]) {
+pub fn xoshiro(state: &mut [[u64; 8]; 4], chunks: &mut [[u8; 64]]) {
     // SAFETY: both types are 256 bytes of plain integers.
     let [mut a, mut b, mut c, mut d]: [[uint64x2_t; 4]; 4] = unsafe { transmute(*state) };
-    for block in blocks {
+    for chunk in chunks {
         let mut words = a;
         for two in 0..4 {
             let [a, b, c, d] = [&mut a[two], &mut b[two], &mut c[two], &mut d[two]];
@@ -38,7 +38,7 @@ pub fn xoshiro(state: &mut [[u64; 8]; 4], blocks: &mut [[u8; 64]]) {
             *d = vsriq_n_u64(vshlq_n_u64(bd, 45), bd, 19);
         }
         // SAFETY: both types are 64 bytes of plain integers.
-        *block = unsafe { transmute::<[uint64x2_t; 4], [u8; 64]>(words) };
+        *chunk = unsafe { transmute::<[uint64x2_t; 4], [u8; 64]>(words) };
     }
     // SAFETY: both types are 256 bytes of plain integers.
     *state = unsafe { transmute::<[[uint64x2_t; 4]; 4], [[u64; 8]; 4]>([a, b, c, d]) };

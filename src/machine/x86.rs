@@ -200,18 +200,18 @@ fn halves(numbers: [u64; 8]) -> (__m256i, __m256i) {
 pub fn alias_lookup<const BITS: u32>(
     cells: &[u32],
     unwanted: u32,
-    blocks: &mut [[u32; 8]],
+    chunks: &mut [[u32; 8]],
 ) -> usize {
     let Some(mask) = cells.len().checked_sub(1) else { return 0 };
     let [last, low, unwanted] =
         [mask as u32, (1 << BITS) - 1, unwanted].map(|value| _mm256_set1_epi32(value as i32));
     let high = |values| _mm256_srl_epi32(values, _mm_cvtsi32_si128(BITS as i32));
-    for (done, block) in blocks.iter_mut().enumerate() {
-        let numbers = _mm256_and_si256(vector(*block), last);
+    for (done, chunk) in chunks.iter_mut().enumerate() {
+        let numbers = _mm256_and_si256(vector(*chunk), last);
         // Hidden, so that the words are loaded one by one, which is quicker than taking them from lanes.
-        let words = std::hint::black_box(&*block);
+        let words = std::hint::black_box(&*chunk);
         let found = vector(std::array::from_fn(|lane| cells[words[lane] as usize & mask]));
-        let ours = high(vector(*block));
+        let ours = high(vector(*chunk));
         let theirs = high(found);
         let is_less = _mm256_cmpgt_epi32(theirs, ours);
         let chosen = _mm256_blendv_epi8(_mm256_and_si256(found, low), numbers, is_less);
@@ -220,16 +220,16 @@ pub fn alias_lookup<const BITS: u32>(
         {
             return done;
         }
-        *block = lanes(chosen);
+        *chunk = lanes(chosen);
     }
-    blocks.len()
+    chunks.len()
 }
 
 #[target_feature(enable = "avx2")]
-pub fn xoshiro(state: &mut [[u64; 8]; 4], blocks: &mut [[u8; 64]]) {
+pub fn xoshiro(state: &mut [[u64; 8]; 4], chunks: &mut [[u8; 64]]) {
     // SAFETY: both types are 256 bytes of plain integers.
     let [mut a, mut b, mut c, mut d]: [[__m256i; 2]; 4] = unsafe { transmute(*state) };
-    for block in blocks {
+    for chunk in chunks {
         let mut words = a;
         for half in 0..2 {
             let [a, b, c, d] = [&mut a[half], &mut b[half], &mut c[half], &mut d[half]];
@@ -243,7 +243,7 @@ pub fn xoshiro(state: &mut [[u64; 8]; 4], blocks: &mut [[u8; 64]]) {
             *d = _mm256_or_si256(_mm256_slli_epi64(bd, 45), _mm256_srli_epi64(bd, 19));
         }
         // SAFETY: both types are 64 bytes of plain integers.
-        *block = unsafe { transmute::<[__m256i; 2], [u8; 64]>(words) };
+        *chunk = unsafe { transmute::<[__m256i; 2], [u8; 64]>(words) };
     }
     // SAFETY: both types are 256 bytes of plain integers.
     *state = unsafe { transmute::<[[__m256i; 2]; 4], [[u64; 8]; 4]>([a, b, c, d]) };

@@ -10,7 +10,7 @@ use num_complex::Complex64 as Complex;
 
 use super::field::Field;
 use crate::error::{Result, collect, reserve};
-use crate::wide::Wide;
+use crate::number::wide::Wide;
 
 /// The terms of a crowd's series.
 const TERMS: usize = 16;

@@ -3,7 +3,7 @@
 use std::sync::atomic::AtomicBool;
 
 use crate::error::{Result, check_stop};
-use crate::wide::{Sum, Wide};
+use crate::number::wide::{Sum, Wide};
 
 /// The most positive items that are enumerated. The work doubles with each, and at this many it is
 /// still several times less than a race's.

@@ -8,10 +8,10 @@ use std::sync::atomic::AtomicBool;
 use super::STRETCH;
 use crate::error::{Result, check_stop, collect, grow, push, reserve};
 use crate::machine::{prefetch, run_tuned};
+use crate::number::weight::EXPONENT_OF_ONE;
+use crate::number::wide::Wide;
 use crate::table::WeightTable;
 use crate::table::buckets::Slot;
-use crate::weight::EXPONENT_OF_ONE;
-use crate::wide::Wide;
 
 /// Each stand-in divides the error by about 8, and a sum over 2^32 items must stay under 1e-10.
 const STAND_INS: usize = 20;

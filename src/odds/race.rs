@@ -6,7 +6,7 @@ use super::count::{Count, State};
 use super::field::Field;
 use crate::error::{Result, check_stop, reserve};
 use crate::machine::zeroed;
-use crate::wide::Wide;
+use crate::number::wide::Wide;
 
 /// The points of Gauss and Legendre's rule in each panel.
 const POINTS: usize = 16;

@@ -8,10 +8,10 @@ use super::count::State;
 use super::field::Field;
 use super::race::time_at;
 use crate::error::{Result, check_stop, collect, reserve};
+use crate::number::weight::Parts;
+use crate::number::wide::{Sum, Wide};
 use crate::table::WeightTable;
 use crate::table::buckets::weight_of;
-use crate::weight::Parts;
-use crate::wide::{Sum, Wide};
 
 /// The weight that is left before each of these distinct picks, and after the last. It takes
 /// O(picks), and each has a small relative error.

@@ -12,9 +12,9 @@ use crate::error::{Result, check_enough};
 use crate::item_tree::stored::{self, Blocks, Forest};
 use crate::item_tree::{self, Items};
 use crate::machine::Kernel;
+use crate::number::weight::{self, Weight};
 use crate::random::words::Random;
 use crate::table::WeightTable;
-use crate::weight::{self, Weight};
 
 /// `k` distinct indices with the law of [`Sampler::draw`](crate::Sampler::draw), from weights that
 /// you will not use again.

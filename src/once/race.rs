@@ -7,13 +7,13 @@ use rand::Rng;
 
 use crate::error::{Result, check_enough, reserve};
 use crate::machine::Kernel;
+use crate::number::weight::{self, Weight};
+use crate::number::wide::Wide;
 use crate::random::real::exponential;
 use crate::stream::jumps::Clock;
-use crate::weight::{self, Weight};
-use crate::wide::Wide;
 
 /// The weights that a jump passes at once, if their sum allows.
-const BLOCK: usize = 16;
+const CHUNK: usize = 16;
 
 /// A first deadline is guessed from this many weights, less the heaviest few, which could mislead.
 const GLANCE: usize = 64;
@@ -92,11 +92,11 @@ fn race(
             let mut next = 0;
             while next < weights.len() {
                 // A sum that overflows is not skipped, and its items are then taken one by one.
-                next += BLOCK * clock.skip(weights[next..].as_chunks().0.iter().map(block_sum));
-                let block = &weights[next..weights.len().min(next + BLOCK)];
-                let passed = clock.skip(block.iter().map(|weight| weight.to_f64()));
+                next += CHUNK * clock.skip(weights[next..].as_chunks().0.iter().map(chunk_sum));
+                let chunk = &weights[next..weights.len().min(next + CHUNK)];
+                let passed = clock.skip(chunk.iter().map(|weight| weight.to_f64()));
                 next += passed;
-                let Some(weight) = block.get(passed) else { continue };
+                let Some(weight) = chunk.get(passed) else { continue };
                 let time = clock.arrive(weight.to_f64(), rng);
                 if taken.binary_search(&next).is_err() {
                     entrants.push((time, next));
@@ -115,8 +115,8 @@ fn race(
 
 /// In a fixed order, so that every kernel rounds alike.
 #[inline(always)]
-fn block_sum(block: &[impl Weight; BLOCK]) -> f64 {
-    let at = |index: usize| block[index].to_f64();
+fn chunk_sum(chunk: &[impl Weight; CHUNK]) -> f64 {
+    let at = |index: usize| chunk[index].to_f64();
     let lanes: [f64; 4] =
         std::array::from_fn(|lane| (at(lane) + at(lane + 4)) + (at(lane + 8) + at(lane + 12)));
     (lanes[0] + lanes[2]) + (lanes[1] + lanes[3])

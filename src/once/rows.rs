@@ -4,11 +4,11 @@ use rand::Rng;
 
 use super::Memory;
 use crate::error::{Error, Result, check_len, reserve};
-use crate::logs::{self, REACH, TOP_EXPONENT, scaled_exp};
 use crate::machine::{Kernel, zeroed};
+use crate::number::logs::{self, REACH, TOP_EXPONENT, scaled_exp};
+use crate::number::weight::{self, Weight};
 use crate::random::real::exponential;
 use crate::random::words::Random;
-use crate::weight::{self, Weight};
 
 /// The items out of reach may be left out if `k` others are this far above them: each would be
 /// picked with a probability under exp(−this).

@@ -4,12 +4,12 @@
 use rand::Rng;
 
 use crate::machine::Kernel;
+use crate::number::weight::Weight;
 use crate::random::real::uniform;
-use crate::weight::Weight;
 
 const PARTS: usize = 16;
 const LANES: usize = 8;
-const BLOCK: usize = 2 * LANES;
+const CHUNK: usize = 2 * LANES;
 
 /// A long part is summed in runs of this many, so that rounding errors stay small.
 const RUN: usize = 1024;
@@ -28,13 +28,13 @@ pub(super) fn pick(weights: &[impl Weight], rng: &mut (impl Rng + ?Sized)) -> Op
         #[inline(always)]
         |_| {
             let (mut first, mut rest, least) = (0, weights, &mut { LEAST_TOTAL });
-            while rest.len() > PARTS * BLOCK {
-                let size = rest.len().div_ceil(PARTS).next_multiple_of(BLOCK);
+            while rest.len() > PARTS * CHUNK {
+                let size = rest.len().div_ceil(PARTS).next_multiple_of(CHUNK);
                 first += pick_part(&mut rest, size, least, rng)?;
             }
             // Apart, so that these short rounds are compiled for their sizes.
             if rest.len() > PARTS {
-                first += pick_part(&mut rest, BLOCK, least, rng)?;
+                first += pick_part(&mut rest, CHUNK, least, rng)?;
             }
             Some(first + pick_part(&mut rest, 1, least, rng)?)
         },
@@ -77,14 +77,14 @@ fn pick_part(
 #[inline(always)]
 fn sum_and_least(weights: &[impl Weight]) -> (f64, f64) {
     let lesser = |a: f64, b: f64| if a < b { a } else { b };
-    let (blocks, tail) = weights.as_chunks::<BLOCK>();
+    let (chunks, tail) = weights.as_chunks::<CHUNK>();
     // Unlike 0, −0 changes nothing that it is added to, so the compiler can leave it out.
     let (mut sums, mut least) = ([-0.0; LANES], [0.0; LANES]);
-    for run in blocks.chunks(RUN / BLOCK) {
+    for run in chunks.chunks(RUN / CHUNK) {
         let mut run_sums = [-0.0; LANES];
-        for block in run {
+        for chunk in run {
             for lane in 0..LANES {
-                let (a, b) = (block[lane].to_f64(), block[lane + LANES].to_f64());
+                let (a, b) = (chunk[lane].to_f64(), chunk[lane + LANES].to_f64());
                 run_sums[lane] += a + b;
                 least[lane] = lesser(least[lane], lesser(a, b));
             }

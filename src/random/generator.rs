@@ -98,14 +98,14 @@ fn step(state: &mut [[u64; LANES]; 4], lane: usize) -> u64 {
     a.wrapping_add(d).rotate_left(23).wrapping_add(a)
 }
 
-/// One word from each lane, for each block.
-fn fill_blocks(kernel: Kernel, state: &mut [[u64; LANES]; 4], blocks: &mut [[u8; 8 * LANES]]) {
-    if kernel.try_xoshiro(state, blocks) {
+/// One word from each lane, for each chunk.
+fn fill_chunks(kernel: Kernel, state: &mut [[u64; LANES]; 4], chunks: &mut [[u8; 8 * LANES]]) {
+    if kernel.try_xoshiro(state, chunks) {
         return;
     }
     for lane in 0..LANES {
-        for block in blocks.iter_mut() {
-            block[8 * lane..][..8].copy_from_slice(&step(state, lane).to_le_bytes());
+        for chunk in chunks.iter_mut() {
+            chunk[8 * lane..][..8].copy_from_slice(&step(state, lane).to_le_bytes());
         }
     }
 }
@@ -162,11 +162,11 @@ impl TryRng for DefaultRng {
     }
 
     fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
-        let (blocks, tail) = bytes.as_chunks_mut::<{ 8 * LANES }>();
-        fill_blocks(Kernel::best(), &mut self.state, blocks);
+        let (chunks, tail) = bytes.as_chunks_mut::<{ 8 * LANES }>();
+        fill_chunks(Kernel::best(), &mut self.state, chunks);
         if !tail.is_empty() {
             let mut last = [[0; 8 * LANES]];
-            fill_blocks(Kernel::best(), &mut self.state, &mut last);
+            fill_chunks(Kernel::best(), &mut self.state, &mut last);
             tail.copy_from_slice(&last[0][..tail.len()]);
         }
         Ok(())
@@ -200,9 +200,9 @@ mod tests {
     #[test]
     fn both_kernels_fill_alike() {
         let filled = [Kernel::best(), Kernel::PORTABLE].map(|kernel| {
-            let (mut state, mut blocks) = (DefaultRng::seed_from_u64(3).state, [[0; 64]; 5]);
-            fill_blocks(kernel, &mut state, &mut blocks);
-            (state, blocks)
+            let (mut state, mut chunks) = (DefaultRng::seed_from_u64(3).state, [[0; 64]; 5]);
+            fill_chunks(kernel, &mut state, &mut chunks);
+            (state, chunks)
         });
         assert_eq!(filled[0], filled[1]);
     }

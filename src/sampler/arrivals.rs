@@ -5,9 +5,9 @@ use rand::Rng;
 use super::Sampler;
 use crate::draw::Buffer;
 use crate::error::{Result, collect};
+use crate::number::wide::{Sum, Wide};
 use crate::odds::weights_left;
 use crate::random::real::exponential;
-use crate::wide::{Sum, Wide};
 
 impl<R: Rng> Sampler<R> {
     /// A [`draw`](Self::draw), with a factor for each pick. The sum of factor × value over the picks

@@ -8,10 +8,10 @@ use rand::Rng;
 
 pub use self::exclusions::Exclusions;
 use super::Sampler;
-use crate::blocks::{BLOCK_WORK, for_each_block};
 use crate::draw::{self, Buffer, Request};
 use crate::error::{Error, Result, collect};
 use crate::machine::zeroed;
+use crate::parallel::{TASK_WORK, for_each_task};
 use crate::random::{DefaultRng, Key};
 use crate::table::WeightTable;
 
@@ -85,9 +85,9 @@ fn fill_rounds(
     replace: bool,
     stop: &AtomicBool,
 ) -> Result<Vec<usize>> {
-    fill_blocks(sampler, picks, k, 0, stop, |table, buffer, rng, _, block| {
+    fill_tasks(sampler, picks, k, 0, stop, |table, buffer, rng, _, task| {
         let request = Request { table, excluded: &[], with_replacement: replace };
-        let mut draws = block.chunks_mut(if replace { block.len() } else { k });
+        let mut draws = task.chunks_mut(if replace { task.len() } else { k });
         draws.try_for_each(|picks| request.draw_into(rng, Some(buffer), picks))
     })
 }
@@ -113,8 +113,8 @@ pub fn draw_many_excluding_until(
         return fill_rounds(&mut others, picks, k, replace, stop);
     }
     let mean_len = exclusions.mean_len();
-    fill_blocks(sampler, picks, k, mean_len, stop, |table, buffer, rng, first_round, block| {
-        block.chunks_mut(k).zip(first_round..).try_for_each(|(picks, round)| {
+    fill_tasks(sampler, picks, k, mean_len, stop, |table, buffer, rng, first_round, task| {
+        task.chunks_mut(k).zip(first_round..).try_for_each(|(picks, round)| {
             let excluded = exclusions.of_round(round);
             Request { table, excluded, with_replacement: replace }.draw_into(
                 rng,
@@ -130,9 +130,9 @@ fn zeroed_rounds(rounds: usize, k: usize) -> Result<Vec<usize>> {
     zeroed(rounds.checked_mul(k).ok_or(too_large)?)
 }
 
-/// Has `fill` draw each block of whole rounds, given the number of its first. A round leaves out
-/// `mean_excluded` items on average, which count towards the size of a block.
-fn fill_blocks(
+/// Has `fill` draw each task of whole rounds, given the number of its first. A round leaves out
+/// `mean_excluded` items on average, which count towards the size of a task.
+fn fill_tasks(
     sampler: &mut Sampler<impl Rng>,
     mut picks: Vec<usize>,
     k: usize,
@@ -144,15 +144,15 @@ fn fill_blocks(
         return Ok(picks);
     }
     let table = &*sampler.table;
-    // Each block starts as if all the picks of this call had been made, which pay for the caches.
+    // Each task starts as if all the picks of this call had been made, which pay for the caches.
     let earlier = sampler.buffer.as_ref().map_or(0, Buffer::picks);
     let empty = Buffer::after(earlier.saturating_add(picks.len() as u64));
     draw::prepare(table, Some(&empty))?;
     let key = Key::from_rng(&mut sampler.rng);
-    let block_rounds = BLOCK_WORK.div_ceil(k + mean_excluded);
-    let blocks = picks.chunks_mut(block_rounds * k).enumerate();
-    for_each_block(blocks, key, stop, |(number, block), rng| {
-        fill(table, &mut empty.clone(), rng, number * block_rounds, block)
+    let task_rounds = TASK_WORK.div_ceil(k + mean_excluded);
+    let tasks = picks.chunks_mut(task_rounds * k).enumerate();
+    for_each_task(tasks, key, stop, |(number, task), rng| {
+        fill(table, &mut empty.clone(), rng, number * task_rounds, task)
     })?;
     if let Some(buffer) = &mut sampler.buffer {
         buffer.count(picks.len());

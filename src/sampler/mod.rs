@@ -16,10 +16,10 @@ pub use self::shuffled::{Shuffled, next_piece};
 use crate::draw::{self, Buffer, Request};
 use crate::error::{Error, MAX_COUNT, Result};
 use crate::machine::Owner;
+use crate::number::weight::Weight;
 use crate::random::{DefaultRng, Key};
 use crate::saved::{Damage, Fields, Save, saved_by_serde};
 use crate::table::WeightTable;
-use crate::weight::Weight;
 
 /// Draws items in proportion to their weights, exactly, for every finite non-negative weight.
 ///
@@ -141,6 +141,15 @@ impl<R: Rng> Sampler<R> {
     /// `k` is positive and no item is, or the output cannot be allocated.
     pub fn draw_with_replacement(&mut self, k: usize) -> Result<Vec<usize>> {
         self.draw_repeating(k, &[])
+    }
+
+    /// As [`draw_with_replacement`](Self::draw_with_replacement), for `picks.len()` picks.
+    ///
+    /// # Errors
+    /// `picks` is not empty, and no item is positive. `picks` is then unchanged.
+    #[inline]
+    pub fn draw_with_replacement_into(&mut self, picks: &mut [usize]) -> Result<()> {
+        Request::repeating(&self.table, &[]).draw_into(&mut self.rng, self.buffer.as_mut(), picks)
     }
 
     /// `k` independent picks, as if the `excluded` items weighed zero, in expected O(k + the list).

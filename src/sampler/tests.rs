@@ -5,9 +5,9 @@ use proptest::test_runner::RngSeed;
 use rand::SeedableRng;
 
 use crate::machine::use_portable_kernel;
+use crate::number::weight::{FULL_CAP, Parts};
 use crate::saved::Save;
 use crate::table::WeightTable;
-use crate::weight::{FULL_CAP, Parts};
 use crate::{DefaultRng, Error, Sampler};
 
 fn assert_holds(table: &WeightTable, model: &[f64]) {

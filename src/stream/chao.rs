@@ -8,9 +8,9 @@ use rand::Rng;
 use super::scale::Scale;
 use super::{Keyed, grow_heap};
 use crate::error::{Result, reserve};
+use crate::number::wide::{Float, Sum};
 use crate::random::exact::below;
 use crate::random::real::uniform;
-use crate::wide::{Float, Sum};
 
 /// A weight as the stream gave it, which is never NaN.
 #[derive(Clone, Copy, Debug, PartialEq)]

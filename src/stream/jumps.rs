@@ -12,8 +12,8 @@ use rand::Rng;
 use super::scale::Scale;
 use super::{Keyed, grow_heap, reserve_heap};
 use crate::error::Result;
+use crate::number::wide::{Exponent, Float, Wide};
 use crate::random::real::exponential;
-use crate::wide::{Exponent, Float, Wide};
 
 /// Past any jump for any positive weight, and still zero for a weight of zero.
 const NO_DEADLINE: (f64, f64) = (f64::MAX, f64::MAX);

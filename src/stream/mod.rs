@@ -26,8 +26,8 @@ pub use self::proportional::ProportionalReservoir;
 pub use self::replacement::ReplacementReservoir;
 pub use self::reservoir::Reservoir;
 use crate::error::{Error, Result};
+use crate::number::wide::Sum;
 use crate::saved::{Damage, Fields, require};
-use crate::wide::Sum;
 
 /// The saved weights of at most `most` items that a reservoir holds.
 fn positive_weights(fields: &Fields, most: usize) -> Result<Vec<f64>, Damage> {

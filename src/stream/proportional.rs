@@ -6,10 +6,10 @@ use super::chao::{Chao, Weighed};
 use super::scale::Linear;
 use super::{positive_weights, saved_total};
 use crate::error::{Result, collect};
+use crate::number::weight;
+use crate::number::wide::Wide;
 use crate::random::{DefaultRng, Key};
 use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
-use crate::weight;
-use crate::wide::Wide;
 
 /// Keeps `k` items of a stream, each included with the probability that
 /// [`ProportionalSampler`](crate::ProportionalSampler) gives it, in any order of arrival (A-Chao).

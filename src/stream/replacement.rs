@@ -6,11 +6,11 @@ use super::scale::Linear;
 use super::turnover::{Change, Turnover};
 use super::{positive_weights, saved_total};
 use crate::error::{Result, collect, reserve};
+use crate::number::weight;
+use crate::number::wide::Wide;
 use crate::random::exact::below;
 use crate::random::{DefaultRng, Key};
 use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
-use crate::weight;
-use crate::wide::Wide;
 
 /// Keeps `k` independent picks from a stream, each in proportion to weight.
 ///

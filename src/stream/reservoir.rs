@@ -9,11 +9,11 @@ use super::jumps::{Clock, Jump, Leaders};
 use super::scale::Linear;
 use super::{Keyed, reserve_heap};
 use crate::error::{Error, Result, collect, reserve};
+use crate::number::weight;
+use crate::number::wide::Wide;
 use crate::random::real::exponential;
 use crate::random::{DefaultRng, Key, Salted};
 use crate::saved::{Damage, Fields, Save, require, saved_by_serde};
-use crate::weight;
-use crate::wide::Wide;
 
 /// Keeps `k` items of a stream, with the law of [`Sampler::draw`](crate::Sampler::draw) (A-ExpJ).
 ///

@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use crate::wide::{Exponent, Float, Sum, Vast, Wide};
+use crate::number::wide::{Exponent, Float, Sum, Vast, Wide};
 
 /// What an `f64` of a stream means. On either scale, the larger number is the heavier item.
 pub trait Scale: Clone + Debug + Default {
@@ -69,6 +69,6 @@ impl Scale for Logarithmic {
 
     #[inline]
     fn weight(given: f64) -> Vast {
-        crate::logs::vast_exp(given)
+        crate::number::logs::vast_exp(given)
     }
 }

@@ -6,8 +6,8 @@
 use rand::Rng;
 
 use super::scale::Scale;
+use crate::number::wide::{Float, Sum};
 use crate::random::real::exponential;
-use crate::wide::{Float, Sum};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Turnover<S: Scale> {

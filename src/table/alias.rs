@@ -18,10 +18,10 @@ use rand::Rng;
 
 use crate::error::Result;
 use crate::machine::{Kernel, zeroed};
+use crate::number::weight::{EXPONENT_OF_ONE, Parts};
+use crate::number::wide::Wide;
 use crate::random::exact::fraction_coin;
 use crate::random::words::Random;
-use crate::weight::{EXPONENT_OF_ONE, Parts};
-use crate::wide::Wide;
 
 const ITEM_BITS: u32 = 17;
 const ITEM_MASK: u32 = (1 << ITEM_BITS) - 1;
@@ -124,15 +124,15 @@ impl AliasTable {
         Kernel::best().run(
             #[inline(always)]
             move |kernel| {
-                let mut blocks = picks.as_chunks_mut::<LANES>().0;
+                let mut chunks = picks.as_chunks_mut::<LANES>().0;
                 loop {
                     let spare = weights.len() as u32;
-                    let done = kernel.alias_lookup::<ITEM_BITS>(&self.cells, spare, blocks);
-                    let Some((block, later)) = blocks[done..].split_first_mut() else { break };
-                    for word in block {
+                    let done = kernel.alias_lookup::<ITEM_BITS>(&self.cells, spare, chunks);
+                    let Some((chunk, later)) = chunks[done..].split_first_mut() else { break };
+                    for word in chunk {
                         *word = self.pick_from(*word, weights, rng);
                     }
-                    blocks = later;
+                    chunks = later;
                 }
             },
         );

@@ -7,7 +7,7 @@
 
 use super::buckets::Buckets;
 use super::tree::Tree;
-use crate::weight::Parts;
+use crate::number::weight::Parts;
 
 /// A table keeps the list only if its weights are *steep*: at most `MOST_DOMINANT` items, and not all
 /// of them, hold all but one part in `DOMINANCE` of the total.

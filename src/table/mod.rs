@@ -19,9 +19,10 @@ use self::caches::{Caches, DrawCache, Envelope};
 use self::heavy::HeavyItems;
 use self::tree::Tree;
 use crate::error::{Result, check_len, collect, copy};
-use crate::weight::{self, Weight};
-use crate::wide::{Sum, Wide};
-use crate::{item_tree, logs};
+use crate::item_tree;
+use crate::number::logs;
+use crate::number::weight::{self, Weight};
+use crate::number::wide::{Sum, Wide};
 
 /// Weights, preprocessed for drawing. Each draw borrows a generator, as rand's distributions do.
 ///

@@ -7,7 +7,7 @@
 
 use super::buckets::Head;
 use crate::machine::Kernel;
-use crate::weight::{FULL_CAP, Parts};
+use crate::number::weight::{FULL_CAP, Parts};
 
 /// The most children of the tree.
 pub(crate) const WIDTH: usize = 32;

@@ -3,7 +3,8 @@
 use super::WeightTable;
 use super::buckets::Buckets;
 use crate::error::{Result, check_index, check_len, make_room};
-use crate::{item_tree, weight};
+use crate::item_tree;
+use crate::number::weight;
 
 impl WeightTable {
     /// Changes one weight, in amortised O(1). The first update of a large table costs O(n).

@@ -3,10 +3,10 @@
 use super::script::*;
 use crate::draw::batch::{LANES, Leaves};
 use crate::draw::descent::{Bits, Place, accepts, accepts_exact, descend, descend_exact};
+use crate::number::weight::FULL_CAP;
 use crate::random::exact::Uniform;
 use crate::table::buckets::{Head, Slot};
 use crate::table::tree::Tree;
-use crate::weight::FULL_CAP;
 
 /// The last word with which one of the rest's fair coins lets a proposal go on.
 const GOES_ON: u64 = (1 << 31) - 1;

@@ -12,8 +12,8 @@ mod update;
 
 use self::update::Index;
 use crate::error::{Result, copy};
-use crate::weight::{EXPONENT_OF_ONE, Parts};
-use crate::wide::Wide;
+use crate::number::weight::{EXPONENT_OF_ONE, Parts};
+use crate::number::wide::Wide;
 
 /// An item's place in its bucket. It holds the item's index and its *lead*, the first 31 bits of its
 /// significand, so that a proposal reads one cache line.
@@ -191,7 +191,7 @@ impl Buckets {
     ) -> Option<()> {
         for head in &mut self.heads {
             let cap = *order.split_off_first()?;
-            if !(head.cap()..=crate::weight::FULL_CAP).contains(&cap) || cap as u16 != 0 {
+            if !(head.cap()..=crate::number::weight::FULL_CAP).contains(&cap) || cap as u16 != 0 {
                 return None;
             }
             head.short_cap = (cap >> 16) as u16;

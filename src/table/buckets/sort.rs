@@ -3,8 +3,8 @@
 use super::total::Total;
 use super::{Buckets, Head, Slot, blank_slots};
 use crate::error::Result;
-use crate::weight::{EXPONENTS, Parts};
-use crate::wide::Wide;
+use crate::number::weight::{EXPONENTS, Parts};
+use crate::number::wide::Wide;
 
 /// One bucket, while it is being counted.
 #[derive(Clone, Copy, Default)]

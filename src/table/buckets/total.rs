@@ -1,8 +1,8 @@
 //! The exact sum of the weights, which updates keep in O(1).
 
 use super::{Head, weight_of};
-use crate::weight::{EXPONENTS, Parts};
-use crate::wide::Wide;
+use crate::number::weight::{EXPONENTS, Parts};
+use crate::number::wide::Wide;
 
 /// The exponents that share a limb. 2^32 significands, each shifted by less, fit its 128 bits.
 const LIMB: usize = 32;

@@ -10,7 +10,7 @@ use super::total::Total;
 use super::{Buckets, Head, Slot, blank_slots};
 use crate::error::{Result, copy, make_room, reserve};
 use crate::machine::{prefetch, zeroed};
-use crate::weight::{EXPONENTS, Parts};
+use crate::number::weight::{EXPONENTS, Parts};
 
 /// The place of an exponent that has no head.
 const NOWHERE: u16 = u16::MAX;

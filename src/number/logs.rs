@@ -4,8 +4,8 @@ use std::f64::consts::LOG2_E;
 
 use crate::error::{Error, Result};
 use crate::machine::Kernel;
-use crate::weight;
-use crate::wide::{Sum, Vast, power_of_two};
+use crate::number::weight;
+use crate::number::wide::{Sum, Vast, power_of_two};
 
 /// How far below the largest a logarithm may lie and still have a weight.
 pub(crate) const REACH: f64 = 1400.0;

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::fmt::Debug;
 use std::ops::{Add, Div, Mul, Sub};
 
-use crate::weight::{EXPONENT_OF_ONE, EXPONENTS, Parts};
+use crate::number::weight::{EXPONENT_OF_ONE, EXPONENTS, Parts};
 
 /// A non-negative number `fraction × 2^exponent`, rounded as an `f64` is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,6 @@
-//! Work that is cut into blocks, and shared among threads.
+//! Work that is cut into tasks, and shared among threads.
 //!
-//! Each block has a random stream of its own. So long as the cuts depend on the input alone, the
+//! Each task has a random stream of its own. So long as the cuts depend on the input alone, the
 //! threads cannot affect the result.
 
 use std::sync::Mutex;
@@ -9,24 +9,24 @@ use std::sync::atomic::AtomicBool;
 use crate::error::{Result, check_stop};
 use crate::random::{DefaultRng, Key};
 
-/// A block has about this many picks or counts, which hides the cost of seeding its stream. Work
-/// that has fewer in all is one block, and does not touch rayon.
-pub const BLOCK_WORK: usize = 8192;
+/// A task has about this many picks or counts, which hides the cost of seeding its stream. Work
+/// that has fewer in all is one task, and does not touch rayon.
+pub const TASK_WORK: usize = 8192;
 
-/// Calls `work` on each block, with its stream. Once `stop` is set, it begins no more blocks and returns an error.
-pub(crate) fn for_each_block<B>(
-    blocks: impl ExactSizeIterator<Item = B> + Send,
+/// Calls `work` on each task, with its stream. Once `stop` is set, it begins no more tasks and returns an error.
+pub(crate) fn for_each_task<B>(
+    tasks: impl ExactSizeIterator<Item = B> + Send,
     key: Key,
     stop: &AtomicBool,
     work: impl Fn(B, &mut DefaultRng) -> Result<()> + Sync,
 ) -> Result<()> {
-    let helpers = blocks.len().saturating_sub(1);
-    let blocks = Mutex::new(blocks.zip(0..));
-    let next_block = || blocks.lock().ok()?.next();
+    let helpers = tasks.len().saturating_sub(1);
+    let tasks = Mutex::new(tasks.zip(0..));
+    let next_task = || tasks.lock().ok()?.next();
     share_work(helpers, || {
-        std::iter::from_fn(next_block).try_for_each(|(block, number)| {
+        std::iter::from_fn(next_task).try_for_each(|(task, number)| {
             check_stop(stop)?;
-            work(block, &mut key.child(number).rng())
+            work(task, &mut key.child(number).rng())
         })
     })
 }

@@ -79,9 +79,9 @@ pub fn check_weights(first: usize, weights: &[impl Weight]) -> Result<()> {
 #[inline(always)]
 pub(crate) fn most(values: &[impl Weight]) -> f64 {
     let larger = |most: f64, value: f64| if value > most { value } else { most };
-    let (blocks, tail) = values.as_chunks::<8>();
-    let lanes = blocks.iter().fold([f64::NEG_INFINITY; 8], |lanes, block| {
-        std::array::from_fn(|lane| larger(lanes[lane], block[lane].to_f64()))
+    let (chunks, tail) = values.as_chunks::<8>();
+    let lanes = chunks.iter().fold([f64::NEG_INFINITY; 8], |lanes, chunk| {
+        std::array::from_fn(|lane| larger(lanes[lane], chunk[lane].to_f64()))
     });
     lanes.into_iter().chain(tail.iter().map(|value| value.to_f64())).fold(f64::NEG_INFINITY, larger)
 }
@@ -142,11 +142,11 @@ pub(crate) fn careful_sum(weights: &[f64]) -> Option<f64> {
         *sum += term;
         *lost += smaller - (*sum - larger);
     }
-    let (blocks, tail) = weights.as_chunks::<LANES>();
+    let (chunks, tail) = weights.as_chunks::<LANES>();
     let mut sums = [0.0; LANES];
     let mut lost = [0.0; LANES];
-    for block in blocks {
-        (0..LANES).for_each(|lane| add(&mut sums[lane], &mut lost[lane], block[lane]));
+    for chunk in chunks {
+        (0..LANES).for_each(|lane| add(&mut sums[lane], &mut lost[lane], chunk[lane]));
     }
     let mut sum = sums[0];
     let mut lost = (lost[0] + lost[2]) + (lost[1] + lost[3]);
