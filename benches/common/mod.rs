@@ -2,6 +2,7 @@
 
 pub mod contests;
 pub mod distinct;
+pub mod float_trees;
 pub mod graphs;
 pub mod hard;
 pub mod kinds;

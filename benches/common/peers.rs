@@ -2,6 +2,7 @@
 //! and is `None` if it cannot take the weights.
 
 use dynamic_weighted_sampler::DynamicWeightedSampler;
+use rand::distr::weighted::WeightedIndex;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, RngExt, SeedableRng};
 use rand_distr::weighted::{WeightedAliasIndex, WeightedTreeIndex};
@@ -92,4 +93,22 @@ pub fn sample_weighted<'a>(weights: &'a [f64], mut rng: impl Rng + 'a) -> Option
         picks.iter_mut().zip(chosen.iter()).for_each(|(pick, item)| *pick = item);
         chosen.len() == picks.len()
     }))
+}
+
+/// Distinct picks other than `excluded`, as a user of rand makes them: by drawing again on a repeat.
+#[inline(always)]
+pub fn draw_by_repeating(
+    index: &WeightedIndex<f64>,
+    excluded: usize,
+    picks: &mut [usize],
+    rng: &mut impl Rng,
+) {
+    for found in 0..picks.len() {
+        picks[found] = loop {
+            let item = rng.sample(index);
+            if item != excluded && !picks[..found].contains(&item) {
+                break item;
+            }
+        };
+    }
 }

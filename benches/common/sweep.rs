@@ -30,7 +30,7 @@ pub struct Cell {
 }
 
 /// Uniform in the logarithm.
-fn between(least: f64, most: f64, rng: &mut impl Rng) -> f64 {
+pub fn between(least: f64, most: f64, rng: &mut impl Rng) -> f64 {
     least * (most / least).powf(rng.random())
 }
 

@@ -8,9 +8,9 @@ use tombola::Sampler;
 
 use crate::Result;
 use crate::common::distinct::{DYNAMIC, RAND, TOMBOLA, TREE};
+use crate::common::float_trees::FloatTree;
 use crate::common::peers::{Drawer, dynamic_sampler, of_trait, peer_rng};
 use crate::common::trial::survive;
-use crate::common::tuned::FloatTree;
 use crate::costs::drawers;
 use crate::oracle::{self, Law};
 use crate::page::{Page, Row, row, whole};

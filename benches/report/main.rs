@@ -54,7 +54,8 @@ impl Times {
         let (seeds, cells, turns) = (options.sweep_seeds(), options.cells(), options.short_turns());
         let races = if options.wants("hard") { hard::races() } else { Vec::new() };
         let (habits, habit_cells) = (options.habits(), options.habit_cells());
-        let random_cells = seeds.len() * cells + habits.len() * habit_cells;
+        let in_habits: usize = habits.iter().map(|(habit, _)| habit.cells(habit_cells)).sum();
+        let random_cells = seeds.len() * cells + in_habits;
         let progress = Progress::new(random_cells + races.len() + contests.len())?;
 
         let sweep = |&seed| Sweep::run(seed, cells, turns, &progress);

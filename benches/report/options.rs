@@ -30,7 +30,7 @@ pub struct Options {
     #[arg(long, value_name = "FILE")]
     pub weights: Option<PathBuf>,
     /// Measure only these parts, print their summaries, and write no README.md. A part is sweep,
-    /// habits, one habit such as habits/kinetic, hard, memory, updates, or the start of a contest's
+    /// habits, habits/large, one habit such as habits/kinetic, hard, memory, updates, or the start of a contest's
     /// name: grid, build, replacement, groups, grid/zipf/1000/ and so on.
     #[arg(long, value_name = "PARTS", value_delimiter = ',', conflicts_with = "weights")]
     pub only: Vec<String>,
@@ -69,7 +69,8 @@ impl Options {
     /// Each habit that is wanted, with each of its seeds.
     pub fn habits(&self) -> Vec<(&'static Habit, u64)> {
         let seeds = if self.seed.is_empty() { &self.seeds()[..1] } else { self.seeds() };
-        let wanted = HABITS.iter().filter(|habit| self.wants("habits") || self.wants(habit.part));
+        let is_named = |habit: &Habit| self.only.iter().any(|part| habit.is_in(part));
+        let wanted = HABITS.iter().filter(|habit| self.only.is_empty() || is_named(habit));
         wanted.flat_map(|habit| seeds.iter().map(move |&seed| (habit, seed))).collect()
     }
 
@@ -110,7 +111,7 @@ impl Options {
             return Ok(contests);
         }
         for part in self.only.iter().filter(|part| !OTHER_PARTS.contains(&part.as_str())) {
-            if HABITS.iter().any(|habit| habit.part == part) {
+            if HABITS.iter().any(|habit| habit.is_in(part)) {
                 continue;
             } else if part.starts_with("habits") {
                 let parts = HABITS.each_ref().map(|habit| habit.part).join(", ");

@@ -106,7 +106,7 @@ pub fn geometric_mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
 }
 
 /// The ratio that nine cells in ten beat, if there are that many.
-fn tenth(ratios: &[Ratio]) -> Option<f64> {
+fn tenth_percentile(ratios: &[Ratio]) -> Option<f64> {
     let mut values = Vec::from_iter(ratios.iter().map(Ratio::value));
     values.sort_by(f64::total_cmp);
     (values.len() / 10).checked_sub(1).map(|place| values[place])
@@ -116,7 +116,7 @@ pub fn write(page: &mut Page, comparisons: &[Comparison]) -> Result {
     page.say("## Summary");
     page.say(
         "A cell's ratio is the time of its fastest peer over tombola's, so under 1× is a loss. The \
-         *tenth* is the cell that nine in ten beat. The cells of the [sweep](#the-sweep) and of the \
+         cells of the [sweep](#the-sweep) and of the \
          [habits](#the-habits) are random, and show best what to expect. \
          [ratios.csv](ratios.csv) has each cell's ratio.",
     );
@@ -125,11 +125,18 @@ pub fn write(page: &mut Page, comparisons: &[Comparison]) -> Result {
         let won = ratios.iter().filter(|ratio| ratio.value() >= 1.0).count();
         let share = format!("{won} of {} ({}%)", ratios.len(), 100 * won / ratios.len());
         let mean = geometric_mean(ratios.iter().map(Ratio::value));
-        let tenth = tenth(ratios).map(times).unwrap_or_default();
+        let tenth = tenth_percentile(ratios).map(times).unwrap_or_default();
         Some(row![name, against, times(mean), share, tenth, times(worst.value()), worst.place()])
     };
-    let header =
-        row!["what", "against", "geometric mean", "at 1× or more", "tenth", "worst", "where"];
+    let header = row![
+        "what",
+        "against",
+        "geometric mean",
+        "at 1× or more",
+        "10th percentile",
+        "worst",
+        "where"
+    ];
     page.table(header, comparisons.iter().filter_map(line));
 
     let rows = comparisons.iter().flat_map(|Comparison { name, against, ratios, .. }| {

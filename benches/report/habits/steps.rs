@@ -5,12 +5,11 @@ use std::hint::black_box;
 use rand::distr::Distribution;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-use tombola::Sampler;
 
 use crate::common::peers::peer_rng;
 use crate::common::sweep::count_between;
 use crate::common::trial::{Trial, are_positive, is_draw, trial};
-use crate::common::tuned::{Contender, FloatTree, Keys, Updatable};
+use crate::common::tuned::{Contender, Keys, Updatable};
 
 /// The picks in a step of `Distribution`. One alone would take less time than the step's own call.
 pub const SAMPLES: usize = 64;
@@ -33,11 +32,11 @@ pub trait Allocating: Contender {
 }
 
 /// Makes a habit's other choices for a cell. They are the same for every contender.
-fn choices(weights: &[f64], k: usize) -> Xoshiro256PlusPlus {
+pub fn choices(weights: &[f64], k: usize) -> Xoshiro256PlusPlus {
     Xoshiro256PlusPlus::seed_from_u64(weights[0].to_bits() ^ (weights.len() << 24 ^ k) as u64)
 }
 
-fn is_draw_without(weights: &[f64], excluded: &[usize], k: usize, picks: &[usize]) -> bool {
+pub fn is_draw_without(weights: &[f64], excluded: &[usize], k: usize, picks: &[usize]) -> bool {
     is_draw(weights, k + excluded.len(), &[picks, excluded].concat())
 }
 
@@ -148,58 +147,4 @@ pub fn updates<C: Updatable>(weights: &[f64], k: usize) -> Option<Trial<'_>> {
         contender.draw(&weights, &[], black_box(&mut picks), &mut rng)
             && (!check || is_draw(&weights, k, &picks))
     }))
-}
-
-/// What kinetic Monte Carlo asks of its rates.
-pub trait Rates: Sized + 'static {
-    fn new(weights: &[f64]) -> Option<Self>;
-    fn pick_and_total(&mut self, rng: &mut Xoshiro256PlusPlus) -> Option<(usize, f64)>;
-    fn set(&mut self, item: usize, weight: f64);
-}
-
-impl Rates for Sampler {
-    fn new(weights: &[f64]) -> Option<Self> {
-        Self::seeded(weights, 1).ok()
-    }
-
-    #[inline(always)]
-    fn pick_and_total(&mut self, _: &mut Xoshiro256PlusPlus) -> Option<(usize, f64)> {
-        Some((self.draw_one().ok()?, self.table().total()))
-    }
-
-    #[inline(always)]
-    fn set(&mut self, item: usize, weight: f64) {
-        self.set_weight(item, weight).expect("the update is valid");
-    }
-}
-
-impl Rates for FloatTree {
-    fn new(weights: &[f64]) -> Option<Self> {
-        Some(Self::new(weights))
-    }
-
-    #[inline(always)]
-    fn pick_and_total(&mut self, rng: &mut Xoshiro256PlusPlus) -> Option<(usize, f64)> {
-        Some((self.pick(rng)?, self.total()))
-    }
-
-    #[inline(always)]
-    fn set(&mut self, item: usize, weight: f64) {
-        Self::set(self, item, weight);
-    }
-}
-
-pub fn kinetic<T: Rates>(weights: &[f64], k: usize) -> Option<Trial<'_>> {
-    let (mut choices, n) = (choices(weights, k), weights.len());
-    let neighbours = count_between(1, n.min(20), &mut choices);
-    let (mut rates, mut rng, mut fresh) = (T::new(weights)?, peer_rng(), weights.iter().cycle());
-    let step = move || {
-        let event = rates.pick_and_total(&mut rng)?;
-        let first = choices.random_range(0..=n - neighbours);
-        for (item, &weight) in (first..first + neighbours).zip(&mut fresh) {
-            rates.set(item, weight);
-        }
-        Some(event)
-    };
-    trial(step, move |(pick, total)| pick < n && total > 0.0)
 }
