@@ -5,14 +5,13 @@ use std::borrow::Borrow;
 use rand::Rng;
 use rand::distr::Distribution;
 
-use crate::draw;
 use crate::error::{Result, check_enough};
 use crate::table::WeightTable;
 
 /// A table that is known to have a positive item, as a [`Distribution`] of single picks.
 ///
 /// It stands in for rand's `WeightedIndex` and `WeightedAliasIndex`. Unlike theirs, its law is exact:
-/// no weight is rounded. A pick takes expected O(1), and is one read if the table has an alias table.
+/// no weight is rounded. A pick takes expected O(1), and one read unless the table has been updated.
 /// `T` is the table or a reference to it.
 ///
 /// ```
@@ -33,7 +32,9 @@ impl WeightTable {
     /// No item is positive.
     pub fn distribution(&self) -> Result<TableDistribution<&Self>> {
         check_enough(1, self.positive_count())?;
-        draw::prepare(self, None)?;
+        if self.is_fixed() {
+            self.draw_cache()?;
+        }
         Ok(TableDistribution(self))
     }
 

@@ -286,6 +286,9 @@ pub(crate) fn check_index(index: usize, len: usize) -> Result<()> {
 
 #[inline]
 pub(crate) fn check_indices(indices: &[usize], len: usize) -> Result<()> {
+    if let [index] = *indices {
+        return check_index(index, len);
+    }
     // This loop has no branch, and is vectorised. Its top bit is set by any index that is too large.
     let last = len.wrapping_sub(1);
     let signs = indices.iter().fold(0, |signs, &index| signs | index | last.wrapping_sub(index));

@@ -70,7 +70,9 @@ pub use crate::grouped::GroupedSampler;
 #[cfg(feature = "lottery")]
 pub use crate::lottery::lottery;
 pub use crate::number::weight::Weight;
-pub use crate::once::{draw_once, draw_once_into, draw_rows, draw_rows_from_logs};
+pub use crate::once::{
+    draw_once, draw_once_into, draw_once_with_replacement, draw_rows, draw_rows_from_logs,
+};
 pub use crate::proportional::ProportionalSampler;
 pub use crate::random::DefaultRng;
 pub use crate::sampler::{Sampler, Shuffled};

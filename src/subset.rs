@@ -75,8 +75,8 @@ impl<R: Rng> SubsetSampler<R> {
             return Err(Error::InvalidProbability { index, value: probabilities[index] });
         }
         let table = Arc::new(WeightTable::from_vec(probabilities)?);
-        let rates = table.buckets().iter().map(|bucket| {
-            let cap = Wide::scaled(bucket.cap.into(), bucket.exponent - EXPONENT_OF_ONE - 30);
+        let rates = table.buckets()?.iter().map(|(head, _)| {
+            let cap = Wide::scaled(head.cap().into(), head.exponent() - EXPONENT_OF_ONE - 30);
             -libm::log1p(-cap.to_f64().min(1.0))
         });
         Ok(Self { rates: rates.collect(), table, rng, key })
@@ -91,22 +91,22 @@ impl<R: Rng> SubsetSampler<R> {
     }
 
     fn try_draw(&mut self) -> Result<Vec<usize>> {
-        let mut subset = Vec::new();
+        let buckets = self.table.buckets()?;
+        let (mask, mut subset) = (buckets.mask(), Vec::new());
         // Slots with their caps. Gathering them before judging them overlaps the cache misses.
         let mut candidates = Vec::with_capacity(FIRST_CANDIDATES);
         let mut wait = exponential(&mut self.rng);
-        for (bucket, &rate) in self.table.buckets().iter().zip(&*self.rates) {
-            let mut slots = bucket.slots;
-            if bucket.exponent == EXPONENT_OF_ONE {
+        for ((head, mut slots), &rate) in buckets.iter().zip(&*self.rates) {
+            if head.exponent() == EXPONENT_OF_ONE {
                 grow(&mut subset, slots.len())?;
-                subset.extend(slots.iter().map(|slot| slot.item() as usize));
+                subset.extend(slots.iter().map(|slot| slot.item(mask) as usize));
                 continue;
             }
             while let Some((slot, later)) =
                 slots.get((wait / rate) as usize..).and_then(<[_]>::split_first)
             {
                 prefetch(slot);
-                push(&mut candidates, (slot, bucket.cap))?;
+                push(&mut candidates, (slot, head.cap()))?;
                 slots = later;
                 wait = exponential(&mut self.rng);
             }
@@ -118,8 +118,8 @@ impl<R: Rng> SubsetSampler<R> {
         grow(&mut subset, candidates.len())?;
         for (&slot, cap) in candidates {
             let coin = self.rng.next_u32() as u16;
-            if accepts(slot, cap, coin, self.table.weights(), &mut self.rng) {
-                subset.push(slot.item() as usize);
+            if accepts(slot, mask, cap, coin, self.table.weights(), &mut self.rng) {
+                subset.push(slot.item(mask) as usize);
             }
         }
         Ok(subset)

@@ -1,4 +1,4 @@
-//! A shortcut into `Route::Compare` and `Route::Mark`, for a draw that needs nothing to be made.
+//! A shortcut into `Route::Compare` and `Route::Mark`, for a draw that can no longer fail.
 //!
 //! Most small draws end here, with no call and no choice of a route.
 
@@ -6,72 +6,48 @@ use rand::Rng;
 
 use super::buffer::Buffer;
 use super::compare::keep_new;
-use super::marks::{Kept, Unmarked};
-use super::plan::{self, FEW};
+use super::marks::Unmarked;
+use super::plan::{self, FEW, Yield};
 use super::request::Request;
-use super::workspace::Workspace;
-use crate::table::caches::Envelope;
 
-/// Says whether it has filled `picks`. If not, it has used no proposal: the route reads the same ones
-/// again, in the same order, so having seen them cannot bias it.
+/// Makes the first picks as the route would, and uses up each proposal that it reads. It gives `None`
+/// if it has filled `picks`, and otherwise how far it got, from where the route goes on.
 #[inline(always)]
 pub(super) fn pick(
     request: Request<'_>,
     rng: &mut impl Rng,
     buffer: Option<&mut Buffer>,
     picks: &mut [usize],
-) -> bool {
+) -> Option<Yield> {
     let Request { table, excluded, with_replacement } = request;
-    // There is no need to count the items: it marks no more than the dominant ones.
-    let marked = request.marked(picks.len());
+    let (k, nothing) = (picks.len(), Some(Yield::default()));
+    // There is no need to count the items: it marks no more than the avoidable ones.
+    let marked = request.marked(k);
     let most = buffer.as_deref().map_or(FEW, |buffer| buffer.at_once_up_to);
     if marked > most || with_replacement || excluded.iter().any(|&item| item >= table.len()) {
-        return false;
+        return nothing;
     }
     let Some(buffer) = buffer else {
-        // With a caller's generator, single reads of an alias table are quicker than a batch.
-        let Some(cache) = table.own_draw_cache() else { return false };
-        let Envelope::Alias(alias) = cache.envelope() else { return false };
-        return plan::compares(marked, cache.dominant(table.positive_count()))
-            && keep_new(
-                excluded,
-                picks,
-                #[inline(always)]
-                || Some(alias.pick(table.weights(), rng)),
-            );
+        // With a caller's generator, single reads of a cache are quicker than a batch.
+        let Some(cache) = table.own_draw_cache() else { return nothing };
+        if !plan::compares(marked, cache.avoidable(table.positive_count())) {
+            return nothing;
+        }
+        super::compare::pick_singly(request, cache, rng, picks);
+        return None;
     };
-    let k = picks.len();
     let proposals = buffer.unused();
     let kept = if table.is_small() {
         Unmarked(request.items_left(&[])).keep(false, proposals, picks)
-    } else if marked <= FEW {
-        let mut ahead = proposals.iter();
-        let is_full = keep_new(excluded, picks, || Some(*ahead.next()? as usize));
-        Kept { proposals: proposals.len() - ahead.len(), picks: if is_full { k } else { 0 } }
     } else {
-        keep_unmarked(table.len(), excluded, proposals, picks)
+        let mut ahead = proposals.iter();
+        let picks = keep_new([excluded, &[]], picks, || Some(*ahead.next()? as usize));
+        Yield { proposals: proposals.len() - ahead.len(), picks }
     };
-    if kept.picks < k {
-        return false;
-    }
     buffer.use_up(kept.proposals);
+    if kept.picks < k {
+        return Some(kept);
+    }
     buffer.count(k);
-    true
-}
-
-#[inline(never)]
-fn keep_unmarked(len: usize, excluded: &[usize], proposals: &[u32], picks: &mut [usize]) -> Kept {
-    let mut kept = Kept::default();
-    // If memory is short, nothing is kept, and the route reports it.
-    let _ = Workspace::with(
-        len,
-        0,
-        #[inline(always)]
-        |workspace| {
-            let mut marks = workspace.marks.begin(len);
-            marks.insert_all(excluded);
-            kept = marks.keep_distinct(proposals, picks);
-        },
-    );
-    kept
+    None
 }

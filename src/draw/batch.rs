@@ -9,14 +9,20 @@ use super::descent::{Bits, accepts, descend_exact};
 use crate::machine::{Kernel, prefetch};
 use crate::random::exact::Uniform;
 use crate::random::words::Random;
-use crate::table::buckets::{Head, Slot};
-use crate::table::tree::{Tree, WIDTH};
+use crate::table::buckets::{Head, ItemMask, Slot};
+use crate::table::tree::{MOST_UNITS, Tree, WIDTH};
 
 /// The proposals that are judged at once. A batch is a whole number of these chunks.
 pub(super) const LANES: usize = 8;
 
 /// The most proposals of a batch.
 const BATCH: usize = 256;
+
+/// The fast descent works in top halves. It rounds the total's down, which loses under 1, then the
+/// product, which loses under 1 more, and it lacks the unit's further bits, which add under total / 2^32.
+/// So a true unit's top half is less than this many above its number.
+const NEAR: i16 = 3;
+const _: () = assert!((2 << 32) + (MOST_UNITS as u64) <= (NEAR as u64) << 32);
 
 /// Stands for the slot of a proposal that needs the exact path.
 const NO_SLOT: &Slot = &Slot::BLANK;
@@ -56,6 +62,7 @@ impl<'a, H: Fn(usize) -> Head, S: Fn(usize) -> &'a [Slot]> Leaves<'a, H, S> {
                 let mut children = [0; BATCH];
                 let mut slots = [NO_SLOT; BATCH];
                 let mut bounds = [0; BATCH];
+                let mask = ItemMask::of(weights.len());
                 let mut found = 0;
                 for made in (0..accepted.len()).step_by(BATCH) {
                     let count = BATCH.min(accepted.len() - made);
@@ -67,12 +74,12 @@ impl<'a, H: Fn(usize) -> Head, S: Fn(usize) -> &'a [Slot]> Leaves<'a, H, S> {
                     for chunk in 0..count / LANES {
                         let firsts = &in_lanes(firsts)[chunk];
                         let seconds = &in_lanes(seconds)[chunk];
-                        let pairs = in_lanes(&slots)[chunk].map(|slot| slot.to_bits());
+                        let slots = in_lanes(&slots)[chunk].map(|slot| slot.to_bits());
                         let places = &mut accepted[found..found + LANES];
                         found += match kernel.try_reject(
                             firsts,
                             seconds,
-                            pairs,
+                            (slots, mask.to_bits()),
                             &in_lanes(&bounds)[chunk],
                         ) {
                             Some((items, count)) => {
@@ -96,14 +103,11 @@ impl<'a, H: Fn(usize) -> Head, S: Fn(usize) -> &'a [Slot]> Leaves<'a, H, S> {
     }
 
     /// The fast descent: for each word, the child in whose whole units it is sure to land, or all ones.
-    ///
-    /// It compares only the top halves of the units and of the ends. The total's is at most 2^14, so a
-    /// true unit's is at least the number that `count_passed` takes, and under 2.25 more.
     #[inline(always)]
     fn descend(&self, kernel: Kernel, words: &[u32], children: &mut [u16]) {
         let scale = (self.tree.total() >> 16) as u16;
         for (children, words) in children.as_chunks_mut().0.iter_mut().zip(words.as_chunks().0) {
-            *children = kernel.count_passed(words, scale, self.tree.bucket_ends());
+            *children = kernel.count_passed(words, scale, self.tree.bucket_ends(), NEAR);
         }
     }
 
@@ -142,6 +146,7 @@ impl<'a, H: Fn(usize) -> Head, S: Fn(usize) -> &'a [Slot]> Leaves<'a, H, S> {
         rng: &mut dyn Rng,
         accepted: &mut [u32],
     ) -> usize {
+        let mask = ItemMask::of(weights.len());
         let mut found = 0;
         for lane in 0..LANES {
             let bits = Bits::new(firsts[lane], seconds[lane]);
@@ -157,8 +162,8 @@ impl<'a, H: Fn(usize) -> Head, S: Fn(usize) -> &'a [Slot]> Leaves<'a, H, S> {
                     None => continue,
                 },
             };
-            accepted[found] = slot.item();
-            found += usize::from(accepts(slot, cap, bits.coin, weights, rng));
+            accepted[found] = slot.item(mask);
+            found += usize::from(accepts(slot, mask, cap, bits.coin, weights, rng));
         }
         found
     }

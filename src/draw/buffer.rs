@@ -5,6 +5,7 @@
 //! buffer for the call alone: a clone or a forked process would repeat its picks where the caller's
 //! generator would not.
 
+use super::plan;
 use super::proposer::Proposer;
 use crate::random::words::Random;
 use crate::table::WeightTable;
@@ -22,7 +23,7 @@ pub(crate) struct Buffer {
     end: usize,
     /// The picks of earlier calls, since the table was last updated. They pay for what is made ahead.
     picks: u64,
-    /// Draws that mark up to this many items are known to take their picks from here.
+    /// As `plan::at_once_up_to`, if the table is known to have its caches. It changes no draw.
     pub(super) at_once_up_to: usize,
     items: [u32; CAPACITY],
 }
@@ -54,6 +55,18 @@ impl Buffer {
         self.next = 0;
         self.picks = 0;
         self.at_once_up_to = 0;
+    }
+
+    /// Follows a table that may have dropped its caches, with no change of its weights.
+    #[inline(always)]
+    pub fn forget_caches(&mut self) {
+        self.at_once_up_to = 0;
+    }
+
+    /// Whether a draw with a sampler's buffer, or with none, uses this table's caches.
+    #[inline(always)]
+    pub(super) fn is_warm(own: Option<&Self>, table: &WeightTable) -> bool {
+        plan::is_warm(table.len(), table.is_fixed(), own.map(Self::picks))
     }
 
     #[inline(always)]

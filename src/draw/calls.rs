@@ -2,7 +2,7 @@
 
 use rand::Rng;
 
-use super::{Request, draw_one};
+use super::{Request, Shuffled, counts, draw_one};
 use crate::error::Result;
 use crate::table::WeightTable;
 
@@ -99,5 +99,26 @@ impl WeightTable {
         mut rng: &mut R,
     ) -> Result<()> {
         Request::repeating(self, &[]).draw_into(&mut rng, None, picks)
+    }
+
+    /// As [`Sampler::draw_counts`](crate::Sampler::draw_counts): `k` independent picks as
+    /// `(index, times)`, in a time that does not depend on `k`.
+    ///
+    /// # Errors
+    /// `k` is above 2^53, or `k` is positive and no item is.
+    pub fn draw_counts<R: Rng + ?Sized>(
+        &self,
+        k: u64,
+        mut rng: &mut R,
+    ) -> Result<Vec<(usize, u64)>> {
+        counts::draw_counts(self, k, &mut rng)
+    }
+
+    /// All the positive items in draw order, lazily: taking j of them costs expected O(j).
+    ///
+    /// # Panics
+    /// The iterator panics if memory runs out. [`draw`](Self::draw) gives an error instead.
+    pub fn shuffled<'a, R: Rng + ?Sized>(&'a self, rng: &'a mut R) -> Shuffled<'a, R> {
+        Shuffled::new(self, rng, None)
     }
 }

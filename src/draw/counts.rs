@@ -2,41 +2,47 @@
 
 use rand::Rng;
 
-use super::descent::accepts;
-use crate::error::{Result, push};
+use super::request::Request;
+use super::root::pick_in;
+use crate::error::{Error, MAX_COUNT, Result, collect, reserve};
 use crate::number::weight::Parts;
 use crate::number::wide::Wide;
-use crate::random::exact::below;
 use crate::random::real::binomial;
 use crate::table::WeightTable;
-use crate::table::buckets::{Bucket, weight_of};
+use crate::table::buckets::{Buckets, Head, weight_of};
 
-/// `(item, times)` for `picks` independent picks, by item. The table must have a positive item.
+/// `(item, times)` for `picks` independent picks, by item.
 pub(crate) fn draw_counts(
     table: &WeightTable,
     picks: u64,
     rng: &mut dyn Rng,
 ) -> Result<Vec<(usize, u64)>> {
-    let mut buckets: Vec<_> =
-        table.buckets().summed().map(|(bucket, sum)| (bucket, sum, Wide::ZERO)).collect();
-    // Summed from the light end: subtracting from a total would lose the light buckets.
-    let mut lighter = Wide::ZERO;
-    for (bucket, sum, below) in buckets.iter_mut().rev() {
-        *below = lighter;
-        lighter = lighter + weight_of(*sum, bucket.exponent);
+    if picks > MAX_COUNT {
+        return Err(Error::TooManyPicks { requested: picks });
     }
-
+    let size = usize::try_from(picks).unwrap_or(usize::MAX);
+    Request::repeating(table, &[]).check(size)?;
+    let buckets = table.buckets()?;
+    // Summed from the light end: subtracting from a total would lose the light buckets.
+    let with_lighter = buckets.iter().rev().scan(Wide::ZERO, |lighter, (head, _)| {
+        let sum = *lighter + weight_of(head.sum(), head.exponent());
+        Some((head, std::mem::replace(lighter, sum)))
+    });
+    let heads = collect(with_lighter)?;
+    // Room for the most that there could be, so that nothing fails once the generator has moved.
     let mut counts = Vec::new();
+    reserve(&mut counts, size.min(table.positive_count()))?;
+
     let mut left = picks;
-    for (bucket, sum, below) in buckets {
+    for &(head, below) in heads.iter().rev() {
         if left == 0 {
             break;
         }
-        let own = weight_of(sum, bucket.exponent);
+        let own = weight_of(head.sum(), head.exponent());
         let share = |part: Wide| (part / (own + below)).to_f64();
         let hits = split(left, share(own), share(below), rng);
         left -= hits;
-        count_in_bucket(bucket, sum, hits, table.weights(), rng, &mut counts)?;
+        count_in_bucket(buckets, head, hits, table.weights(), rng, &mut counts);
     }
 
     counts.sort_unstable();
@@ -45,6 +51,7 @@ pub(crate) fn draw_counts(
         first.1 += if same { later.1 } else { 0 };
         same
     });
+    counts.shrink_to_fit();
     Ok(counts)
 }
 
@@ -57,36 +64,29 @@ fn split(trials: u64, first: f64, second: f64, rng: &mut dyn Rng) -> u64 {
     }
 }
 
+/// It adds no more entries than the bucket has hits, or items.
 fn count_in_bucket(
-    bucket: Bucket<'_>,
-    mut significands: u128,
+    buckets: &Buckets,
+    head: Head,
     mut hits: u64,
     weights: &[f64],
-    rng: &mut dyn Rng,
+    mut rng: &mut dyn Rng,
     counts: &mut Vec<(usize, u64)>,
-) -> Result<()> {
+) {
     // Either way the work is within a constant of the items that come out.
-    if hits < bucket.slots.len() as u64 {
-        return (0..hits).try_for_each(|_| push(counts, (pick_in(bucket, weights, rng), 1)));
+    if hits < head.len.into() {
+        return counts.extend((0..hits).map(|_| (pick_in(buckets, head, weights, &mut rng), 1)));
     }
-    for item in bucket.slots.iter().map(|slot| slot.item() as usize) {
+    let mut significands = head.sum();
+    for slot in &buckets.slots()[head.range()] {
+        let item = slot.item(buckets.mask()) as usize;
         let own = Parts::of(weights[item]).significand;
         let whole = significands as f64;
         significands -= u128::from(own);
         let times = split(hits, own as f64 / whole, significands as f64 / whole, rng);
         if times > 0 {
-            push(counts, (item, times))?;
+            counts.push((item, times));
             hits -= times;
-        }
-    }
-    Ok(())
-}
-
-fn pick_in(bucket: Bucket<'_>, weights: &[f64], rng: &mut dyn Rng) -> usize {
-    loop {
-        let slot = bucket.slots[below(bucket.slots.len() as u64, rng) as usize];
-        if accepts(slot, bucket.cap, rng.next_u32() as u16, weights, rng) {
-            return slot.item() as usize;
         }
     }
 }

@@ -15,8 +15,7 @@ use rand::Rng;
 use crate::machine::Kernel;
 use crate::number::weight::{FULL_CAP, Parts, TRAILING_BITS};
 use crate::random::exact::{Uniform, below, fraction_coin};
-use crate::table::WeightTable;
-use crate::table::buckets::{Head, Slot};
+use crate::table::buckets::{Buckets, Head, ItemMask, Slot};
 use crate::table::tree::Tree;
 
 /// The random bits of a proposal.
@@ -51,7 +50,8 @@ pub(super) struct Place {
 #[inline(always)]
 pub(super) fn propose(
     kernel: Kernel,
-    table: &WeightTable,
+    buckets: &Buckets,
+    weights: &[f64],
     tree: &Tree,
     heads: &[Head],
     rng: &mut (impl Rng + ?Sized),
@@ -61,8 +61,8 @@ pub(super) fn propose(
     let rng = &mut { rng };
     let place = descend(kernel, tree, |at| heads[at], bits, rng)?;
     let head = heads[place.bucket];
-    let slot = table.buckets().slots()[head.start + place.position as usize];
-    accepts(slot, head.cap(), bits.coin, table.weights(), rng).then_some(slot.item() as usize)
+    let (slot, mask) = (buckets.slots()[head.start + place.position as usize], buckets.mask());
+    accepts(slot, mask, head.cap(), bits.coin, weights, rng).then_some(slot.item(mask) as usize)
 }
 
 /// Descends the tree to a bucket, and takes a uniform slot of it. `head` gives the buckets.
@@ -153,28 +153,32 @@ fn descend_rest(
 
 /// The rejection step: true with the probability of the item's significand over the cap.
 #[inline(always)]
-pub(crate) fn accepts(slot: Slot, cap: u32, coin: u16, weights: &[f64], rng: &mut dyn Rng) -> bool {
+pub(crate) fn accepts(
+    slot: Slot,
+    mask: ItemMask,
+    cap: u32,
+    coin: u16,
+    weights: &[f64],
+    rng: &mut dyn Rng,
+) -> bool {
     // A cap is a multiple of 2^16, so the number below it lies in `least..least + step`.
     let step = cap >> 16;
     let least = u32::from(coin) * step;
-    if slot.lead().wrapping_sub(least) < step {
-        return accepts_exact(slot, Uniform::new(coin.into(), cap), weights, rng);
+    if slot.most_lead(mask).wrapping_sub(least) < step + mask.slack() {
+        return accepts_exact(
+            weights[slot.item(mask) as usize],
+            Uniform::new(coin.into(), cap),
+            rng,
+        );
     }
-    least < slot.lead()
+    least < slot.most_lead(mask)
 }
 
 #[cold]
 #[inline(never)]
-pub(super) fn accepts_exact(
-    slot: Slot,
-    coin: Uniform<16>,
-    weights: &[f64],
-    rng: &mut dyn Rng,
-) -> bool {
-    let coin = coin.exact(rng);
-    if coin != slot.lead() {
-        return coin < slot.lead();
-    }
+pub(super) fn accepts_exact(weight: f64, coin: Uniform<16>, rng: &mut dyn Rng) -> bool {
+    let (coin, parts) = (coin.exact(rng), Parts::of(weight));
     // A tie with the lead is decided by the significand's other bits.
-    fraction_coin(Parts::of(weights[slot.item() as usize]).significand, TRAILING_BITS, rng)
+    coin < parts.lead()
+        || coin == parts.lead() && fraction_coin(parts.significand, TRAILING_BITS, rng)
 }

@@ -10,16 +10,18 @@ use super::plan;
 use crate::machine::Kernel;
 use crate::random::exact::{below, fraction_coin};
 use crate::table::WeightTable;
+use crate::table::buckets::Buckets;
 use crate::table::heavy::{Entry, HeavyItems, LIGHT};
 
 /// Under this many units, the entries' last ones would start to be common.
 const LEAST_UNITS: u64 = 1 << 9;
 
 /// Fills the start of `picks` with distinct items that are not `excluded`, and gives how many. It
-/// stops early where another route would be quicker.
+/// stops early where another route would be quicker. Light items lie in the `buckets`.
 #[inline(always)]
 pub(super) fn pick(
     table: &WeightTable,
+    buckets: Option<&Buckets>,
     heavy: &HeavyItems,
     excluded: &[usize],
     rng: &mut impl Rng,
@@ -33,7 +35,7 @@ pub(super) fn pick(
     {
         let Some((place, entry)) = left.propose(heavy, table.weights(), rng) else { continue };
         let item = if entry.item == LIGHT {
-            let Some(item) = propose_light(table, heavy, rng) else { continue };
+            let Some(item) = propose_light(buckets, table.weights(), heavy, rng) else { continue };
             // The light items stay in their tree. A repeat hints that they are steep too.
             if picks[..found].contains(&item) || excluded.contains(&item) {
                 break;
@@ -110,11 +112,16 @@ fn last_unit_counts(heavy: &HeavyItems, item: u32, weights: &[f64], rng: &mut dy
 
 /// One proposal from the tree of the light items.
 #[inline(always)]
-fn propose_light(table: &WeightTable, heavy: &HeavyItems, rng: &mut impl Rng) -> Option<usize> {
-    let light = heavy.light.as_deref()?;
-    let heads = &table.buckets().heads()[light.first..];
+fn propose_light(
+    buckets: Option<&Buckets>,
+    weights: &[f64],
+    heavy: &HeavyItems,
+    rng: &mut impl Rng,
+) -> Option<usize> {
+    let (light, buckets) = heavy.light.as_deref().zip(buckets)?;
+    let heads = &buckets.heads()[light.first..];
     Kernel::best().run(
         #[inline(always)]
-        |kernel| propose(kernel, table, &light.tree, heads, rng),
+        |kernel| propose(kernel, buckets, weights, &light.tree, heads, rng),
     )
 }

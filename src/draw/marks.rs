@@ -6,10 +6,11 @@
 use std::cell::Cell;
 use std::hint::select_unpredictable;
 
+use super::plan::Yield;
 use crate::error::Result;
 use crate::item_tree::Items;
 use crate::machine::zeroed;
-use crate::table::buckets::Slot;
+use crate::table::buckets::{ItemMask, Slot};
 
 /// Up to this many items, each has a stamp of its own. More would outgrow the cache, and share theirs.
 const OWN_STAMPS_UP_TO: usize = 1 << 19;
@@ -40,13 +41,6 @@ pub(super) struct SharedStamps<'a> {
     words: &'a mut [u64],
     /// This draw's stamp, over no bits.
     empty: u64,
-}
-
-/// How many proposals were looked at, and how many of those became picks.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Kept {
-    pub proposals: usize,
-    pub picks: usize,
 }
 
 impl MarkMemory {
@@ -172,12 +166,13 @@ impl Marks<'_> {
     pub fn copy_unmarked(
         &mut self,
         slots: impl Iterator<Item = Slot>,
+        mask: ItemMask,
         copies: &[Cell<Slot>],
     ) -> usize {
         let mut kept = 0;
         with_set!(self, set => for slot in slots {
             copies[kept].set(slot);
-            kept += usize::from(!set.contains(slot.item()));
+            kept += usize::from(!set.contains(slot.item(mask)));
         });
         kept
     }
@@ -189,7 +184,7 @@ impl Marks<'_> {
         with_replacement: bool,
         proposals: &[u32],
         wanted: &mut [usize],
-    ) -> Kept {
+    ) -> Yield {
         if with_replacement {
             return with_set!(self, set => keep_if(move |item| !set.contains(item), proposals, wanted));
         }
@@ -197,7 +192,7 @@ impl Marks<'_> {
     }
 
     #[inline(always)]
-    pub fn keep_distinct(&mut self, proposals: &[u32], wanted: &mut [usize]) -> Kept {
+    pub fn keep_distinct(&mut self, proposals: &[u32], wanted: &mut [usize]) -> Yield {
         with_set!(self, mut set => keep_if(move |item| set.insert(item), proposals, wanted))
     }
 }
@@ -213,22 +208,22 @@ impl Unmarked {
         with_replacement: bool,
         proposals: &[u32],
         wanted: &mut [usize],
-    ) -> Kept {
+    ) -> Yield {
         let is_new = |item: u32| {
             let was_left = self.0 >> (item % 64) & 1 == 1;
             self.0 &= !(Items::from(!with_replacement) << (item % 64));
             was_left
         };
-        keep_one_by_one(is_new, Kept::default(), proposals, wanted)
+        keep_one_by_one(is_new, Yield::default(), proposals, wanted)
     }
 }
 
 /// It does not branch on `is_new`, which cannot be predicted.
 #[inline(always)]
-fn keep_if(is_new: impl FnMut(u32) -> bool, proposals: &[u32], wanted: &mut [usize]) -> Kept {
+fn keep_if(is_new: impl FnMut(u32) -> bool, proposals: &[u32], wanted: &mut [usize]) -> Yield {
     const UNROLLED: usize = 8;
     let mut is_new = is_new;
-    let mut kept = Kept::default();
+    let mut kept = Yield::default();
     while kept.picks + UNROLLED <= wanted.len()
         && let Some(chunk) = proposals[kept.proposals..].first_chunk::<UNROLLED>()
     {
@@ -247,10 +242,10 @@ fn keep_if(is_new: impl FnMut(u32) -> bool, proposals: &[u32], wanted: &mut [usi
 #[inline(always)]
 fn keep_one_by_one(
     mut is_new: impl FnMut(u32) -> bool,
-    mut kept: Kept,
+    mut kept: Yield,
     proposals: &[u32],
     wanted: &mut [usize],
-) -> Kept {
+) -> Yield {
     while let Some(place) = wanted.get_mut(kept.picks)
         && let Some(&item) = proposals.get(kept.proposals)
     {

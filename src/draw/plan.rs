@@ -1,25 +1,36 @@
-//! The choice of a route, and the thresholds of a draw. They set its speed and its seeded output,
-//! and not its law, but for the rule at `at_once_up_to`. `docs/algorithm.md` says what each earns.
+//! The choice of a route, and the thresholds of a draw. They set its speed and its seeded output, and
+//! not its law. All here is decided from numbers. `docs/algorithm.md` says why each is there.
 
-use super::marks::Kept;
-use super::proposer::Proposer;
-use super::request::Request;
-use crate::table::heavy::{HeavyItems, MOST_DOMINANT};
-use crate::table::{WeightTable, alias};
+use crate::table::alias;
+use crate::table::heavy::MOST_DOMINANT;
 
 /// The ways to draw.
 #[derive(Clone, Copy)]
-pub(super) enum Route<'a> {
-    /// An item tree over all the items of a small table.
+pub(super) enum Route {
+    /// An item tree over all the items: the one that the table keeps, or else one for this draw.
     ItemTree,
     /// Proposals from the whole table, each compared with the few picks before it. With replacement
     /// there is nothing to compare, and it serves any k.
-    Compare(&'a Proposer<'a>),
+    Compare,
     /// Proposals from the whole table, with a mark on each pick. If repeats become too common, the
     /// draw goes on by `ItemTree` in a small table, and by removal in a large one.
-    Mark(&'a Proposer<'a>),
+    Mark,
     /// A search among the heavy items. If it stops early, the draw goes on as after `Mark`.
-    Heavy(&'a HeavyItems),
+    Heavy,
+}
+
+/// What a route is chosen by.
+#[derive(Clone, Copy)]
+pub(super) struct Case {
+    /// The items that the draw must tell apart: its distinct picks, and those it excludes.
+    pub marked: usize,
+    pub excluded: usize,
+    pub with_replacement: bool,
+    /// As `DrawCache::avoidable`. A cold draw does not know, and assumes the worst: one.
+    pub avoidable: usize,
+    /// Whether the table can propose from buckets or a cache.
+    pub has_proposer: bool,
+    pub has_heavy_items: bool,
 }
 
 /// Up to this many items, comparing with each is quicker than marking them.
@@ -28,51 +39,37 @@ pub(super) const FEW: usize = 8;
 // A table looks no further for dominant items, and `compares` must know of them.
 const _: () = assert!(FEW <= MOST_DOMINANT);
 
-/// A larger draw would often outlast the proposals that a buffer has left.
-const MOST_AT_ONCE: usize = 32;
-
-/// Up to how many marked items a draw takes `Route::Compare` or `Route::Mark`, and is likely to end
-/// with the proposals at hand.
-///
-/// It must not reach a draw of any other route. That would leave the proposals that `at_once` has seen
-/// and found wanting for a later draw, and bias both.
-#[inline(always)]
-pub(super) fn at_once_up_to(proposer: &Proposer<'_>) -> usize {
-    proposer.dominant.min(MOST_AT_ONCE)
-}
-
 /// `Route::Heavy` compares each pick with the excluded items, so these must not be more.
 const MOST_EXCLUDED_BY_HEAVY: usize = 16;
 
-/// The route of a draw of `k`. Only a small table can lack a `proposer`.
 #[inline(always)]
-pub(super) fn route<'a>(
-    request: Request<'_>,
-    proposer: Option<&'a Proposer<'a>>,
-    k: usize,
-) -> Route<'a> {
-    let Some(proposer) = proposer else { return Route::ItemTree };
-    let marked = request.marked(k);
-    let excluded = request.excluded.len();
-    if request.with_replacement {
-        if excluded == 0 { Route::Compare(proposer) } else { Route::Mark(proposer) }
-    } else if compares(marked, proposer.dominant) {
-        Route::Compare(proposer)
-    } else if let Some(heavy) = proposer.heavy
-        && marked > proposer.dominant
-        && excluded <= MOST_EXCLUDED_BY_HEAVY
-    {
-        Route::Heavy(heavy)
+pub(super) fn route(case: Case) -> Route {
+    let Case { marked, excluded, avoidable, .. } = case;
+    if !case.has_proposer {
+        Route::ItemTree
+    } else if case.with_replacement {
+        if excluded == 0 { Route::Compare } else { Route::Mark }
+    } else if compares(marked, avoidable) {
+        Route::Compare
+    } else if case.has_heavy_items && marked > avoidable && excluded <= MOST_EXCLUDED_BY_HEAVY {
+        Route::Heavy
     } else {
-        Route::Mark(proposer)
+        Route::Mark
     }
 }
 
 /// Whether `Route::Compare` serves. It never gives up, so the items that it must avoid before its last
-/// pick have to be fewer than the `dominant` ones, which hold nearly all the weight.
+/// pick have to be fewer than the `avoidable` ones.
 #[inline(always)]
-pub(super) fn compares(marked: usize, dominant: usize) -> bool {
-    marked <= FEW.min(dominant)
+pub(super) fn compares(marked: usize, avoidable: usize) -> bool {
+    marked <= FEW.min(avoidable)
+}
+
+/// Up to how many marked items a warm draw of distinct items starts with its buffer's proposals, and
+/// needs no memory: by `Route::Compare`, or by `Route::Mark` in a small table.
+#[inline(always)]
+pub(super) fn at_once_up_to(avoidable: usize, is_small: bool) -> usize {
+    if is_small { avoidable } else { avoidable.min(FEW) }
 }
 
 /// A search among the heavy items takes about as many steps as the first goes into their total.
@@ -85,16 +82,17 @@ pub(super) fn keeps_searching(first_units: u64, total: u64, wanted: usize) -> bo
     wanted <= FEW || total / LONGEST_SEARCH <= first_units
 }
 
-/// A sampler uses the table's caches after this many picks, and two more for each item of an alias
-/// table. Those picks have cost about as much as filling the caches does.
+/// A sampler uses the table's caches after this many picks, and two more for each item that they have
+/// to deal or sort. Those picks have cost about as much as filling the caches does.
 const WARM_FROM: u64 = 128;
 
-/// Whether a draw uses the table's caches, and fills them if it must. `picks` are those that a sampler
-/// has made since the last update. It never depends on whether the caches are there.
+/// Whether a draw uses the caches of a table of `len` items, and fills them if it must. `picks` are
+/// those that a sampler has made since the last update. It never depends on whether the caches are there.
 #[inline(always)]
-pub(super) fn is_warm(table: &WeightTable, picks: Option<u64>) -> bool {
-    let cells = if table.len() <= alias::MAX_ITEMS { table.len() } else { 0 };
-    picks.map_or(table.is_warm(), |picks| picks >= WARM_FROM + 2 * cells as u64)
+pub(super) fn is_warm(len: usize, is_fixed: bool, picks: Option<u64>) -> bool {
+    // A fixed table is built in the order that its layers need.
+    let items = if is_fixed && len > alias::MAX_ITEMS { 0 } else { len };
+    picks.map_or(is_fixed, |picks| picks >= WARM_FROM + 2 * items as u64)
 }
 
 /// After an update, this many single picks are made one by one before any is made ahead.
@@ -106,22 +104,38 @@ const REMOVAL_COST: usize = 5;
 /// A yield is judged by at least this many proposals.
 const LEAST_JUDGED: usize = 16;
 
-/// The latest proposals from the whole table, and the picks that they gave.
-#[derive(Default)]
-pub(super) struct Yield(Kept);
+/// How many proposals were looked at, and how many of those became picks.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Yield {
+    pub proposals: usize,
+    pub picks: usize,
+}
 
 impl Yield {
     /// Counts some more, and says whether the next picks would now cost less by removal.
     #[inline(always)]
-    pub fn calls_for_removal(&mut self, kept: Kept) -> bool {
-        self.0.proposals += kept.proposals;
-        self.0.picks += kept.picks;
-        if self.0.proposals < LEAST_JUDGED {
+    pub fn calls_for_removal(&mut self, more: Self) -> bool {
+        self.proposals += more.proposals;
+        self.picks += more.picks;
+        if self.proposals < LEAST_JUDGED {
             return false;
         }
-        let Kept { proposals, picks } = std::mem::take(&mut self.0);
+        let Self { proposals, picks } = std::mem::take(self);
         proposals > picks * REMOVAL_COST
     }
+}
+
+/// Whether a draw of `k` from a stored tree of up to 64 items is likely to end without path updates.
+#[inline(always)]
+pub(super) fn starts_from_stored_sums(k: usize, len: usize) -> bool {
+    3 * k <= len
+}
+
+/// The proposals that a stored item tree may make, to find this many picks, before path updates would
+/// cost less. Those need sums of the draw's own, which cost about as much as the first few.
+#[inline(always)]
+pub(super) fn proposals_from_stored_sums(found: usize) -> usize {
+    4 + found + found / 2
 }
 
 /// Removal copies the heaviest buckets, up to this many slots for each item that may be marked. The
@@ -129,8 +143,8 @@ impl Yield {
 const COPIED_PER_MARK: usize = 3;
 
 #[inline(always)]
-pub(super) fn slots_to_copy(request: Request<'_>, k: usize) -> usize {
-    request.marked(k).saturating_mul(COPIED_PER_MARK).min(request.table.positive_count())
+pub(super) fn slots_to_copy(marked: usize, positive: usize) -> usize {
+    marked.saturating_mul(COPIED_PER_MARK).min(positive)
 }
 
 /// If one slot gets this share of proposals, a batch would be mostly repeats, and removal updates the

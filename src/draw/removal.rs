@@ -11,23 +11,22 @@
 //! A pick from a bucket that has no copy is only marked. That wastes little, since
 //! `plan::slots_to_copy` leaves far more weight above it or beside it.
 //!
-//! The table is never written, so threads can share it, and the copies need no reset.
+//! The table is never written, so threads can share it, and the reset is that of the arena.
 
 use std::cell::Cell;
 use std::hint::select_unpredictable;
 
+use bumpalo::Bump;
 use rand::Rng;
 
 use super::batch::{LANES, Leaves};
 use super::descent::{Bits, Place, accepts, descend};
 use super::marks::Marks;
 use super::plan;
-use crate::error::{Result, collect, reserve};
 use crate::machine::Kernel;
-use crate::number::weight::EXPONENTS;
 use crate::random::words::Random;
 use crate::table::WeightTable;
-use crate::table::buckets::{Head, Slot, blank_slots};
+use crate::table::buckets::{Buckets, Head, ItemMask, Slot};
 use crate::table::tree::Tree;
 
 /// The most proposals between two looks at the marks, in batches and one by one.
@@ -37,39 +36,21 @@ const MOST_ONE_BY_ONE: usize = 64;
 /// This many descents share a tree, so that they overlap in the processor.
 const DESCENTS: usize = 4;
 
-/// The memory of the copied buckets, which draws reuse.
-#[derive(Default)]
-pub(super) struct Copies {
-    heads: Vec<Head>,
-    /// For each copy, the proposals that a slot has had on average since it was last cleaned.
-    exposures: Vec<f32>,
-    slots: Vec<Slot>,
-}
-
-impl Copies {
-    /// Makes room to copy up to this many slots.
-    #[inline(always)]
-    pub fn reserve(&mut self, slots: usize) -> Result<()> {
-        if self.slots.len() < slots { self.grow(slots) } else { Ok(()) }
-    }
-
-    #[cold]
-    fn grow(&mut self, slots: usize) -> Result<()> {
-        let slots = slots.max(self.slots.len() + self.slots.len() / 4);
-        self.slots = Vec::new();
-        self.heads.clear();
-        reserve(&mut self.heads, EXPONENTS)?;
-        self.exposures = collect(std::iter::repeat_n(0.0, EXPONENTS))?;
-        self.slots = blank_slots(slots)?;
-        Ok(())
-    }
+/// The bytes of arena that removal may take, to copy up to this many slots.
+#[inline(always)]
+pub(super) fn arena_bytes(buckets: &Buckets, slots: usize) -> usize {
+    // The heads come first, so only they can need padding.
+    let heads = buckets.heads().len() * (size_of::<Head>() + size_of::<f32>()) + align_of::<Head>();
+    slots.saturating_mul(size_of::<Slot>()).saturating_add(heads)
 }
 
 /// The items that a draw may still pick, and some that it has marked.
 pub(super) struct Removal<'a> {
     weights: &'a [f64],
+    mask: ItemMask,
     /// The copies, from the heaviest that is not empty.
     copied_heads: &'a mut [Head],
+    /// For each copy, the proposals that a slot has had on average since it was last cleaned.
     exposures: &'a mut [f32],
     copied_slots: &'a mut [Slot],
     /// The table's own buckets, from the same one on. Those that have a copy are not read.
@@ -79,46 +60,52 @@ pub(super) struct Removal<'a> {
     len: usize,
 }
 
+/// Where accepted proposals go.
+struct Picker<'a, 'm> {
+    with_replacement: bool,
+    marks: &'a mut Marks<'m>,
+    wanted: &'a mut [usize],
+}
+
+impl Picker<'_, '_> {
+    /// Makes picks of those that are not marked.
+    #[inline(always)]
+    fn keep(&mut self, proposals: &[u32]) {
+        let kept = self.marks.keep(self.with_replacement, proposals, self.wanted);
+        self.wanted = &mut std::mem::take(&mut self.wanted)[kept.picks..];
+    }
+}
+
 impl<'a> Removal<'a> {
     /// Copies the unmarked items of the heaviest buckets that hold at most `budget` slots, for which
-    /// `copies` has room.
+    /// the arena has room.
     #[inline(always)]
     pub fn new(
         table: &'a WeightTable,
-        copies: &'a mut Copies,
-        mut budget: usize,
+        buckets: &'a Buckets,
+        arena: &'a Bump,
+        budget: usize,
         marks: &mut Marks<'_>,
     ) -> Self {
-        let table_heads = table.buckets().heads();
-        let table_slots = table.buckets().slots();
-        let copied_slots = &mut copies.slots[..];
-        let mut len = table.positive_count();
+        let (table_heads, table_slots, mask) = (buckets.heads(), buckets.slots(), buckets.mask());
+        let (mut count, mut slots) = (0, 0);
+        while let Some(head) = table_heads.get(count)
+            && slots + head.len as usize <= budget
+        {
+            (count, slots) = (count + 1, slots + head.len as usize);
+        }
+        let copied_heads = arena.alloc_slice_copy(&table_heads[..count]);
+        let exposures = arena.alloc_slice_fill_copy(count, 0.0);
+        let copied_slots = arena.alloc_slice_fill_copy(slots, Slot::BLANK);
         let mut end = 0;
-        copies.heads.clear();
-        for &head in table_heads {
-            let Some(left) = budget.checked_sub(head.len as usize) else { break };
-            budget = left;
-            let mut copy = head;
-            copy.start = end;
-            let slots = &table_slots[head.range()];
-            let places = Cell::from_mut(&mut copied_slots[copy.range()]).as_slice_of_cells();
-            end += marks.copy_unmarked(slots.iter().copied(), places);
-            copy.len = (end - copy.start) as u32;
-            len -= (head.len - copy.len) as usize;
-            copies.heads.push(copy);
+        for head in &mut *copied_heads {
+            let places = Cell::from_mut(&mut copied_slots[end..]).as_slice_of_cells();
+            let kept = marks.copy_unmarked(table_slots[head.range()].iter().copied(), mask, places);
+            (head.start, head.len) = (end, kept as u32);
+            end += kept;
         }
-        let copied_heads = &mut copies.heads;
-        let exposures = &mut copies.exposures[..copied_heads.len()];
-        exposures.fill(0.0);
-        Self {
-            weights: table.weights(),
-            copied_heads,
-            exposures,
-            copied_slots,
-            table_heads,
-            table_slots,
-            len,
-        }
+        let (weights, len) = (table.weights(), table.positive_count() - (slots - end));
+        Self { weights, mask, copied_heads, exposures, copied_slots, table_heads, table_slots, len }
     }
 
     /// Fills `wanted` with unmarked items, of which there must be enough.
@@ -128,41 +115,63 @@ impl<'a> Removal<'a> {
         with_replacement: bool,
         marks: &mut Marks<'_>,
         rng: &mut dyn Random,
-        mut wanted: &mut [usize],
+        wanted: &mut [usize],
     ) {
         Kernel::best().run(
             #[inline(always)]
             move |kernel| {
-                let removes = !with_replacement;
-                let mut accepted = [0; MOST_BATCHED];
-                while !wanted.is_empty() {
+                let mut picker = Picker { with_replacement, marks, wanted };
+                let accepted = &mut [0; MOST_BATCHED];
+                while !picker.wanted.is_empty() {
                     let tree = self.sum_tree();
-                    let Some(most) = plan::proposals_per_tree(tree.heaviest_share()) else {
-                        let accepted = &mut accepted[..wanted.len().min(MOST_ONE_BY_ONE)];
-                        let count = self.propose_one_by_one(kernel, tree, removes, rng, accepted);
-                        let kept = marks.keep(with_replacement, &accepted[..count], wanted);
-                        wanted = &mut wanted[kept.picks..];
-                        continue;
-                    };
-                    let leaves = Leaves::new(&tree, self.heads(), |bucket| self.slots_of(bucket));
-                    let mut made = 0;
-                    while made < most {
-                        let size = (most - made)
-                            .min(wanted.len() + wanted.len() / 2 + 2)
-                            .min(accepted.len())
-                            .next_multiple_of(LANES);
-                        let count = leaves.propose(self.weights, rng, &mut accepted[..size]);
-                        let kept = marks.keep(with_replacement, &accepted[..count], wanted);
-                        wanted = &mut wanted[kept.picks..];
-                        if wanted.is_empty() {
-                            return;
-                        }
-                        made += size;
+                    match plan::proposals_per_tree(tree.heaviest_share()) {
+                        Some(most) => self.pick_in_batches(&tree, most, &mut picker, rng, accepted),
+                        None => self.pick_one_by_one(kernel, tree, &mut picker, rng, accepted),
                     }
-                    self.clean(&tree, made, marks);
                 }
             },
         );
+    }
+
+    /// Makes up to about `most` proposals from one tree, and then cleans the copies that are due.
+    #[inline(always)]
+    fn pick_in_batches(
+        &mut self,
+        tree: &Tree,
+        most: usize,
+        picker: &mut Picker<'_, '_>,
+        rng: &mut dyn Random,
+        accepted: &mut [u32; MOST_BATCHED],
+    ) {
+        let leaves = Leaves::new(tree, self.heads(), |bucket| self.slots_of(bucket));
+        let mut made = 0;
+        while made < most {
+            let wanted = picker.wanted.len();
+            let size = (most - made).min(wanted + wanted / 2 + 2).min(MOST_BATCHED);
+            let size = size.next_multiple_of(LANES);
+            let count = leaves.propose(self.weights, rng, &mut accepted[..size]);
+            picker.keep(&accepted[..count]);
+            if picker.wanted.is_empty() {
+                return;
+            }
+            made += size;
+        }
+        self.clean(tree, made, picker.marks);
+    }
+
+    /// Makes picks with a path update after each, for as long as one tree lasts.
+    #[inline(always)]
+    fn pick_one_by_one(
+        &mut self,
+        kernel: Kernel,
+        tree: Tree,
+        picker: &mut Picker<'_, '_>,
+        rng: &mut dyn Random,
+        accepted: &mut [u32; MOST_BATCHED],
+    ) {
+        let accepted = &mut accepted[..picker.wanted.len().min(MOST_ONE_BY_ONE)];
+        let count = self.propose_one_by_one(kernel, tree, !picker.with_replacement, rng, accepted);
+        picker.keep(&accepted[..count]);
     }
 
     /// The buckets as they are now, by their place from the heaviest.
@@ -248,7 +257,8 @@ impl<'a> Removal<'a> {
             if *so_far >= plan::CLEAN_AT {
                 let slots =
                     Cell::from_mut(&mut self.copied_slots[head.range()]).as_slice_of_cells();
-                let kept = marks.copy_unmarked(slots.iter().map(Cell::get), slots) as u32;
+                let kept =
+                    marks.copy_unmarked(slots.iter().map(Cell::get), self.mask, slots) as u32;
                 self.len -= (head.len - kept) as usize;
                 head.len = kept;
                 *so_far = 0.0;
@@ -270,18 +280,21 @@ impl<'a> Removal<'a> {
         let Some(head) = self.copied_heads.get_mut(place.bucket) else {
             let head = self.table_heads[place.bucket];
             let slot = self.table_slots[head.start + position];
-            return (slot.item(), accepts(slot, head.cap(), coin, self.weights, rng));
+            return (
+                slot.item(self.mask),
+                accepts(slot, self.mask, head.cap(), coin, self.weights, rng),
+            );
         };
         // No branch, since the coin cannot be predicted.
         let slots = &mut self.copied_slots[head.start..];
         let slot = slots[position];
-        let is_accepted =
-            (place.position < head.len) & accepts(slot, head.cap(), coin, self.weights, rng);
+        let is_accepted = (place.position < head.len)
+            & accepts(slot, self.mask, head.cap(), coin, self.weights, rng);
         let is_removed = is_accepted & removes;
         slots[position] =
             select_unpredictable(is_removed, slots[(head.len as usize).saturating_sub(1)], slot);
         head.len -= u32::from(is_removed);
         self.len -= usize::from(is_removed);
-        (slot.item(), is_accepted)
+        (slot.item(self.mask), is_accepted)
     }
 }

@@ -1,5 +1,6 @@
 //! What a call asks of a table, and whether the table can give it.
 
+use super::plan;
 use super::workspace::Workspace;
 use crate::error::{Result, check_enough, check_indices};
 use crate::item_tree::{self, Items};
@@ -46,12 +47,13 @@ impl<'a> Request<'a> {
     #[inline(always)]
     pub fn check(self, k: usize) -> Result<()> {
         check_indices(self.excluded, self.table.len())?;
-        if self.marked(k) <= self.table.positive_count() {
-            return Ok(());
-        }
-        // The list may hold repeats and items of weight zero, so there may be enough after all.
-        let available = count_available(self.table, self.excluded)?;
-        if self.with_replacement && available > 0 { Ok(()) } else { check_enough(k, available) }
+        let (table, excluded) = (self.table, self.excluded.iter().copied());
+        check_available(table.weights(), table.positive_count(), excluded, k, self.with_replacement)
+    }
+
+    #[inline(always)]
+    pub(super) fn slots_to_copy(self, k: usize) -> usize {
+        plan::slots_to_copy(self.marked(k), self.table.positive_count())
     }
 
     /// The items of a small table that are neither excluded nor `picked`.
@@ -72,15 +74,31 @@ impl<'a> Request<'a> {
     }
 }
 
-#[cold]
-fn count_available(table: &WeightTable, excluded: &[usize]) -> Result<usize> {
-    let mut available = table.positive_count();
-    if !excluded.is_empty() {
-        Workspace::with(table.len(), 0, |workspace| {
-            let mut marks = workspace.marks.begin(table.len());
-            let positive = excluded.iter().filter(|&&item| table.weights()[item] > 0.0);
-            available -= positive.filter(|&&item| marks.insert(item)).count();
-        })?;
+/// Refuses a draw of `k` from these weights, of which so many are `positive`, if too few are not `excluded`.
+#[inline(always)]
+pub(crate) fn check_available(
+    weights: &[f64],
+    positive: usize,
+    excluded: impl Iterator<Item = usize>,
+    k: usize,
+    with_replacement: bool,
+) -> Result<()> {
+    let needed = if with_replacement { k.min(1) } else { k };
+    let most_excluded = excluded.size_hint().1.unwrap_or(usize::MAX);
+    if needed <= positive.saturating_sub(most_excluded) {
+        return Ok(());
     }
-    Ok(available)
+    // The list may hold repeats and items of weight zero, so there may be enough after all.
+    let available =
+        positive - if most_excluded > 0 { count_positive(weights, excluded)? } else { 0 };
+    if needed <= available { Ok(()) } else { check_enough(k, available) }
+}
+
+/// The number of distinct positive items in a list.
+#[cold]
+fn count_positive(weights: &[f64], items: impl Iterator<Item = usize>) -> Result<usize> {
+    Workspace::with(weights.len(), 0, |workspace| {
+        let mut marks = workspace.marks.begin(weights.len());
+        items.filter(|&item| weights[item] > 0.0 && marks.insert(item)).count()
+    })
 }

@@ -8,8 +8,8 @@ use super::proposer::Proposer;
 use super::request::Request;
 use crate::error::{Result, check_enough};
 use crate::item_tree::Items;
+use crate::machine::run_tuned;
 use crate::table::WeightTable;
-use crate::table::caches::Envelope;
 
 /// A `buffer` is a sampler's.
 #[inline(always)]
@@ -22,33 +22,39 @@ pub(crate) fn draw_one(
         if let Some(item) = buffer.take_one() {
             return Ok(item);
         }
-    } else if let Some(Envelope::Alias(alias)) =
-        table.own_draw_cache().map(|cache| cache.envelope())
-    {
-        return Ok(alias.pick(table.weights(), rng));
+    } else if let Some(cache) = table.own_draw_cache() {
+        return Ok(Proposer::Warm(table, cache).pick(rng));
     }
-    draw_one_anew(table, rng, buffer)
+    run_tuned(
+        #[inline(always)]
+        move || draw_one_anew(table, rng, buffer),
+    )
 }
 
-#[inline(never)]
+#[inline(always)]
 fn draw_one_anew(
     table: &WeightTable,
     rng: &mut impl Rng,
     mut buffer: Option<&mut Buffer>,
 ) -> Result<usize> {
     check_enough(1, table.positive_count())?;
-    let mut summed_tree = None;
-    let is_warm = plan::is_warm(table, buffer.as_deref().map(Buffer::picks));
-    let mut pick = [0];
-    match (Proposer::new(table, is_warm, &mut summed_tree)?, &mut buffer) {
-        (None, _) => Request::distinct(table, &[]).pick_from_item_tree(Items::MAX, rng, &mut pick),
+    let pick = match (Proposer::new(table, Buffer::is_warm(buffer.as_deref(), table))?, &mut buffer)
+    {
         (Some(proposer), Some(buffer)) if buffer.picks() >= plan::AHEAD_FROM => {
-            pick[0] = buffer.next(&proposer, 1, rng);
+            buffer.next(&proposer, 1, rng)
         }
-        (Some(proposer), _) => pick[0] = proposer.pick(rng),
-    }
+        (Some(proposer), _) => proposer.pick(rng),
+        (None, _) => match table.kept_sums() {
+            Some(tree) => tree.pick(rng),
+            None => {
+                let mut pick = [0];
+                Request::distinct(table, &[]).pick_from_item_tree(Items::MAX, rng, &mut pick);
+                pick[0]
+            }
+        },
+    };
     if let Some(buffer) = buffer {
         buffer.count(1);
     }
-    Ok(pick[0])
+    Ok(pick)
 }

@@ -2,37 +2,86 @@
 
 use std::cell::Cell;
 
-use super::marks::MarkMemory;
-use super::removal::Copies;
-use crate::error::Result;
+use bumpalo::Bump;
 
-/// A thread keeps its workspace unless a draw needs to copy more slots than this, which take 32 MiB.
-const MOST_SLOTS_KEPT: usize = 1 << 22;
+use super::marks::MarkMemory;
+use crate::error::{Error, Result};
+use crate::machine::boxed;
+
+/// A thread keeps an arena of up to this many bytes from call to call.
+const MOST_BYTES_KEPT: usize = 32 << 20;
 
 /// Nothing that a draw leaves here can change a later one.
 #[derive(Default)]
-pub(super) struct Workspace {
-    pub marks: MarkMemory,
-    pub copies: Copies,
+pub(crate) struct Workspace {
+    pub(super) marks: MarkMemory,
+    pub arena: Arena,
+}
+
+/// The memory for all that a draw copies.
+#[derive(Default)]
+pub(crate) struct Arena {
+    bump: Bump,
+    /// What the bump holds with no further allocation.
+    bytes: usize,
 }
 
 thread_local! {
     static WORKSPACE: Cell<Option<Box<Workspace>>> = const { Cell::new(None) };
+    static IS_HELD: Cell<bool> = const { Cell::new(false) };
+}
+
+impl Arena {
+    /// The reset: it forgets the copies of the last sample.
+    #[inline(always)]
+    pub fn begin(&mut self) -> &Bump {
+        self.bump.reset();
+        &self.bump
+    }
+
+    #[cold]
+    fn grow(&mut self, bytes: usize) -> Result<()> {
+        let bytes = bytes.max(self.bytes + self.bytes / 4);
+        let refused = |_| Error::OutOfMemory { values: bytes as u128 };
+        *self = Self { bump: Bump::try_with_capacity(bytes).map_err(refused)?, bytes };
+        Ok(())
+    }
 }
 
 impl Workspace {
-    /// Lends this thread's workspace to `job`, with room to mark `len` items and to copy `slots`. It
+    /// Lends this thread's workspace to `job`, with room to mark `len` items and to copy `bytes`. It
     /// makes a new one if that is in use, as when a generator itself draws from a table, or is gone,
     /// as when the thread is ending.
     #[inline(always)]
-    pub fn with(len: usize, slots: usize, job: impl FnOnce(&mut Self)) -> Result<()> {
-        let mut workspace = WORKSPACE.try_with(Cell::take).ok().flatten().unwrap_or_default();
+    pub fn with<T>(len: usize, bytes: usize, job: impl FnOnce(&mut Self) -> T) -> Result<T> {
+        let kept = WORKSPACE.try_with(Cell::take).ok().flatten();
+        let mut workspace = kept.map_or_else(|| boxed(Self::default()), Ok)?;
         workspace.marks.reserve(len)?;
-        workspace.copies.reserve(slots)?;
-        job(&mut workspace);
-        if slots <= MOST_SLOTS_KEPT {
+        if workspace.arena.bytes < bytes {
+            workspace.arena.grow(bytes)?;
+        }
+        let outcome = job(&mut workspace);
+        if workspace.arena.bytes <= MOST_BYTES_KEPT || IS_HELD.get() {
             let _ = WORKSPACE.try_with(|kept| kept.set(Some(workspace)));
         }
-        Ok(())
+        Ok(outcome)
+    }
+
+    /// Runs a call of many draws, and keeps this thread's workspace until it ends, however large. So
+    /// the call can reserve what its draws need before the first of them touches the generator.
+    pub fn hold<T>(call: impl FnOnce() -> T) -> T {
+        struct Release(bool);
+        impl Drop for Release {
+            fn drop(&mut self) {
+                IS_HELD.set(self.0);
+                let _ = WORKSPACE.try_with(|kept| {
+                    kept.set(
+                        kept.take().filter(|own| self.0 || own.arena.bytes <= MOST_BYTES_KEPT),
+                    );
+                });
+            }
+        }
+        let _release = Release(IS_HELD.replace(true));
+        call()
     }
 }

@@ -1,4 +1,5 @@
-//! The item tree: running sums over up to 64 single items. It serves small tables, groups and rows.
+//! The item tree: running sums over up to 64 single items. It serves one call, and `blocks` joins
+//! several for more items. A `stored` one lasts from call to call.
 //!
 //! It counts in whole *units*, a power of two that suits the heaviest item. Each item gets the whole
 //! units of its weight, and a last one for the fraction. The weights 2.5, 1 and 0.25, in units of 1:
@@ -14,8 +15,10 @@
 //! of its weight over all the units, exactly. A *path update* then takes its units out of the sums.
 //! The sums are the call's own, so no reset is needed.
 
+pub(crate) mod blocks;
 mod mass;
 pub(crate) mod stored;
+pub(crate) mod unit;
 
 use rand::Rng;
 

@@ -1,242 +1,271 @@
-//! Item trees of up to 4,096 items, side by side in flat arrays, for groups and rows.
+//! An item tree of up to 4,096 items that keeps its sums between calls, and follows each update along
+//! its path. It serves groups, and changing tables.
 //!
-//! More than 64 items are cut into *blocks* of 64. Each block is an item tree with a unit of its own,
-//! and is one item of a tree above them. Its mass there is exactly what its own units stand for, so
-//! the two descents together give each item in proportion to its weight.
+//! The items lie in *rows* of 16, and up to two levels of rows stand above them. All count in one unit.
+//! An item owns its weight's units rounded up, and perhaps one more, so two of them may be partly empty.
+//! A lane holds its own units and those of the later lanes of its row, so a row's first lane is its
+//! total, and a path update adds one number to the first lanes of each row. Items of 3, 1 and 2 units:
+//!
+//! ```text
+//! row      |  6  |  3  |  2  |
+//! units     3..6   2..3  0..2
+//! ```
+//!
+//! A tree is a run of *cells*: its unit, its rows from the root down, and in a tree of three levels
+//! the mass of each block. Rows are read whole, so `ROW` cells of any content must follow the last.
 
 use std::hint::select_unpredictable;
 
 use rand::Rng;
 
-use super::{ItemTree, Items, Mass, WIDTH};
-use crate::error::Result;
-use crate::machine::{Kernel, prefetch, zeroed};
-use crate::number::weight::{self, Weight};
-use crate::random::exact::Uniform;
-use crate::random::words::Random;
+use super::unit::Unit;
+use super::{Mass, WIDTH, blocks, mass};
+use crate::machine::{Kernel, add_to_first, as_bits, first_at_most, prefetch};
+use crate::random::exact::{Uniform, fraction_coin};
+
+pub(crate) const ROW: usize = 16;
 
 /// The most items of a stored tree.
-pub(crate) const MAX_ITEMS: usize = WIDTH * WIDTH;
+pub(crate) const MAX_ITEMS: usize = ROW * ROW * ROW;
+const _: () = assert!(MAX_ITEMS <= blocks::MAX_ITEMS);
 
-/// The flat arrays. A tree has a cell for each item, and then one for each block if it has several.
-#[derive(Default)]
-pub(crate) struct Forest {
-    masses: Vec<Mass>,
-    /// The running sums within each block, and among the blocks.
-    ends: Vec<u32>,
-}
+/// Summing brings the total to between a quarter of 2^this and 2^this. It may then grow up to `MOST_UNITS`.
+const FRESH_TOTAL_BITS: u32 = 29;
+const MOST_UNITS: i64 = i32::MAX as i64;
 
-/// One tree of a forest: `len` items, from the cell `start` on.
+/// With fewer units than this and 32 for each item, partly empty ones would start to be common.
+const LEAST_UNITS: i64 = 1 << 12;
+
 #[derive(Clone, Copy)]
 pub(crate) struct StoredTree<'a> {
-    forest: &'a Forest,
-    start: usize,
-    len: usize,
+    pub weights: &'a [f64],
+    pub cells: &'a [u32],
 }
 
-/// A draw's own copies of the blocks that it has entered. Draws reuse its memory.
-#[derive(Default)]
-pub(crate) struct Blocks(Vec<ItemTree<WIDTH>>);
+pub(crate) struct StoredTreeMut<'a> {
+    pub weights: &'a mut [f64],
+    pub cells: &'a mut [u32],
+}
 
-/// The cells that a tree of `len` items takes.
+const ROOT: usize = 1;
+
+/// Where the rows of the items start, in a tree of `len`. A middle level starts one row after the root.
+#[inline(always)]
+fn items_start(len: usize) -> usize {
+    let middle = if len > ROW * ROW { len.div_ceil(ROW * ROW) } else { 0 };
+    ROOT + ROW * (usize::from(len > ROW) + middle)
+}
+
+/// The cells of a tree of `len` items.
 #[inline(always)]
 pub(crate) fn cells(len: usize) -> usize {
-    len + if len > WIDTH { len.div_ceil(WIDTH) } else { 0 }
+    items_start(len) + len + if len > ROW * ROW { 2 * len.div_ceil(WIDTH) } else { 0 }
 }
 
-impl Forest {
-    pub fn with_cells(cells: usize) -> Result<Self> {
-        // Sums are read and written in whole vectors, past a tree's end.
-        Ok(Self { masses: zeroed(cells)?, ends: zeroed(cells + WIDTH)? })
-    }
-
-    pub fn cells(&self) -> usize {
-        self.masses.len()
-    }
-
-    /// Makes a tree of these weights, and counts the positive ones. `None` if one is not valid. It
-    /// spoils the sums that follow it, so trees must be set in order.
-    #[inline(always)]
-    pub fn set(&mut self, kernel: Kernel, start: usize, weights: &[impl Weight]) -> Option<usize> {
-        let len = weights.len();
-        let positive = weight::copy_bits(weights, &mut self.masses[start..][..len])?;
-        if len <= WIDTH {
-            self.sum_up(kernel, start, len);
-            return Some(positive);
-        }
-        for (block, first) in (0..len).step_by(WIDTH).enumerate() {
-            let mass = self.sum_up(kernel, start + first, WIDTH.min(len - first));
-            self.masses[start + len + block] = mass;
-        }
-        self.sum_up(kernel, start + len, len.div_ceil(WIDTH));
-        Some(positive)
-    }
-
-    /// Writes the running sums of up to 64 cells, and gives the mass that they stand for.
-    #[inline(always)]
-    fn sum_up(&mut self, kernel: Kernel, start: usize, len: usize) -> Mass {
-        if len <= SEARCHED {
-            return self.sum_up_in::<SEARCHED>(kernel, start, len);
-        }
-        self.sum_up_in::<WIDTH>(kernel, start, len)
-    }
-
-    #[inline(always)]
-    fn sum_up_in<const N: usize>(&mut self, kernel: Kernel, start: usize, len: usize) -> Mass {
-        let tree = ItemTree::<N>::new(kernel, &self.masses[start..][..len], Items::MAX);
-        self.ends[start..][..N].copy_from_slice(&tree.ends);
-        tree.mass()
-    }
-
-    #[inline(always)]
-    pub fn tree(&self, start: usize, len: usize) -> StoredTree<'_> {
-        StoredTree { forest: self, start, len }
-    }
+/// Whether a tree of `len` items may go on with this total.
+#[inline(always)]
+fn is_in_range(total: i64, len: usize) -> bool {
+    (LEAST_UNITS + 32 * len as i64..=MOST_UNITS).contains(&total)
 }
-
-/// A single pick compares this many stored sums at once. Most groups of a graph have no more.
-const SEARCHED: usize = 16;
 
 impl<'a> StoredTree<'a> {
-    /// The items' masses, which are the bits of their weights.
     #[inline(always)]
-    pub fn masses(self) -> &'a [Mass] {
-        &self.forest.masses[self.start..][..self.len]
+    pub fn unit(self) -> Unit {
+        Unit(self.cells[0])
+    }
+
+    /// In units. The tree must have an item.
+    #[inline(always)]
+    pub fn total(self) -> u32 {
+        self.cells[ROOT]
     }
 
     #[inline(always)]
-    pub(crate) fn block(self, block: usize) -> Self {
-        let first = block * WIDTH;
-        Self { start: self.start + first, len: WIDTH.min(self.len - first), ..self }
+    fn row(self, start: usize) -> &'a [u32; ROW] {
+        self.cells[start..start + ROW].first_chunk().expect("it is a row")
     }
 
-    /// The tree whose items are the blocks.
+    /// What a block's own item tree stands for, if that is stored.
     #[inline(always)]
-    pub(crate) fn top(self) -> Self {
-        Self { start: self.start + self.len, len: self.len.div_ceil(WIDTH), ..self }
+    pub fn block_mass(self, block: usize) -> Option<Mass> {
+        let len = self.weights.len();
+        let at = items_start(len) + len + 2 * block;
+        (len > ROW * ROW).then(|| u64::from(self.cells[at + 1]) << 32 | u64::from(self.cells[at]))
     }
 
     /// Asks for what a single pick reads first, or else a draw.
     #[inline(always)]
     pub fn prefetch(self, is_single: bool) {
-        let ends = self.forest.ends.as_ptr().wrapping_add(self.start);
-        let masses = self.forest.masses.as_ptr().wrapping_add(self.start);
-        for cell in [0, self.len.min(SEARCHED - 1), self.len / 2, self.len] {
-            if is_single {
-                prefetch(ends.wrapping_add(cell));
-            } else {
-                prefetch(masses.wrapping_add(cell));
+        let len = self.weights.len();
+        for at in [0, len.min(ROW), len / 2, len] {
+            prefetch(self.cells.as_ptr().wrapping_add(at));
+            if !is_single {
+                prefetch(self.weights.as_ptr().wrapping_add(at));
             }
         }
     }
 
     /// One pick. The tree must have a positive item.
     #[inline(always)]
-    pub fn pick(self, kernel: Kernel, rng: &mut impl Rng) -> usize {
+    pub fn pick(self, rng: &mut impl Rng) -> usize {
         loop {
-            let block = if self.len > WIDTH { self.top().propose(kernel, rng) } else { Some(0) };
-            if let Some(block) = block
-                && let Some(item) = self.block(block).propose(kernel, rng)
-            {
-                return block * WIDTH + item;
+            if let Some(item) = self.propose(rng.next_u32(), rng) {
+                return item;
             }
         }
     }
 
-    /// As `ItemTree::propose`, on the sums where they lie, for at most 64 items.
+    /// As `ItemTree::propose`.
     #[inline(always)]
-    pub(crate) fn propose(self, kernel: Kernel, rng: &mut impl Rng) -> Option<usize> {
-        let ends = &self.forest.ends[self.start..];
-        let total = ends[self.len - 1];
-        let word = rng.next_u32();
-        let unit = Uniform::<32>::new(word, total);
-        let mut first = 0;
-        let mut len = self.len;
-        while len > SEARCHED {
-            first += select_unpredictable(ends[first + len / 2 - 1] <= unit.least(), len / 2, 0);
-            len -= len / 2;
+    pub fn propose(self, word: u32, rng: &mut dyn Rng) -> Option<usize> {
+        let unit = Uniform::<32>::new(word, self.total());
+        let (item, later) = self.descend(unit.least());
+        if unit.most() - unit.least() + 2 <= later {
+            return Some(item);
         }
-        // The lanes past the last item hold another tree's sums.
-        let lanes = &ends[first..][..SEARCHED];
-        let lanes: [u32; SEARCHED] = std::array::from_fn(|at| {
-            select_unpredictable((at as i32) < len as i32, lanes[at], total)
-        });
-        let item = first + kernel.count_at_most(&lanes, unit.least());
-        if unit.is_before_last_of(ends[item]) { Some(item) } else { self.propose_exact(word, rng) }
+        Self::propose_exact(self.weights, self.cells, word, rng)
     }
 
+    /// The item that owns a unit, and how many of its units come after that one.
+    #[inline(always)]
+    fn descend(self, mut unit: u32) -> (usize, u32) {
+        let len = self.weights.len();
+        let mut enter = |row: &[u32; ROW]| {
+            let next = first_at_most(row, ROW, unit);
+            unit -= select_unpredictable(next < ROW, row[next % ROW], 0);
+            next - 1
+        };
+        let mut number = if len > ROW { enter(self.row(ROOT)) } else { 0 };
+        if len > ROW * ROW {
+            number = ROW * number + enter(self.row(ROOT + ROW * (1 + number)));
+        }
+        let row = self.row(items_start(len) + ROW * number);
+        let lane = first_at_most(row, ROW.min(len - ROW * number), unit) - 1;
+        (ROW * number + lane, row[lane % ROW] - 1 - unit)
+    }
+
+    /// The definition of a descent. It takes the tree apart, so that the fast path keeps it in registers.
     #[cold]
     #[inline(never)]
-    fn propose_exact(self, word: u32, rng: &mut dyn Rng) -> Option<usize> {
-        let tree = ItemTree::<WIDTH>::new(Kernel::PORTABLE, self.masses(), Items::MAX);
-        tree.propose(Kernel::PORTABLE, self.masses(), word, rng)
+    fn propose_exact(
+        weights: &[f64],
+        cells: &[u32],
+        word: u32,
+        rng: &mut dyn Rng,
+    ) -> Option<usize> {
+        let tree = StoredTree { weights, cells };
+        let (item, later) = tree.descend(Uniform::<32>::new(word, tree.total()).exact(rng));
+        let (weight, exponent) = (weights[item], tree.unit().exponent());
+        let place = tree.unit().owned_by(weight) as u32 - later;
+        let last = mass::in_units(weight.to_bits(), exponent);
+        let (significand, shift) = mass::split(weight.to_bits());
+        (place < last || place == last && fraction_coin(significand, exponent - shift, rng))
+            .then_some(item)
     }
+}
 
-    /// Fills `picks` with independent picks. The tree must have a positive item.
-    pub fn draw_with_replacement(self, mut rng: &mut (impl Rng + ?Sized), picks: &mut [usize]) {
-        Kernel::best().run(
-            #[inline(always)]
-            move |kernel| {
-                for pick in picks {
-                    *pick = self.pick(kernel, &mut rng);
-                }
-            },
-        );
-    }
-
-    /// Fills `picks` with distinct items, of which there must be enough.
+impl StoredTreeMut<'_> {
+    /// Sums the tree from its weights, in a unit that suits their total.
     #[inline(always)]
-    pub fn draw(self, blocks: &mut Blocks, rng: &mut dyn Random, picks: &mut [usize]) {
-        if self.len <= WIDTH {
-            return super::draw(self.masses(), Items::MAX, false, rng, picks);
-        }
-        Kernel::best().run(
-            #[inline(always)]
-            move |kernel| self.draw_from_blocks(kernel, &mut blocks.0, rng, picks),
-        );
+    pub fn sum_up(&mut self, kernel: Kernel) {
+        self.sum_in(Unit::for_total(self.weights, FRESH_TOTAL_BITS));
+        (0..self.weights.len().div_ceil(WIDTH)).for_each(|block| self.weigh_block(kernel, block));
     }
 
     #[inline(always)]
-    fn draw_from_blocks(
-        self,
-        kernel: Kernel,
-        entered: &mut Vec<ItemTree<WIDTH>>,
-        rng: &mut dyn Random,
-        picks: &mut [usize],
-    ) {
-        let block_masses = &mut [0; WIDTH][..self.top().len];
-        block_masses.copy_from_slice(self.top().masses());
-        let mut top = ItemTree::<WIDTH>::new(kernel, block_masses, Items::MAX);
-        // Where each block is in `entered`, if it is.
-        let mut places = [u8::MAX; WIDTH];
-        entered.clear();
-        entered.reserve(block_masses.len().min(picks.len()));
-
-        let mut words = [[0; 2]; WIDTH / 2];
-        let mut found = 0;
-        while found < picks.len() {
-            let words = &mut words[..(picks.len() - found).min(WIDTH / 2)];
-            rng.fill_words(words.as_flattened_mut());
-            for &[top_word, block_word] in &*words {
-                let Some(number) = top.propose(kernel, block_masses, top_word, rng) else {
-                    continue;
-                };
-                let masses = self.block(number).masses();
-                if places[number] == u8::MAX {
-                    places[number] = entered.len() as u8;
-                    entered.push(ItemTree::new(kernel, masses, Items::MAX));
-                }
-                let block = &mut entered[usize::from(places[number])];
-                let Some(item) = block.propose(kernel, masses, block_word, rng) else { continue };
-                picks[found] = number * WIDTH + item;
-                found += 1;
-                if found == picks.len() {
-                    return;
-                }
-                block.remove(kernel, masses, item);
-                block_masses[number] = block.mass();
-                top.lower(kernel, block_masses, number);
-            }
+    fn sum_in(&mut self, unit: Unit) {
+        let len = self.weights.len();
+        let (above, items) = self.cells.split_at_mut(items_start(len));
+        above[0] = unit.0;
+        for (cell, &weight) in items.iter_mut().zip(&*self.weights) {
+            *cell = unit.owned_by(weight) as u32;
         }
+        items[..len].chunks_mut(ROW).for_each(sum_row);
+        let Some((root, middle)) = above[ROOT..].split_first_chunk_mut::<ROW>() else { return };
+        if middle.is_empty() {
+            sum_level(root, &items[..len]);
+        } else {
+            sum_level(middle, &items[..len]);
+            sum_level(root, middle);
+        }
+    }
+
+    #[inline(always)]
+    fn weigh_block(&mut self, kernel: Kernel, block: usize) {
+        let len = self.weights.len();
+        if len > ROW * ROW {
+            let mass = blocks::mass(kernel, as_bits(self.weights), block);
+            let cells = &mut self.cells[items_start(len) + len + 2 * block..][..2];
+            cells.copy_from_slice(&[mass as u32, (mass >> 32) as u32]);
+        }
+    }
+
+    /// Changes a weight to a valid one with no sign. It sums the tree again if the total leaves its range.
+    #[inline(always)]
+    pub fn set(&mut self, kernel: Kernel, item: usize, weight: f64) {
+        if self.try_set(item, weight).is_none() {
+            self.weights[item] = weight;
+            return self.sum_up(kernel);
+        }
+        self.weigh_block(kernel, item / WIDTH);
+    }
+
+    /// The path update alone, which gives the change in the `steps` that the items leave over. It
+    /// changes nothing if the total would leave its range.
+    #[inline(always)]
+    pub fn try_set(&mut self, item: usize, weight: f64) -> Option<i64> {
+        let (len, &[unit, total]) = (self.weights.len(), self.cells.first_chunk()?);
+        let (unit, own) = (Unit(unit), self.weights.get_mut(item)?);
+        let change = unit.owned_by(weight) - unit.owned_by(*own);
+        if !is_in_range(i64::from(total) + change, len) {
+            return None;
+        }
+        let steps = unit.measure(weight).steps - unit.measure(*own).steps;
+        *own = weight;
+        add_on_path(self.cells, items_start(len), item, change);
+        if len > ROW * ROW {
+            add_on_path(self.cells, ROOT + ROW, item / ROW, change);
+            add_on_path(self.cells, ROOT, item / (ROW * ROW), change);
+        } else if len > ROW {
+            add_on_path(self.cells, ROOT, item / ROW, change);
+        }
+        Some(steps)
+    }
+
+    /// Sums the tree in a saved unit, if updates could have left it with that one.
+    pub fn restore_unit(&mut self, exponent: u32) -> Option<()> {
+        let unit = Unit::checked(exponent)?;
+        let owned = self.weights.iter().map(|&weight| unit.owned_by(weight));
+        let total = owned.fold(0, i64::saturating_add);
+        // No unit is finer than the least float.
+        let fits = is_in_range(total, self.weights.len()) || exponent == 0 && total <= MOST_UNITS;
+        fits.then(|| self.sum_in(unit))
+    }
+}
+
+/// Changes the units of one lane of the level that starts at this cell.
+#[inline(always)]
+fn add_on_path(cells: &mut [u32], level: usize, lane: usize, change: i64) {
+    let start = level + lane / ROW * ROW;
+    let row = cells[start..start + ROW].first_chunk_mut().expect("it is a row");
+    add_to_first(row, lane % ROW + 1, change as u32);
+}
+
+/// Gives a level a lane for each of the rows `below` it.
+#[inline(always)]
+fn sum_level(level: &mut [u32], below: &[u32]) {
+    for (number, lane) in level.iter_mut().enumerate() {
+        *lane = below.get(ROW * number).copied().unwrap_or(0);
+    }
+    level.chunks_mut(ROW).for_each(sum_row);
+}
+
+/// Adds to each lane those after it.
+#[inline(always)]
+fn sum_row(row: &mut [u32]) {
+    let mut sum = 0;
+    for lane in row.iter_mut().rev() {
+        sum += *lane;
+        *lane = sum;
     }
 }

@@ -116,15 +116,55 @@ impl Kernel {
         chunks.len()
     }
 
+    /// Looks up one pair of random words among layers, each a start, a length and a bound.
+    ///
+    /// The first word times the number of layers has a layer's number in its high half, and a coin in
+    /// its low half. The second times that layer's length has an offset in its high half. It gives the
+    /// start plus the offset, and whether that is *in doubt*: if the coin is not under the bound, or the
+    /// low half of the second product is within the length of overflowing.
+    #[inline(always)]
+    pub fn layer_lookup_one(layers: &[[u32; 4]], first: u32, second: u32) -> (u32, bool) {
+        let point = u64::from(first) * layers.len() as u64;
+        let [start, len, bound, _] = layers[(point >> 32) as usize];
+        let offset = u64::from(second) * u64::from(len);
+        let is_in_doubt = point as u32 >= bound || (offset as u32).checked_add(len).is_none();
+        (start.wrapping_add((offset >> 32) as u32), is_in_doubt)
+    }
+
+    /// The same for eight pairs, with a bit for each that is in doubt.
+    #[inline(always)]
+    pub fn layer_lookup(
+        self,
+        layers: &[[u32; 4]],
+        firsts: &[u32; 8],
+        seconds: &[u32; 8],
+    ) -> ([u32; 8], u8) {
+        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+        if self.is_tuned() {
+            let count = layers.len() as u64;
+            let found = |lane: usize| layers[((u64::from(firsts[lane]) * count) >> 32) as usize];
+            // SAFETY: a kernel is tuned only on a CPU that has these features.
+            return unsafe { vectors::layer_lookup(found, count as u32, firsts, seconds) };
+        }
+        let (mut positions, mut doubts) = ([0; 8], 0);
+        for lane in 0..8 {
+            let (position, is_in_doubt) =
+                Self::layer_lookup_one(layers, firsts[lane], seconds[lane]);
+            positions[lane] = position;
+            doubts |= u8::from(is_in_doubt) << lane;
+        }
+        (positions, doubts)
+    }
+
     /// Places 32 numbers among some `ends`. A number is its word's high half times `scale`, over 2^16,
     /// and an end counts by its high half, which must be below 2^15. Gives how many ends each number is
-    /// above, or all ones if it is at one of them or up to two below.
+    /// above, or all ones if it is at one of them or under `near` below.
     #[inline(always)]
-    pub fn count_passed(self, words: &[u32; 32], scale: u16, ends: &[u32]) -> [u16; 32] {
+    pub fn count_passed(self, words: &[u32; 32], scale: u16, ends: &[u32], near: i16) -> [u16; 32] {
         #[cfg(target_arch = "x86_64")]
         if self.is_tuned() {
             // SAFETY: a kernel is tuned only on a CPU that has these features.
-            return unsafe { vectors::count_passed(words, scale, ends) };
+            return unsafe { vectors::count_passed(words, scale, ends, near) };
         }
         let numbers = words.map(|word| (((word >> 16) * u32::from(scale)) >> 16) as i16);
         let mut passed = [0; 32];
@@ -132,7 +172,7 @@ impl Kernel {
         for end in ends.iter().map(|end| (end >> 16) as i16) {
             for lane in 0..32 {
                 passed[lane] += u16::from(numbers[lane] > end);
-                neared[lane] += u16::from(numbers[lane] > end - 3);
+                neared[lane] += u16::from(numbers[lane] > end - near);
             }
         }
         std::array::from_fn(
@@ -141,26 +181,26 @@ impl Kernel {
     }
 
     /// The rejection step of eight lanes, if this kernel has vectors for it and no lane is in doubt.
-    /// Gives the low halves of the `pairs` that pass, from the front, and their number.
+    /// Gives the bits under `mask` of the `slots` that pass, from the front, and their number.
     ///
-    /// A lane's `bounds` are a length in the low half and a step in the high half. It passes if its
-    /// coin, the low 16 bits of `coins`, times the step is below its pair's high half. It is in doubt if
-    /// that difference is under the step, or if `places` times the length is within the length of
-    /// overflowing 32 bits, or if the length is zero.
+    /// A lane's `bounds` are a length in the low half and a step in the high half. Its *margin* is
+    /// 2^30 + (slot | mask) / 4, less the step times its coin, the low 16 bits of `coins`. It passes if
+    /// that is positive. It is in doubt if that is from 0 to under the step plus mask / 4, or if `places`
+    /// times the length is within the length of overflowing 32 bits, or if the length is zero.
     #[inline(always)]
     pub fn try_reject(
         self,
         coins: &[u32; 8],
         places: &[u32; 8],
-        pairs: [u64; 8],
+        (slots, mask): ([u32; 8], u32),
         bounds: &[u64; 8],
     ) -> Option<([u32; 8], usize)> {
         #[cfg(target_arch = "x86_64")]
         if self.is_tuned() {
             // SAFETY: a kernel is tuned only on a CPU that has these features.
-            return unsafe { vectors::reject(coins, places, pairs, bounds) };
+            return unsafe { vectors::reject(coins, places, slots, mask, bounds) };
         }
-        let _ = (coins, places, pairs, bounds);
+        let _ = (coins, places, slots, mask, bounds);
         None
     }
 

@@ -1,8 +1,8 @@
 //! Prefetch, zeroed memory, and numbers as bytes or bits.
 
-use std::alloc::{Layout, alloc_zeroed};
+use std::alloc::{Layout, alloc, alloc_zeroed};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, reserve};
 
 /// Asks for the cache line at `address`, which need not be valid.
 #[inline(always)]
@@ -87,14 +87,36 @@ pub(crate) fn zeroed<T: Zeroable>(len: usize) -> Result<Vec<T>> {
     Ok(values)
 }
 
+/// `Box::new`, with an error in place of an abort.
+pub(crate) fn boxed<T>(value: T) -> Result<Box<T>> {
+    let mut one = Vec::new();
+    reserve(&mut one, 1)?;
+    one.push(value);
+    // SAFETY: a slice of one value has the layout of that value, and the same allocator frees it.
+    Ok(unsafe { Box::from_raw(Box::into_raw(one.into_boxed_slice()).cast()) })
+}
+
 /// A vector for `len` picks to be written to. A short one is quicker without the checks of `zeroed`.
 #[inline(always)]
 pub(crate) fn picks(len: usize) -> Result<Vec<usize>> {
     if len > FRESH_PAGES_FROM / size_of::<usize>() {
         return zeroed(len);
     }
+    if len == 0 {
+        return Ok(Vec::new());
+    }
+    // SAFETY: the size is positive and small, and the alignment is the type's.
+    let start = unsafe {
+        alloc(Layout::from_size_align_unchecked(len * size_of::<usize>(), align_of::<usize>()))
+    };
+    if start.is_null() {
+        return Err(Error::OutOfMemory { values: len as u128 });
+    }
+    // SAFETY: the global allocator gave this block for `len` values, and none is claimed yet.
+    let mut picks = unsafe { Vec::from_raw_parts(start.cast(), 0, len) };
     // Zeros would let the compiler call `calloc`.
-    Ok(std::iter::repeat_n(usize::MAX, len).collect())
+    picks.extend(std::iter::repeat_n(usize::MAX, len));
+    Ok(picks)
 }
 
 const FRESH_PAGES_FROM: usize = 4096;

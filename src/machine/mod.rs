@@ -7,11 +7,13 @@ mod memory;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod owner;
+mod rows;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
 pub(crate) use self::kernel::Kernel;
 pub use self::kernel::{kernel_name, run_tuned, use_portable_kernel};
 pub use self::memory::prefetch;
-pub(crate) use self::memory::{advise_huge_pages, as_bits, fill_as_bytes, picks, zeroed};
+pub(crate) use self::memory::{advise_huge_pages, as_bits, boxed, fill_as_bytes, picks, zeroed};
 pub(crate) use self::owner::Owner;
+pub(crate) use self::rows::{add_to_first, first_at_most};

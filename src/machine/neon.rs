@@ -21,6 +21,35 @@ pub fn count_at_most<const N: usize>(values: &[u32; N], limit: u32) -> usize {
     vaddvq_u32(counts) as usize
 }
 
+#[inline]
+#[target_feature(enable = "neon")]
+pub fn layer_lookup(
+    found: impl Fn(usize) -> [u32; 4],
+    count: u32,
+    firsts: &[u32; 8],
+    seconds: &[u32; 8],
+) -> ([u32; 8], u8) {
+    let (mut positions, mut doubts) = ([vdupq_n_u32(0); 2], 0);
+    for (half, positions) in positions.iter_mut().enumerate() {
+        let layer = |lane: usize| vector(found(4 * half + lane));
+        let [a, b, c, d] = [layer(0), layer(1), layer(2), layer(3)];
+        let (ab, cd) = (vuzp1q_u32(a, b), vuzp1q_u32(c, d));
+        let (starts, bounds) = (vuzp1q_u32(ab, cd), vuzp2q_u32(ab, cd));
+        let lens = vuzp1q_u32(vuzp2q_u32(a, b), vuzp2q_u32(c, d));
+
+        let coins = vmulq_n_u32(vector(firsts.as_chunks().0[half]), count);
+        let seconds = vector(seconds.as_chunks().0[half]);
+        let low = vreinterpretq_u32_u64(vmull_u32(vget_low_u32(seconds), vget_low_u32(lens)));
+        let high = vreinterpretq_u32_u64(vmull_high_u32(seconds, lens));
+        *positions = vaddq_u32(starts, vuzp2q_u32(low, high));
+        let room = vmvnq_u32(vuzp1q_u32(low, high));
+        let in_doubt = vorrq_u32(vcgeq_u32(coins, bounds), vcgtq_u32(lens, room));
+        doubts |= vaddvq_u32(vandq_u32(in_doubt, vector([1, 2, 4, 8]))) << (4 * half);
+    }
+    // SAFETY: both types are 32 bytes of plain integers.
+    (unsafe { transmute::<[uint32x4_t; 2], [u32; 8]>(positions) }, doubts as u8)
+}
+
 #[target_feature(enable = "neon")]
 pub fn xoshiro(state: &mut [[u64; 8]; 4], chunks: &mut [[u8; 64]]) {
     // SAFETY: both types are 256 bytes of plain integers.

@@ -22,16 +22,25 @@ impl<T> Owner<T> {
         Arc::strong_count(&self.shared) > 1
     }
 
+    /// The value, if it is known to be this owner's alone.
+    #[inline(always)]
+    pub fn get_mut(&mut self) -> Option<&mut T> {
+        if !self.is_private || self.is_shared() {
+            return None;
+        }
+        // It pairs with the release of the last other owner's drop.
+        fence(Ordering::Acquire);
+        // SAFETY: there is no `Weak` and no other `Arc`, and a new one would have to borrow `self`.
+        Some(unsafe { &mut *Arc::as_ptr(&self.shared).cast_mut() })
+    }
+
     /// As `Arc::make_mut`, with a way to `copy` that may fail.
     #[inline(always)]
     pub fn make_mut<E>(&mut self, copy: impl FnOnce(&T) -> Result<T, E>) -> Result<&mut T, E> {
         if !self.is_private || self.is_shared() {
             self.make_private(copy)?;
         }
-        // It pairs with the release of the last other owner's drop.
-        fence(Ordering::Acquire);
-        // SAFETY: there is no `Weak` and no other `Arc`, and a new one would have to borrow `self`.
-        Ok(unsafe { &mut *Arc::as_ptr(&self.shared).cast_mut() })
+        Ok(self.get_mut().expect("no other owner can appear while this one is borrowed"))
     }
 
     #[cold]

@@ -116,7 +116,7 @@ pub fn subtract_from<const N: usize>(values: &mut [u32; N], first: usize, amount
 
 #[inline]
 #[target_feature(enable = "avx2")]
-pub fn count_passed(words: &[u32; 32], scale: u16, ends: &[u32]) -> [u16; 32] {
+pub fn count_passed(words: &[u32; 32], scale: u16, ends: &[u32], near: i16) -> [u16; 32] {
     let high = |eight: usize| _mm256_srli_epi32(vector(words.as_chunks().0[eight]), 16);
     let scale = _mm256_set1_epi16(scale as i16);
     let mut numbers = [scale; 2];
@@ -128,7 +128,7 @@ pub fn count_passed(words: &[u32; 32], scale: u16, ends: &[u32]) -> [u16; 32] {
     let mut neared = passed;
     for end in ends {
         let end = _mm256_set1_epi16((end >> 16) as i16);
-        let near = _mm256_sub_epi16(end, _mm256_set1_epi16(3));
+        let near = _mm256_sub_epi16(end, _mm256_set1_epi16(near));
         for half in 0..2 {
             // A true lane is −1.
             passed[half] = _mm256_sub_epi16(passed[half], _mm256_cmpgt_epi16(numbers[half], end));
@@ -159,19 +159,22 @@ static MEMBERS: [u64; 256] = {
 pub fn reject(
     coins: &[u32; 8],
     places: &[u32; 8],
-    pairs: [u64; 8],
+    slots: [u32; 8],
+    mask: u32,
     bounds: &[u64; 8],
 ) -> Option<([u32; 8], usize)> {
-    let (items, leads) = halves(pairs);
+    let (slots, mask) = (vector(slots), _mm256_set1_epi32(mask as i32));
+    let items = _mm256_and_si256(slots, mask);
+    let leads = _mm256_srli_epi32(_mm256_or_si256(slots, mask), 2);
+    let leads = _mm256_or_si256(leads, _mm256_set1_epi32(1 << 30));
     let (lens, steps) = halves(*bounds);
     let ones = _mm256_set1_epi32(-1);
-    let is_at_most = |a, b| _mm256_cmpeq_epi32(_mm256_min_epu32(a, b), a);
 
     let coins = _mm256_and_si256(vector(*coins), _mm256_set1_epi32(0xffff));
     let margins = _mm256_sub_epi32(leads, _mm256_mullo_epi32(coins, steps));
     let room = _mm256_xor_si256(_mm256_mullo_epi32(vector(*places), lens), ones);
     let last_place = _mm256_add_epi32(lens, ones);
-    let last_step = _mm256_add_epi32(steps, ones);
+    let last_step = _mm256_add_epi32(_mm256_add_epi32(steps, ones), _mm256_srli_epi32(mask, 2));
     let in_doubt = _mm256_or_si256(is_at_most(room, last_place), is_at_most(margins, last_step));
     if _mm256_movemask_epi8(in_doubt) != 0 {
         return None;
@@ -179,6 +182,39 @@ pub fn reject(
     let passed = !_mm256_movemask_ps(_mm256_castsi256_ps(margins)) as u8;
     let order = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(MEMBERS[usize::from(passed)] as i64));
     Some((lanes(_mm256_permutevar8x32_epi32(items, order)), passed.count_ones() as usize))
+}
+
+/// Of unsigned lanes.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn is_at_most(a: __m256i, b: __m256i) -> __m256i {
+    _mm256_cmpeq_epi32(_mm256_min_epu32(a, b), a)
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn layer_lookup(
+    found: impl Fn(usize) -> [u32; 4],
+    count: u32,
+    firsts: &[u32; 8],
+    seconds: &[u32; 8],
+) -> ([u32; 8], u8) {
+    // SAFETY: both types are 16 bytes of plain integers.
+    let layer = |lane: usize| unsafe { transmute::<[u32; 4], __m128i>(found(lane)) };
+    let pair = |lane: usize| _mm256_setr_m128i(layer(lane), layer(lane + 4));
+    let [a, b, c, d] = [pair(0), pair(1), pair(2), pair(3)];
+    let (ab, cd) = (_mm256_unpacklo_epi32(a, b), _mm256_unpacklo_epi32(c, d));
+    let (starts, lens) = (_mm256_unpacklo_epi64(ab, cd), _mm256_unpackhi_epi64(ab, cd));
+    let bounds = _mm256_unpacklo_epi64(_mm256_unpackhi_epi32(a, b), _mm256_unpackhi_epi32(c, d));
+
+    let coins = _mm256_mullo_epi32(vector(*firsts), _mm256_set1_epi32(count as i32));
+    let seconds = vector(*seconds);
+    let even = _mm256_srli_epi64(_mm256_mul_epu32(seconds, lens), 32);
+    let odd = _mm256_mul_epu32(_mm256_srli_epi64(seconds, 32), _mm256_srli_epi64(lens, 32));
+    let positions = _mm256_add_epi32(starts, _mm256_blend_epi32(even, odd, 0xaa));
+    let room = _mm256_xor_si256(_mm256_mullo_epi32(seconds, lens), _mm256_set1_epi32(-1));
+    let is_sure = _mm256_andnot_si256(is_at_most(bounds, coins), is_at_most(lens, room));
+    (lanes(positions), !_mm256_movemask_ps(_mm256_castsi256_ps(is_sure)) as u8)
 }
 
 /// The low halves of eight numbers, and their high halves.

@@ -1,5 +1,6 @@
 //! What a weight is, and how it splits into a bucket and a significand.
 
+use super::wide::{Sum, Wide};
 use crate::error::{Error, Result, check_len};
 use crate::machine::{Kernel, zeroed};
 
@@ -75,6 +76,13 @@ pub fn check_weights(first: usize, weights: &[impl Weight]) -> Result<()> {
     weights.iter().enumerate().try_for_each(check)
 }
 
+/// The count of positive weights, once one has changed. Neither may have a sign.
+#[inline(always)]
+pub(crate) fn positive_after(count: u32, old: f64, new: f64) -> u32 {
+    // Zero alone has no bits set, and comparing them is quicker.
+    count - u32::from(old.to_bits() != 0) + u32::from(new.to_bits() != 0)
+}
+
 /// The largest of the values that are not NaN, or −∞.
 #[inline(always)]
 pub(crate) fn most(values: &[impl Weight]) -> f64 {
@@ -132,9 +140,29 @@ pub(crate) fn copy_bits(weights: &[impl Weight], copies: &mut [u64]) -> Option<u
     (valid == weights.len()).then_some(positive)
 }
 
-/// The sum of a few weights, which keeps what each addition rounds away. `None` if it overflows.
+/// Writes weights that have been checked, and counts the positive ones. One that another language's
+/// thread has spoilt since then becomes zero.
+#[inline(always)]
+pub(crate) fn copy_valid(weights: &[impl Weight], copies: &mut [f64]) -> usize {
+    let mut positive = 0;
+    for (copy, weight) in copies.iter_mut().zip(weights) {
+        let weight = weight.to_f64();
+        *copy = if is_valid(weight) { weight.abs() } else { 0.0 };
+        positive += usize::from(*copy > 0.0);
+    }
+    positive
+}
+
+/// The sum of up to a few thousand weights. It is off by under 2^−80 of itself before it is rounded.
+#[inline(never)]
+pub(crate) fn total(weights: &[f64]) -> Wide {
+    let past_floats = || weights.iter().map(|&weight| Wide::new(weight)).collect::<Sum>().value();
+    careful_sum(weights).map_or_else(past_floats, Wide::new)
+}
+
+/// A sum that keeps what each addition rounds away. `None` if it overflows.
 #[inline]
-pub(crate) fn careful_sum(weights: &[f64]) -> Option<f64> {
+fn careful_sum(weights: &[f64]) -> Option<f64> {
     const LANES: usize = 4;
     #[inline(always)]
     fn add(sum: &mut f64, lost: &mut f64, term: f64) {
@@ -160,11 +188,14 @@ pub(crate) const EXPONENTS: usize = 2098;
 /// The exponent, in [`Parts`], of the weight 1.
 pub(crate) const EXPONENT_OF_ONE: i32 = 1074;
 
+/// A significand's first bits are its *lead*.
+pub(crate) const LEAD_BITS: u32 = 31;
+
 /// The significand bits that a lead leaves out.
-pub(crate) const TRAILING_BITS: u32 = 22;
+pub(crate) const TRAILING_BITS: u32 = 53 - LEAD_BITS;
 
 /// One more than the largest lead.
-pub(crate) const FULL_CAP: u32 = 1 << 31;
+pub(crate) const FULL_CAP: u32 = 1 << LEAD_BITS;
 
 /// A positive weight, which is exactly `significand × 2^(exponent − 1074 − 52)`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -183,7 +214,8 @@ impl Parts {
     pub fn of_positive(weight: f64) -> Option<Self> {
         match weight.to_bits() {
             bits if bits > FRACTION => Some(Self {
-                exponent: (bits >> 52) as i32 + 51,
+                // The mask shows the compiler that no look-up by exponent needs a check.
+                exponent: (bits >> 52 & 0x7ff) as i32 + 51,
                 significand: bits & FRACTION | 1 << 52,
             }),
             0 => None,

@@ -107,7 +107,10 @@ impl<E: Exponent> Float<E> {
     #[inline]
     pub fn to_f64(self) -> f64 {
         let (fraction, exponent) = self.split();
-        libm::scalbn(fraction, exponent.narrow())
+        match exponent.narrow() {
+            exponent @ -1022..=1023 => fraction * power_of_two(exponent),
+            exponent => libm::scalbn(fraction, exponent),
+        }
     }
 
     pub fn ln(self) -> f64 {

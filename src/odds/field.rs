@@ -11,7 +11,7 @@ use crate::machine::{prefetch, run_tuned};
 use crate::number::weight::EXPONENT_OF_ONE;
 use crate::number::wide::Wide;
 use crate::table::WeightTable;
-use crate::table::buckets::Slot;
+use crate::table::buckets::{ItemMask, Slot};
 
 /// Each stand-in divides the error by about 8, and a sum over 2^32 items must stay under 1e-10.
 const STAND_INS: usize = 20;
@@ -71,10 +71,11 @@ impl<'a> Field<'a> {
     pub fn new(table: &'a WeightTable, stop: &'a AtomicBool) -> Result<Self> {
         let (mut teams, mut runners, basis, mut heavier) =
             (Vec::new(), Vec::new(), Basis::new(), 0);
-        let weight = |slot: &Slot| table.weights()[slot.item() as usize];
+        let (buckets, mask) = (table.buckets()?, ItemMask::of(table.len()));
+        let weight = |slot: &Slot| table.weights()[slot.item(mask) as usize];
         let fraction = |weight: f64| Wide::new(weight).split().0;
-        for bucket in table.buckets().iter() {
-            let (slots, first) = (bucket.slots, runners.len());
+        for (head, slots) in buckets.iter() {
+            let first = runners.len();
             grow(&mut runners, slots.len().min(CROWDED))?;
             let mut logs = Vec::new();
             if slots.len() > CROWDED {
@@ -94,7 +95,7 @@ impl<'a> Field<'a> {
                 let alone = |slot| Runner { fraction: fraction(weight(slot)), items: 1.0 };
                 runners.extend(slots.iter().map(alone));
             }
-            let exponent = bucket.exponent - EXPONENT_OF_ONE;
+            let exponent = head.exponent() - EXPONENT_OF_ONE;
             let team = Team { exponent, runners: first..runners.len(), slots, heavier, logs };
             push(&mut teams, team)?;
             heavier += slots.len();
@@ -136,6 +137,7 @@ impl<'a> Field<'a> {
         width: usize,
     ) -> Result<()> {
         const AHEAD: usize = 8;
+        let mask = ItemMask::of(self.table.len());
         // The stand-ins' results, with those for one place side by side.
         let by_place = |place| std::array::from_fn(|runner| results[runner * width + place]);
         let places: Vec<[f64; STAND_INS]> =
@@ -143,9 +145,9 @@ impl<'a> Field<'a> {
         for (position, slot) in team.slots.iter().enumerate() {
             check_stop(self.stop)?;
             if let Some(later) = team.slots.get(position + AHEAD) {
-                prefetch(&chances[later.item() as usize * width]);
+                prefetch(&chances[later.item(mask) as usize * width]);
             }
-            let chances = &mut chances[slot.item() as usize * width..][..width];
+            let chances = &mut chances[slot.item(mask) as usize * width..][..width];
             if let Some(&log) = team.logs.get(position) {
                 let shares = self.basis.shares(log);
                 for (chance, results) in chances.iter_mut().zip(&places) {

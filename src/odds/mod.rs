@@ -14,7 +14,7 @@ use std::sync::atomic::AtomicBool;
 use self::few::MOST_ENUMERATED;
 use self::field::Field;
 use self::race::Race;
-pub(crate) use self::sets::weights_left;
+pub(crate) use self::sets::Remainder;
 use crate::error::{Error, Result, check_enough, check_indices, check_stop, collect};
 use crate::machine::zeroed;
 use crate::table::WeightTable;

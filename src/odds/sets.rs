@@ -7,32 +7,65 @@ use super::STRETCH;
 use super::count::State;
 use super::field::Field;
 use super::race::time_at;
-use crate::error::{Result, check_stop, collect, reserve};
+use crate::error::{Result, check_stop, collect, push, reserve};
 use crate::number::weight::Parts;
 use crate::number::wide::{Sum, Wide};
 use crate::table::WeightTable;
 use crate::table::buckets::weight_of;
 
-/// The weight that is left before each of these distinct picks, and after the last. It takes
-/// O(picks), and each has a small relative error.
-pub(crate) fn weights_left(table: &WeightTable, picks: &[usize]) -> Result<Vec<Wide>> {
-    weights_left_until(table, picks, &AtomicBool::new(false))
+/// Works out the weight that is left after some distinct picks. It allocates only when it is made.
+pub(crate) struct Remainder<'a> {
+    weights: &'a [f64],
+    /// The exponent and the sum of significands of each bucket that can matter.
+    sums: Vec<(i32, u128)>,
+    before_each: Vec<Wide>,
 }
 
-fn weights_left_until(
-    table: &WeightTable,
-    picks: &[usize],
-    stop: &AtomicBool,
-) -> Result<Vec<Wide>> {
-    let mut sum = weight_outside(table, picks, stop)?;
-    let mut left = collect(std::iter::repeat_n(sum.value(), picks.len() + 1))?;
-    // Upwards, since subtracting the picks from a total would lose the light items.
-    for (left, &pick) in left.iter_mut().zip(picks).rev() {
-        check_stop(stop)?;
-        sum.add(Wide::new(table.weights()[pick]));
-        *left = sum.value();
+impl<'a> Remainder<'a> {
+    /// For `k` picks.
+    pub fn new(table: &'a WeightTable, k: usize) -> Result<Self> {
+        let (mut sums, mut items, mut lightest) = (Vec::new(), 0, 0);
+        for (head, slots) in table.buckets()?.iter() {
+            if head.exponent() < lightest {
+                break;
+            }
+            push(&mut sums, (head.exponent(), head.sum()))?;
+            items += slots.len();
+            if items > k {
+                // An item this heavy is left, and all those far below it would be rounded away.
+                lightest =
+                    lightest.max(head.exponent() - 56 - table.positive_count().ilog2() as i32);
+            }
+        }
+        let before_each = collect(std::iter::repeat_n(Wide::ZERO, k + 1))?;
+        Ok(Self { weights: table.weights(), sums, before_each })
     }
-    Ok(left)
+
+    /// What is left before each pick, and after the last. It takes O(k), and each has a small relative
+    /// error.
+    pub fn before_each(mut self, picks: &[usize], stop: &AtomicBool) -> Result<Vec<Wide>> {
+        let mut sum = self.after_all(picks, stop)?;
+        self.before_each[picks.len()] = sum.value();
+        // Upwards, since subtracting the picks from a total would lose the light items.
+        for (left, &pick) in self.before_each.iter_mut().zip(picks).rev() {
+            check_stop(stop)?;
+            sum.add(Wide::new(self.weights[pick]));
+            *left = sum.value();
+        }
+        Ok(self.before_each)
+    }
+
+    /// The sum of all the other weights, which is exact by bucket.
+    fn after_all(&mut self, picks: &[usize], stop: &AtomicBool) -> Result<Sum> {
+        for parts in picks.iter().map(|&pick| Parts::of(self.weights[pick])) {
+            check_stop(stop)?;
+            let place = self.sums.partition_point(|&(exponent, _)| exponent > parts.exponent);
+            if let Some((_, sum)) = self.sums.get_mut(place) {
+                *sum -= u128::from(parts.significand);
+            }
+        }
+        Ok(self.sums.iter().map(|&(exponent, sum)| weight_of(sum, exponent)).collect())
+    }
 }
 
 /// The logarithm of the chance of these distinct picks, in this order.
@@ -42,35 +75,12 @@ pub(super) fn log_chance_of_order(
     stop: &AtomicBool,
 ) -> Result<f64> {
     let mut surprise = Sum::ZERO;
-    for (left, &pick) in weights_left_until(table, picks, stop)?.into_iter().zip(picks) {
+    let before_each = Remainder::new(table, picks.len())?.before_each(picks, stop)?;
+    for (left, &pick) in before_each.into_iter().zip(picks) {
         check_stop(stop)?;
         surprise.add(Wide::new((left / Wide::new(table.weights()[pick])).ln().max(0.0)));
     }
     Ok(0.0 - surprise.value().to_f64())
-}
-
-/// The sum of all the other weights, which is exact by bucket.
-fn weight_outside(table: &WeightTable, picks: &[usize], stop: &AtomicBool) -> Result<Sum> {
-    let (mut sums, mut items, mut lightest) = (Vec::new(), 0, 0);
-    for (bucket, sum) in table.buckets().summed() {
-        if bucket.exponent < lightest {
-            break;
-        }
-        sums.push((bucket.exponent, sum));
-        items += bucket.slots.len();
-        if items > picks.len() {
-            // An item this heavy is left, and all those far below it would be rounded away.
-            lightest = lightest.max(bucket.exponent - 56 - table.positive_count().ilog2() as i32);
-        }
-    }
-    for parts in picks.iter().map(|&pick| Parts::of(table.weights()[pick])) {
-        check_stop(stop)?;
-        let place = sums.partition_point(|&(exponent, _)| exponent > parts.exponent);
-        if let Some((_, sum)) = sums.get_mut(place) {
-            *sum -= u128::from(parts.significand);
-        }
-    }
-    Ok(sums.into_iter().map(|(exponent, sum)| weight_of(sum, exponent)).collect())
 }
 
 /// The logarithm of the chance that all these distinct picks arrive before any other item.
@@ -79,7 +89,7 @@ pub(super) fn log_chance_of_set(
     picks: &[usize],
     stop: &AtomicBool,
 ) -> Result<f64> {
-    let outside = weight_outside(table, picks, stop)?.value();
+    let outside = Remainder::new(table, picks.len())?.after_all(picks, stop)?.value();
     if outside == Wide::ZERO || picks.is_empty() {
         return Ok(0.0);
     }

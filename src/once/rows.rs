@@ -2,7 +2,6 @@
 
 use rand::Rng;
 
-use super::Memory;
 use crate::error::{Error, Result, check_len, reserve};
 use crate::machine::{Kernel, zeroed};
 use crate::number::logs::{self, REACH, TOP_EXPONENT, scaled_exp};
@@ -95,7 +94,7 @@ fn draw_all<const LOGS: bool>(
             }
             let values = rows().len() as u128 * k as u128;
             let mut picks = zeroed(values.try_into().map_err(|_| Error::OutOfMemory { values })?)?;
-            let mut drawer = Drawer { rng, replace, memory: Memory::default() };
+            let mut drawer = Drawer { rng, replace };
             let mut weights = zeroed(if LOGS { columns.next_multiple_of(LANES) } else { 0 })?;
             for ((number, row), picks) in rows().zip(picks.chunks_exact_mut(k.max(1))) {
                 // Each way counts again what it reads. Another language's thread may be changing it.
@@ -120,13 +119,12 @@ fn draw_all<const LOGS: bool>(
 struct Drawer<'a> {
     rng: &'a mut dyn Random,
     replace: bool,
-    memory: Memory,
 }
 
 impl Drawer<'_> {
     /// Fills `picks` from a row of weights, and says whether they were valid and enough were positive.
     fn draw(&mut self, row: &[impl Weight], picks: &mut [usize]) -> Result<bool> {
-        match self.memory.draw(row, self.replace, self.rng, picks) {
+        match super::draw(row, self.replace, self.rng, picks) {
             Err(error @ Error::OutOfMemory { .. }) => Err(error),
             drawn => Ok(drawn.is_ok()),
         }

@@ -1,5 +1,5 @@
-//! One pick from weights that are used once. The weights are cut into a few parts, one part is picked
-//! by its sum, and that is cut in turn. Only the first round reads them all.
+//! Single picks from weights that are used once. The weights are cut into a few parts, one part is picked
+//! by its sum, and that is cut in turn. Only the first round reads them all, and picks share it.
 
 use rand::Rng;
 
@@ -21,56 +21,82 @@ const LEAST_PART: f64 = f64::MIN_POSITIVE / f64::EPSILON;
 /// rounding error.
 const LEAST_TOTAL: f64 = LEAST_PART / f64::EPSILON;
 
-/// `None` if a weight is bad, or the total is too large or too small for floats. The generator is
-/// then untouched.
-pub(super) fn pick(weights: &[impl Weight], rng: &mut (impl Rng + ?Sized)) -> Option<usize> {
+/// Fills `picks` with independent picks. `None` if a weight is bad, or the total is too large or too
+/// small for floats. The generator is then untouched.
+pub(super) fn fill(
+    weights: &[impl Weight],
+    rng: &mut (impl Rng + ?Sized),
+    picks: &mut [usize],
+) -> Option<()> {
     Kernel::best().run(
         #[inline(always)]
         |_| {
-            let (mut first, mut rest, least) = (0, weights, &mut { LEAST_TOTAL });
-            while rest.len() > PARTS * CHUNK {
-                let size = rest.len().div_ceil(PARTS).next_multiple_of(CHUNK);
-                first += pick_part(&mut rest, size, least, rng)?;
+            let whole = Parts::of(weights, LEAST_TOTAL)?;
+            for pick in picks {
+                let mut rest = weights;
+                let mut first = whole.pick(&mut rest, rng)?;
+                while rest.len() > 1 {
+                    first += Parts::of(rest, LEAST_PART)?.pick(&mut rest, rng)?;
+                }
+                *pick = first;
             }
-            // Apart, so that these short rounds are compiled for their sizes.
-            if rest.len() > PARTS {
-                first += pick_part(&mut rest, CHUNK, least, rng)?;
-            }
-            Some(first + pick_part(&mut rest, 1, least, rng)?)
+            Some(())
         },
     )
 }
 
-/// Narrows the weights to one of their parts, of which there are at most `PARTS`, and gives its start.
-#[inline(always)]
-fn pick_part(
-    weights: &mut &[impl Weight],
+/// Some weights, cut into at most `PARTS` parts.
+struct Parts {
     size: usize,
-    least_total: &mut f64,
-    rng: &mut (impl Rng + ?Sized),
-) -> Option<usize> {
-    // Running sums, which a part of sum zero leaves as they were.
-    let (mut ends, mut total, mut has_negative) = ([f64::INFINITY; PARTS], 0.0, false);
-    let mut rest = *weights;
-    for end in &mut ends {
-        let (sum, least);
-        ((sum, least), rest) = match rest.split_at_checked(size) {
-            Some((part, rest)) => (sum_and_least(part), rest),
-            None if rest.is_empty() => break,
-            None => (sum_and_least(rest), &[][..]),
-        };
-        total += sum;
-        *end = total;
-        has_negative |= least < 0.0;
+    /// Running sums, which a part of sum zero leaves as they were.
+    ends: [f64; PARTS],
+    total: f64,
+}
+
+impl Parts {
+    #[inline(always)]
+    fn of(weights: &[impl Weight], least_total: f64) -> Option<Self> {
+        // Apart, so that the short rounds are compiled for their sizes.
+        match weights.len() {
+            len if len > PARTS * CHUNK => {
+                Self::of_size(weights, len.div_ceil(PARTS).next_multiple_of(CHUNK), least_total)
+            }
+            len if len > PARTS => Self::of_size(weights, CHUNK, least_total),
+            _ => Self::of_size(weights, 1, least_total),
+        }
     }
-    if has_negative || !(std::mem::replace(least_total, LEAST_PART)..=f64::MAX).contains(&total) {
-        return None;
+
+    #[inline(always)]
+    fn of_size(mut rest: &[impl Weight], size: usize, least_total: f64) -> Option<Self> {
+        let (mut ends, mut total, mut has_negative) = ([f64::INFINITY; PARTS], 0.0, false);
+        for end in &mut ends {
+            let (sum, least);
+            ((sum, least), rest) = match rest.split_at_checked(size) {
+                Some((part, rest)) => (sum_and_least(part), rest),
+                None if rest.is_empty() => break,
+                None => (sum_and_least(rest), &[][..]),
+            };
+            total += sum;
+            *end = total;
+            has_negative |= least < 0.0;
+        }
+        (!has_negative && (least_total..=f64::MAX).contains(&total)).then_some(Self {
+            size,
+            ends,
+            total,
+        })
     }
-    // It rounds to less than the total.
-    let point = uniform(rng) * total;
-    let start = size * ends.iter().map(|&end| usize::from(end <= point)).sum::<usize>();
-    *weights = weights.get(start..weights.len().min(start + size))?;
-    Some(start)
+
+    /// Narrows the weights to one of their parts, and gives its start.
+    #[inline(always)]
+    fn pick(&self, weights: &mut &[impl Weight], rng: &mut (impl Rng + ?Sized)) -> Option<usize> {
+        // It rounds to less than the total.
+        let point = uniform(rng) * self.total;
+        let start =
+            self.size * self.ends.iter().map(|&end| usize::from(end <= point)).sum::<usize>();
+        *weights = weights.get(start..weights.len().min(start + self.size))?;
+        Some(start)
+    }
 }
 
 /// The sum, in a fixed order so that every kernel rounds alike, and the least weight or zero.
@@ -109,6 +135,11 @@ mod tests {
 
     use super::*;
     use crate::random::DefaultRng;
+
+    fn pick(weights: &[f64], rng: &mut DefaultRng) -> Option<usize> {
+        let mut picks = [0];
+        fill(weights, rng, &mut picks).map(|()| picks[0])
+    }
 
     #[test]
     fn every_place_of_every_length_is_read() {

@@ -77,3 +77,13 @@ pub(crate) fn fraction_coin(numerator: u64, mut shift: u32, rng: &mut (impl Rng 
     }
     shift > 0 && rng.next_u64() < numerator << (64 - shift)
 }
+
+/// The same, for a numerator of 128 bits.
+pub(crate) fn wide_fraction_coin(numerator: u128, shift: u32, rng: &mut dyn Rng) -> bool {
+    if shift > 128 && !fraction_coin(1, shift - 128, rng) {
+        return false;
+    }
+    let fraction = numerator.unbounded_shl(128 - shift.min(128));
+    let (word, high) = (rng.next_u64(), (fraction >> 64) as u64);
+    word < high || word == high && rng.next_u64() < fraction as u64
+}

@@ -1,13 +1,16 @@
 //! Draws with the times at which the picks arrive, when each item does so at the rate of its weight.
 
+use std::sync::atomic::AtomicBool;
+
 use rand::Rng;
 
 use super::Sampler;
-use crate::draw::Buffer;
-use crate::error::{Result, collect};
+use crate::draw::{Buffer, Request};
+use crate::error::{Result, check_enough, reserve};
 use crate::number::wide::{Sum, Wide};
-use crate::odds::weights_left;
+use crate::odds::Remainder;
 use crate::random::real::exponential;
+use crate::table::WeightTable;
 
 impl<R: Rng> Sampler<R> {
     /// A [`draw`](Self::draw), with a factor for each pick. The sum of factor × value over the picks
@@ -27,26 +30,66 @@ impl<R: Rng> Sampler<R> {
     /// # Ok::<(), tombola::Error>(())
     /// ```
     pub fn draw_with_factors(&mut self, k: usize) -> Result<Vec<(usize, f64)>> {
-        let picks = self.draw(k)?;
-        let next = self.arrival_times(&picks)?.nth(k);
-        let factor = |pick: usize| {
-            let rate = next.map_or(f64::INFINITY, |time| {
-                (time * Wide::new(self.table.weights()[pick])).to_f64()
-            });
-            (pick, -1.0 / libm::expm1(-rate))
-        };
-        collect(picks.into_iter().map(factor))
+        draw_with_factors(&self.table, k, &mut self.rng, self.buffer.as_mut())
     }
+}
 
-    /// The times of these picks, and of the next if any item is left.
-    fn arrival_times(&mut self, picks: &[usize]) -> Result<impl Iterator<Item = Wide>> {
-        let left =
-            weights_left(&self.table, picks)?.into_iter().take_while(|&left| left > Wide::ZERO);
-        Ok(left.scan(Sum::ZERO, |time, left| {
-            time.add(Wide::new(exponential(&mut self.rng)) / left);
-            Some(time.value())
-        }))
+impl WeightTable {
+    /// As [`Sampler::draw_with_factors`]: a draw, with factors that make its sums unbiased.
+    ///
+    /// # Errors
+    /// Fewer than `k` items are positive.
+    pub fn draw_with_factors<R: Rng + ?Sized>(
+        &self,
+        k: usize,
+        mut rng: &mut R,
+    ) -> Result<Vec<(usize, f64)>> {
+        draw_with_factors(self, k, &mut rng, None)
     }
+}
+
+fn draw_with_factors(
+    table: &WeightTable,
+    k: usize,
+    rng: &mut impl Rng,
+    buffer: Option<&mut Buffer>,
+) -> Result<Vec<(usize, f64)>> {
+    let mut pairs = room_for(table, k)?;
+    let (picks, mut times) = draw_with_times(table, k, rng, buffer)?;
+    let next = times.nth(k);
+    let factor = |pick: usize| {
+        let weight = Wide::new(table.weights()[pick]);
+        let rate = next.map_or(f64::INFINITY, |time| (time * weight).to_f64());
+        (pick, -1.0 / libm::expm1(-rate))
+    };
+    pairs.extend(picks.into_iter().map(factor));
+    Ok(pairs)
+}
+
+/// Room for a result for each of `k` picks, if the table has so many.
+fn room_for<T>(table: &WeightTable, k: usize) -> Result<Vec<T>> {
+    check_enough(k, table.positive_count())?;
+    let mut results = Vec::new();
+    reserve(&mut results, k).map(|()| results)
+}
+
+/// A draw, and the times of its picks and of the next, if any item is left. Nothing fails once the
+/// generator has moved.
+fn draw_with_times(
+    table: &WeightTable,
+    k: usize,
+    rng: &mut impl Rng,
+    buffer: Option<&mut Buffer>,
+) -> Result<(Vec<usize>, impl Iterator<Item = Wide>)> {
+    let remainder = Remainder::new(table, k)?;
+    let picks = Request::distinct(table, &[]).draw_new(k, rng, buffer)?;
+    let left = remainder.before_each(&picks, &AtomicBool::new(false))?;
+    let times =
+        left.into_iter().take_while(|&left| left > Wide::ZERO).scan(Sum::ZERO, |time, left| {
+            time.add(Wide::new(exponential(rng)) / left);
+            Some(time.value())
+        });
+    Ok((picks, times))
 }
 
 /// Gives `sampler` the generator of `parent.fork(stream)`.
@@ -58,7 +101,9 @@ pub fn take_stream(sampler: &mut Sampler, parent: &Sampler, stream: u64) {
 /// A draw of `k`, and the logarithm of each pick's time. The earliest arrivals of several tables are
 /// a draw from their union.
 pub fn draw_with_log_times(sampler: &mut Sampler, k: usize) -> Result<(Vec<usize>, Vec<f64>)> {
-    let picks = sampler.draw(k)?;
-    let times = collect(sampler.arrival_times(&picks)?.take(k).map(Wide::ln))?;
-    Ok((picks, times))
+    let mut logs = room_for(&sampler.table, k)?;
+    let (picks, times) =
+        draw_with_times(&sampler.table, k, &mut sampler.rng, sampler.buffer.as_mut())?;
+    logs.extend(times.take(k).map(Wide::ln));
+    Ok((picks, logs))
 }

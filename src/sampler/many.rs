@@ -8,8 +8,8 @@ use rand::Rng;
 
 pub use self::exclusions::Exclusions;
 use super::Sampler;
-use crate::draw::{self, Buffer, Request};
-use crate::error::{Error, Result, collect};
+use crate::draw::{Buffer, Request, Workspace};
+use crate::error::{Error, Result, check_stop, copy};
 use crate::machine::zeroed;
 use crate::parallel::{TASK_WORK, for_each_task};
 use crate::random::{DefaultRng, Key};
@@ -22,7 +22,8 @@ impl<R: Rng> Sampler<R> {
     /// `rounds` independent draws of `k`, row after row.
     ///
     /// With the feature `parallel` it shares the work with rayon's current pool. The result is the
-    /// same at any thread count, and without the feature. It is not that of `draw` in a loop.
+    /// same at any thread count, and without the feature. It is not that of `draw` in a loop. If
+    /// rayon's global pool cannot start, the caller's thread does all the work.
     ///
     /// # Errors
     /// Fewer than `k` items are positive, or the output cannot be allocated.
@@ -36,6 +37,14 @@ impl<R: Rng> Sampler<R> {
     /// ```
     pub fn draw_many(&mut self, rounds: usize, k: usize) -> Result<Vec<usize>> {
         draw_many_until(self, rounds, k, false, &AtomicBool::new(false))
+    }
+
+    /// As [`draw_many`](Self::draw_many), where each round is `k` independent picks.
+    ///
+    /// # Errors
+    /// `k` is positive and no item is, or the output cannot be allocated.
+    pub fn draw_many_with_replacement(&mut self, rounds: usize, k: usize) -> Result<Vec<usize>> {
+        draw_many_until(self, rounds, k, true, &AtomicBool::new(false))
     }
 
     /// As [`draw_many`](Self::draw_many), where round `r` leaves out the items
@@ -73,23 +82,13 @@ pub fn draw_many_until(
     replace: bool,
     stop: &AtomicBool,
 ) -> Result<Vec<usize>> {
-    Request { table: &sampler.table, excluded: &[], with_replacement: replace }.check(k)?;
-    fill_rounds(sampler, zeroed_rounds(rounds, k)?, k, replace, stop)
-}
-
-/// Fills `picks` with rounds of `k` that leave nothing out.
-fn fill_rounds(
-    sampler: &mut Sampler<impl Rng>,
-    picks: Vec<usize>,
-    k: usize,
-    replace: bool,
-    stop: &AtomicBool,
-) -> Result<Vec<usize>> {
-    fill_tasks(sampler, picks, k, 0, stop, |table, buffer, rng, _, task| {
-        let request = Request { table, excluded: &[], with_replacement: replace };
-        let mut draws = task.chunks_mut(if replace { task.len() } else { k });
-        draws.try_for_each(|picks| request.draw_into(rng, Some(buffer), picks))
-    })
+    draw_many_excluding_until(
+        sampler,
+        Exclusions::Shared { excluded: &[], rounds },
+        k,
+        replace,
+        stop,
+    )
 }
 
 /// As `draw_many_excluding`, with replacement or not. Soon after `stop` is set, it returns an error.
@@ -97,65 +96,96 @@ pub fn draw_many_excluding_until(
     sampler: &mut Sampler<impl Rng>,
     exclusions: Exclusions<'_>,
     k: usize,
-    replace: bool,
+    with_replacement: bool,
     stop: &AtomicBool,
 ) -> Result<Vec<usize>> {
-    exclusions.check(sampler.table(), k, replace, stop)?;
-    let picks = zeroed_rounds(exclusions.rounds(), k)?;
-    // One list would be marked again in every round, which can cost more than a table without it.
-    if let Exclusions::Shared { excluded, rounds } = exclusions
-        && k > 0
-        && rounds.saturating_mul(excluded.len()) / BUILD_COST > sampler.table().len()
-    {
-        let mut weights = collect(sampler.table().weights().iter().copied())?;
-        excluded.iter().for_each(|&item| weights[item] = 0.0);
-        let mut others = Sampler::with_rng(&weights, &mut sampler.rng)?;
-        return fill_rounds(&mut others, picks, k, replace, stop);
-    }
-    let mean_len = exclusions.mean_len();
-    fill_tasks(sampler, picks, k, mean_len, stop, |table, buffer, rng, first_round, task| {
-        task.chunks_mut(k).zip(first_round..).try_for_each(|(picks, round)| {
-            let excluded = exclusions.of_round(round);
-            Request { table, excluded, with_replacement: replace }.draw_into(
-                rng,
-                Some(buffer),
-                picks,
-            )
-        })
+    let Sampler { table, rng, buffer, .. } = sampler;
+    let rounds = Rounds { table, exclusions, k, with_replacement };
+    Workspace::hold(|| {
+        exclusions.check(table, k, with_replacement, stop)?;
+        let too_large = Error::OutOfMemory { values: exclusions.rounds() as u128 * k as u128 };
+        let mut picks = zeroed(exclusions.rounds().checked_mul(k).ok_or(too_large)?)?;
+        if picks.is_empty() {
+            return Ok(picks);
+        }
+        // One list would be marked again in every round, which can cost more than a table without it.
+        if let Exclusions::Shared { excluded, rounds: count } = exclusions
+            && count.saturating_mul(excluded.len()) / BUILD_COST > table.len()
+        {
+            let mut weights = copy(table.weights())?;
+            excluded.iter().for_each(|&item| weights[item] = 0.0);
+            let others = WeightTable::from_vec(weights)?;
+            let exclusions = Exclusions::Shared { excluded: &[], rounds: count };
+            return Rounds { table: &others, exclusions, ..rounds }.fill(0, rng, stop, picks);
+        }
+        picks = rounds.fill(buffer.as_ref().map_or(0, Buffer::picks), rng, stop, picks)?;
+        if let Some(buffer) = buffer {
+            buffer.count(picks.len());
+        }
+        Ok(picks)
     })
 }
 
-fn zeroed_rounds(rounds: usize, k: usize) -> Result<Vec<usize>> {
-    let too_large = Error::OutOfMemory { values: rounds as u128 * k as u128 };
-    zeroed(rounds.checked_mul(k).ok_or(too_large)?)
+/// Draws that have been checked.
+#[derive(Clone, Copy)]
+struct Rounds<'a> {
+    table: &'a WeightTable,
+    exclusions: Exclusions<'a>,
+    k: usize,
+    with_replacement: bool,
 }
 
-/// Has `fill` draw each task of whole rounds, given the number of its first. A round leaves out
-/// `mean_excluded` items on average, which count towards the size of a task.
-fn fill_tasks(
-    sampler: &mut Sampler<impl Rng>,
-    mut picks: Vec<usize>,
-    k: usize,
-    mean_excluded: usize,
-    stop: &AtomicBool,
-    fill: impl Fn(&WeightTable, &mut Buffer, &mut DefaultRng, usize, &mut [usize]) -> Result<()> + Sync,
-) -> Result<Vec<usize>> {
-    if picks.is_empty() {
-        return Ok(picks);
+impl Rounds<'_> {
+    fn request<'a>(&'a self, excluded: &'a [usize]) -> Request<'a> {
+        Request { table: self.table, excluded, with_replacement: self.with_replacement }
     }
-    let table = &*sampler.table;
-    // Each task starts as if all the picks of this call had been made, which pay for the caches.
-    let earlier = sampler.buffer.as_ref().map_or(0, Buffer::picks);
-    let empty = Buffer::after(earlier.saturating_add(picks.len() as u64));
-    draw::prepare(table, Some(&empty))?;
-    let key = Key::from_rng(&mut sampler.rng);
-    let task_rounds = TASK_WORK.div_ceil(k + mean_excluded);
-    let tasks = picks.chunks_mut(task_rounds * k).enumerate();
-    for_each_task(tasks, key, stop, |(number, task), rng| {
-        fill(table, &mut empty.clone(), rng, number * task_rounds, task)
-    })?;
-    if let Some(buffer) = &mut sampler.buffer {
-        buffer.count(picks.len());
+
+    /// Fills `picks` in tasks of whole rounds, after the sampler's `earlier` picks. Memory can run out
+    /// only before the generator is touched.
+    fn fill(
+        &self,
+        earlier: u64,
+        rng: &mut impl Rng,
+        stop: &AtomicBool,
+        mut picks: Vec<usize>,
+    ) -> Result<Vec<usize>> {
+        // Each task starts as if all the picks of this call had been made, which pay for the caches.
+        let empty = Buffer::after(earlier.saturating_add(picks.len() as u64));
+        self.request(self.exclusions.longest()).reserve(self.k, Some(&empty))?;
+        let key = Key::from_rng(rng);
+        let rounds = TASK_WORK.div_ceil(self.k + self.exclusions.mean_len());
+        let work = |(number, picks): (usize, &mut [usize]), rng: &mut DefaultRng| {
+            self.draw(number * rounds, rng, &mut empty.clone(), picks)
+        };
+        match for_each_task(picks.chunks_mut(rounds * self.k).enumerate(), key, stop, work) {
+            // Another thread found no memory for its workspace. This one has its own.
+            Err(Error::OutOfMemory { .. }) => {
+                for (number, picks) in picks.chunks_mut(rounds * self.k).enumerate() {
+                    check_stop(stop)?;
+                    work((number, picks), &mut key.child(number as u64).rng())?;
+                }
+            }
+            outcome => outcome?,
+        }
+        Ok(picks)
     }
-    Ok(picks)
+
+    /// Fills `picks` with the rounds from `first` on.
+    fn draw(
+        &self,
+        first: usize,
+        rng: &mut DefaultRng,
+        buffer: &mut Buffer,
+        picks: &mut [usize],
+    ) -> Result<()> {
+        if let Exclusions::Shared { excluded: [], .. } = self.exclusions {
+            let mut draws =
+                picks.chunks_mut(if self.with_replacement { picks.len() } else { self.k });
+            return draws
+                .try_for_each(|picks| self.request(&[]).draw_into(rng, Some(buffer), picks));
+        }
+        picks.chunks_mut(self.k).zip(first..).try_for_each(|(picks, round)| {
+            self.request(self.exclusions.of_round(round)).draw_into(rng, Some(buffer), picks)
+        })
+    }
 }

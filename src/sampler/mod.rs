@@ -2,7 +2,6 @@
 
 pub(crate) mod arrivals;
 mod many;
-mod shuffled;
 #[cfg(test)]
 mod tests;
 
@@ -12,9 +11,9 @@ use std::sync::Arc;
 use rand::Rng;
 
 pub use self::many::{Exclusions, draw_many_excluding_until, draw_many_until};
-pub use self::shuffled::{Shuffled, next_piece};
 use crate::draw::{self, Buffer, Request};
-use crate::error::{Error, MAX_COUNT, Result};
+pub use crate::draw::{Shuffled, next_piece};
+use crate::error::Result;
 use crate::machine::Owner;
 use crate::number::weight::Weight;
 use crate::random::{DefaultRng, Key};
@@ -154,9 +153,7 @@ impl<R: Rng> Sampler<R> {
 
     /// `k` independent picks, as if the `excluded` items weighed zero, in expected O(k + the list).
     pub(crate) fn draw_repeating(&mut self, k: usize, excluded: &[usize]) -> Result<Vec<usize>> {
-        let request = Request::repeating(&self.table, excluded);
-        let mut picks = request.new_picks(k)?;
-        request.draw_into(&mut self.rng, self.buffer.as_mut(), &mut picks).map(|()| picks)
+        Request::repeating(&self.table, excluded).draw_new(k, &mut self.rng, self.buffer.as_mut())
     }
 
     /// `k` independent picks as `(index, times)`, by index, without the items never picked.
@@ -167,11 +164,7 @@ impl<R: Rng> Sampler<R> {
     /// # Errors
     /// `k` is above 2^53, or `k` is positive and no item is.
     pub fn draw_counts(&mut self, k: u64) -> Result<Vec<(usize, u64)>> {
-        if k > MAX_COUNT {
-            return Err(Error::TooManyPicks { requested: k });
-        }
-        Request::repeating(&self.table, &[]).check(usize::try_from(k).unwrap_or(usize::MAX))?;
-        draw::counts::draw_counts(&self.table, k, &mut self.rng)
+        self.table.draw_counts(k, &mut self.rng)
     }
 
     /// All the positive items in draw order, lazily: taking j of them costs expected O(j).
@@ -186,7 +179,7 @@ impl<R: Rng> Sampler<R> {
     /// # Ok::<(), tombola::Error>(())
     /// ```
     pub fn shuffled(&mut self) -> Shuffled<'_, R> {
-        Shuffled::new(self)
+        Shuffled::new(&self.table, &mut self.rng, self.buffer.as_mut())
     }
 }
 
@@ -207,19 +200,22 @@ impl<R> Sampler<R> {
     ///
     /// # Errors
     /// The index is out of range, or the weight is negative, NaN or infinite.
-    #[inline]
+    #[inline(always)]
     pub fn set_weight(&mut self, index: usize, weight: f64) -> Result<()> {
-        self.table.check_updates(&[(index, weight)])?;
-        self.update(
-            #[inline(always)]
-            |table| table.set_checked(index, weight),
-        )
+        if let Some(table) = self.table.get_mut()
+            && table.try_set(index, weight)
+        {
+            self.buffer.iter_mut().for_each(Buffer::clear);
+            return Ok(());
+        }
+        self.set_weights(&[(index, weight)])
     }
 
     /// Changes several weights, all or none. The last entry for an index wins.
     ///
     /// # Errors
     /// Those of [`set_weight`](Self::set_weight), for the first bad entry.
+    #[inline(never)]
     pub fn set_weights(&mut self, updates: &[(usize, f64)]) -> Result<()> {
         self.table.check_updates(updates)?;
         if updates.is_empty() {
@@ -238,14 +234,14 @@ impl<R> Sampler<R> {
         self.update(|table| table.push(weight))
     }
 
-    /// Every update comes here, so no proposal outlives the weights that it was made from.
+    /// No proposal may outlive the weights that it was made from.
     #[inline(always)]
     fn update<T>(&mut self, change: impl FnOnce(&mut WeightTable) -> Result<T>) -> Result<T> {
-        let outcome = change(self.table.make_mut(WeightTable::try_clone)?)?;
+        let outcome = change(self.table.make_mut(WeightTable::try_clone)?);
         if let Some(buffer) = &mut self.buffer {
-            buffer.clear();
+            if outcome.is_ok() { buffer.clear() } else { buffer.forget_caches() }
         }
-        Ok(outcome)
+        outcome
     }
 }
 

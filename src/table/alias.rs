@@ -38,6 +38,10 @@ const WHOLE: u32 = u32::MAX >> ITEM_BITS;
 /// The scale's factor has as many bits as fit a word beside a significand.
 const FACTOR_BITS: i32 = 11;
 
+// Units are multiplied out in a word. All of them fit 32 bits, and the product has at least 62, so
+// their fraction never has a negative number of bits.
+const _: () = assert!(53 + FACTOR_BITS <= 64 && 52 + FACTOR_BITS - 1 >= 32);
+
 #[derive(Clone)]
 pub(crate) struct AliasTable {
     /// A power of two of them, more than the items.
@@ -58,9 +62,12 @@ impl Scale {
         // The margin is far above the rounding of the total, so the whole units always fit.
         let (fraction, exponent) = total.split();
         let scale = Parts::of(f64::from(room) / fraction * (1.0 - 1e-9));
+        // A weight w is its significand × 2^(its exponent − ONE − 52), and the scale is at least
+        // `factor` × 2^(its own exponent − ONE − (FACTOR_BITS − 1)). The units are w × scale / 2^`exponent`.
+        const ONE: i32 = EXPONENT_OF_ONE;
         Self {
             factor: (scale.significand >> (53 - FACTOR_BITS)) as u32,
-            unit_exponent: exponent + 2 * EXPONENT_OF_ONE - scale.exponent + 52 + FACTOR_BITS - 1,
+            unit_exponent: (ONE + 52) + (ONE + FACTOR_BITS - 1 - scale.exponent) + exponent,
         }
     }
 

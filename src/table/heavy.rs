@@ -7,6 +7,8 @@
 
 use super::buckets::Buckets;
 use super::tree::Tree;
+use crate::error::{Result, collect};
+use crate::machine::boxed;
 use crate::number::weight::Parts;
 
 /// A table keeps the list only if its weights are *steep*: at most `MOST_DOMINANT` items, and not all
@@ -49,42 +51,48 @@ pub(crate) struct LightItems {
 
 impl HeavyItems {
     /// All the positive items of a small table, if its weights are steep.
-    pub fn of_small(weights: &[f64]) -> Option<Self> {
+    pub fn of_small(weights: &[f64]) -> Result<Option<Self>> {
         let mut items = [0; MAX_ENTRIES];
         let mut len = 0;
         for (item, &weight) in (0..).zip(weights) {
             items[len] = item;
             len += usize::from(weight > 0.0);
         }
-        items[..len].sort_by_key(|&item| !weights[item as usize].to_bits());
+        items[..len].sort_unstable_by_key(|&item| (!weights[item as usize].to_bits(), item));
         Self::new(weights, &items[..len], None)
     }
 
     /// The heaviest whole buckets that fit, of a large table with this many positive items, if its
     /// weights are steep.
-    pub fn of_large(weights: &[f64], buckets: &Buckets, positive: usize) -> Option<Self> {
-        let mut items = Vec::with_capacity(MAX_ENTRIES);
+    pub fn of_large(weights: &[f64], buckets: &Buckets, positive: usize) -> Result<Option<Self>> {
+        let (mut items, mut len) = ([0; MAX_ENTRIES], 0);
         for (first, head) in buckets.heads().iter().enumerate() {
-            if items.len() + head.len as usize >= MAX_ENTRIES {
-                let heads = &buckets.heads()[first..];
-                let tree = Tree::new(|bucket| heads[bucket], positive - items.len());
-                return Self::new(weights, &items, Some(Box::new(LightItems { first, tree })));
+            if len + head.len as usize >= MAX_ENTRIES {
+                let tree = Tree::of(&buckets.heads()[first..], positive - len);
+                items[len] = LIGHT;
+                return Self::new(
+                    weights,
+                    &items[..=len],
+                    Some(boxed(LightItems { first, tree })?),
+                );
             }
-            items.extend(buckets.slots()[head.range()].iter().map(|slot| slot.item()));
+            for slot in &buckets.slots()[head.range()] {
+                items[len] = slot.item(buckets.mask());
+                len += 1;
+            }
         }
-        Self::new(weights, &items, None)
+        Self::new(weights, &items[..len], None)
     }
 
-    fn new(weights: &[f64], items: &[u32], light: Option<Box<LightItems>>) -> Option<Self> {
+    fn new(weights: &[f64], items: &[u32], light: Option<Box<LightItems>>) -> Result<Option<Self>> {
         let mut heavy =
             Self { entries: Box::default(), total: 0, unit_exponent: 0, dominant: 0, light };
-        let items = || items.iter().copied().chain(heavy.light.as_ref().map(|_| LIGHT));
-        let top = items().map(|item| heavy.mass(item, weights).exponent).max().unwrap_or(0);
-        let entry = |item| {
+        let top = items.iter().map(|&item| heavy.mass(item, weights).exponent).max().unwrap_or(0);
+        let entry = |&item| {
             let mass = heavy.mass(item, weights);
             Entry { units: mass.significand.unbounded_shr((top - mass.exponent) as u32) + 1, item }
         };
-        heavy.entries = items().map(entry).collect();
+        heavy.entries = collect(items.iter().map(entry))?.into();
         heavy.total = heavy.entries.iter().map(|entry| entry.units).sum();
         heavy.unit_exponent = top;
         let mut left = heavy.total;
@@ -94,8 +102,8 @@ impl HeavyItems {
                 left -= if entry.item == LIGHT { 0 } else { entry.units };
                 left < heavy.total / DOMINANCE
             },
-        )?;
-        Some(Self { dominant: last as u32 + 1, ..heavy })
+        );
+        Ok(last.map(|last| Self { dominant: last as u32 + 1, ..heavy }))
     }
 
     fn mass(&self, item: u32, weights: &[f64]) -> Parts {

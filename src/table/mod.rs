@@ -1,28 +1,35 @@
 //! The table: the weights, and all that depends on them alone.
 //!
-//! A *small* table, of up to 64 items, is little more than its weights. A *large* one also has its
-//! buckets. The calls that draw from a table are in `draw`.
+//! A *small* table, of up to 64 items, is little more than its weights. A larger one also has its
+//! buckets. Once updated, a table of up to 256 items has kept sums instead. The calls that draw from a
+//! table are in `draw`.
 
 pub(crate) mod alias;
 pub(crate) mod buckets;
 pub(crate) mod caches;
 pub(crate) mod heavy;
-mod saved;
+mod kept;
+pub(crate) mod layers;
+pub(crate) mod saved;
 pub(crate) mod tree;
-mod update;
+pub(crate) mod update;
 
 use std::fmt;
 
 use self::alias::AliasTable;
 use self::buckets::Buckets;
+use self::buckets::sort::Grading;
 use self::caches::{Caches, DrawCache, Envelope};
 use self::heavy::HeavyItems;
-use self::tree::Tree;
+use self::kept::KeptSums;
+use self::layers::Layers;
 use crate::error::{Result, check_len, collect, copy};
 use crate::item_tree;
+use crate::item_tree::stored::StoredTree;
+use crate::machine::{boxed, run_tuned};
 use crate::number::logs;
-use crate::number::weight::{self, Weight};
-use crate::number::wide::{Sum, Wide};
+use crate::number::weight::{self, Parts, Weight};
+use crate::number::wide::Wide;
 
 /// Weights, preprocessed for drawing. Each draw borrows a generator, as rand's distributions do.
 ///
@@ -30,8 +37,10 @@ use crate::number::wide::{Sum, Wide};
 /// result depends only on the weights, the updates and the generator. Proposals may be rejected, so a
 /// generator that repeats one word for ever may stall a draw.
 ///
-/// It is built in O(n), and the first draw finishes the building. A large table takes 16 bytes per
-/// item. Up to 131,071 items, one that has not been updated adds an alias table of 4 to 8 more.
+/// It is built in O(n), and the first draw finishes the building. A large table takes 12 bytes per
+/// item. Up to 131,071 items, one that has not been updated adds an alias table of 4 to 8 more. A changing
+/// table takes 12 bytes per item up to 256 items, and 20 to 25 above that. `clone` aborts if memory runs
+/// out, as a vector's does.
 ///
 /// ```
 /// let mut rng = tombola::rand::rng();
@@ -48,10 +57,11 @@ use crate::number::wide::{Sum, Wide};
 pub struct WeightTable {
     weights: Vec<f64>,
     positive: u32,
-    /// Whether its own draws fill its caches. After an update they never do again, since a table cannot
+    /// Whether it is as it was built. Only then do its own draws fill its caches, since a table cannot
     /// count its draws, and the next update might throw O(n) work away.
-    is_warm: bool,
-    /// Those of a large table.
+    is_fixed: bool,
+    /// It has one of these two at most.
+    sums: Option<KeptSums>,
     buckets: Option<Box<Buckets>>,
     caches: Caches,
 }
@@ -111,29 +121,43 @@ impl WeightTable {
     }
 
     /// As `new`, keeping the vector.
-    pub(crate) fn from_vec(mut weights: Vec<f64>) -> Result<Self> {
-        check_len(weights.len())?;
-        let positive = weight::check_all(&mut weights)?.positive as u32;
-        let is_large = weights.len() > item_tree::WIDTH;
-        let buckets = is_large.then(|| Buckets::new(&weights).map(Box::new)).transpose()?;
-        Ok(Self { weights, positive, is_warm: true, buckets, caches: Caches::default() })
+    pub(crate) fn from_vec(weights: Vec<f64>) -> Result<Self> {
+        Self::build(weights, true)
     }
 
-    /// As `new`, for a table that is one of many or is drawn from once. It fills no cache, and serves
-    /// for nothing but draws.
-    pub(crate) fn compact(weights: &[impl Weight]) -> Result<Self> {
-        let mut table = Self::new(weights)?;
-        table.is_warm = false;
-        if let Some(buckets) = &mut table.buckets {
-            buckets.drop_sums();
-        }
-        Ok(table)
+    /// As `new`, for a table that is one of many or is drawn from once, and so must fill no cache.
+    pub(crate) fn uncached(weights: &[impl Weight]) -> Result<Self> {
+        Self::build(weight::to_vec(weights)?, false)
+    }
+
+    fn build(mut weights: Vec<f64>, is_fixed: bool) -> Result<Self> {
+        check_len(weights.len())?;
+        let range = weight::check_all(&mut weights)?;
+        let grading = match Parts::of_positive(range.most) {
+            Some(top) if is_fixed && weights.len() > alias::MAX_ITEMS => {
+                Grading::below(top.exponent)
+            }
+            _ => Grading::NONE,
+        };
+        let is_large = weights.len() > item_tree::WIDTH;
+        let buckets = is_large.then(|| boxed(Buckets::new(&weights, grading)?)).transpose()?;
+        let (positive, caches) = (range.positive as u32, Caches::default());
+        Ok(Self { weights, positive, is_fixed, sums: None, buckets, caches })
     }
 
     /// A clone without the caches, or an error in place of an abort.
     pub(crate) fn try_clone(&self) -> Result<Self> {
-        let buckets = self.buckets.as_deref().map(Buckets::try_clone).transpose()?.map(Box::new);
-        Ok(Self { weights: copy(&self.weights)?, buckets, caches: Caches::default(), ..*self })
+        Ok(Self {
+            weights: copy(&self.weights)?,
+            sums: self.sums.as_ref().map(KeptSums::try_clone).transpose()?,
+            buckets: self
+                .buckets
+                .as_ref()
+                .map(|buckets| boxed(buckets.try_clone()?))
+                .transpose()?,
+            caches: Caches::default(),
+            ..*self
+        })
     }
 
     /// The number of items, those of weight zero included.
@@ -170,12 +194,14 @@ impl WeightTable {
     /// It depends on the present weights alone, so updates leave no drift in it.
     #[inline]
     pub fn total(&self) -> f64 {
-        if self.is_small()
-            && let Some(total) = weight::careful_sum(&self.weights)
-        {
-            return total;
-        }
-        self.wide_total().to_f64()
+        let kept =
+            self.sums.as_ref().and_then(|sums| sums.total_if_sure(&self.weights, self.positive));
+        kept.unwrap_or_else(|| {
+            run_tuned(
+                #[inline(always)]
+                || self.wide_total().to_f64(),
+            )
+        })
     }
 
     /// The probability that a single pick gives this item, or `None` if the index is out of range.
@@ -186,34 +212,42 @@ impl WeightTable {
         Some(if weight > 0.0 { (Wide::new(weight) / self.wide_total()).to_f64() } else { 0.0 })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn wide_total(&self) -> Wide {
-        if let Some(buckets) = &self.buckets {
-            return buckets.total();
+        match &self.buckets {
+            // Updates would take these buckets away, and must leave no trace in the total.
+            Some(buckets) if self.len() > kept::MAX_ITEMS || buckets.total_is_sure() => {
+                buckets.total()
+            }
+            _ => weight::total(&self.weights),
         }
-        let past_floats = || self.weights.iter().map(|&w| Wide::new(w)).collect::<Sum>().value();
-        weight::careful_sum(&self.weights).map_or_else(past_floats, Wide::new)
     }
 
     #[inline(always)]
     pub(crate) fn is_small(&self) -> bool {
-        self.buckets.is_none()
+        self.len() <= item_tree::WIDTH
     }
 
     #[inline(always)]
-    pub(crate) fn is_warm(&self) -> bool {
-        self.is_warm
+    pub(crate) fn is_fixed(&self) -> bool {
+        self.is_fixed
     }
 
     #[inline(always)]
-    pub(crate) fn buckets(&self) -> &Buckets {
-        self.buckets.as_deref().unwrap_or_else(|| self.small_buckets())
+    pub(crate) fn kept_sums(&self) -> Option<StoredTree<'_>> {
+        self.sums.as_ref().map(|sums| sums.tree(&self.weights))
     }
 
-    #[cold]
-    fn small_buckets(&self) -> &Buckets {
-        let build = || Buckets::new(&self.weights).expect("there is memory for 64 slots");
-        self.caches.buckets.get_or_init(|| Box::new(build()))
+    #[inline(always)]
+    pub(crate) fn own_buckets(&self) -> Option<&Buckets> {
+        self.buckets.as_deref()
+    }
+
+    /// Its own, or else those of its caches.
+    #[inline(always)]
+    pub(crate) fn buckets(&self) -> Result<&Buckets> {
+        self.own_buckets()
+            .map_or_else(|| self.caches.buckets.get_or_try_init(|| self.new_buckets()), Ok)
     }
 
     /// What a warm draw reads. The table must have a positive item.
@@ -225,7 +259,7 @@ impl WeightTable {
     /// The same, if it is there and the table's own draws use it.
     #[inline(always)]
     pub(crate) fn own_draw_cache(&self) -> Option<&DrawCache> {
-        self.caches.for_draws.get().filter(|_| self.is_warm)
+        self.caches.for_draws.get().filter(|_| self.is_fixed)
     }
 
     #[cold]
@@ -235,31 +269,22 @@ impl WeightTable {
                 ..=alias::MAX_ITEMS => {
                     Envelope::Alias(AliasTable::new(&self.weights, self.wide_total())?)
                 }
-                _ => Envelope::Buckets(Box::new(self.sum_tree())),
+                _ => Envelope::Layers(boxed(Layers::new(&self.weights, self.buckets()?)?)?),
             };
-            let heavy = match &self.buckets {
-                Some(buckets) => {
-                    HeavyItems::of_large(&self.weights, buckets, self.positive_count())
+            let heavy = match self.is_small() {
+                true => HeavyItems::of_small(&self.weights)?,
+                false => {
+                    HeavyItems::of_large(&self.weights, self.buckets()?, self.positive_count())?
                 }
-                None => HeavyItems::of_small(&self.weights),
             };
-            Ok(Box::new(DrawCache { envelope, heavy }))
+            boxed(DrawCache { envelope, heavy })
         })
-    }
-
-    /// Sums the bucket tree, in a time that n does not affect. The table must have a positive item.
-    #[inline(never)]
-    pub(crate) fn sum_tree(&self) -> Tree {
-        let heads = self.buckets().heads();
-        crate::machine::run_tuned(
-            #[inline(always)]
-            || Tree::new(|bucket| heads[bucket], self.positive_count()),
-        )
     }
 
     /// The bytes that it holds, beyond its own.
     pub(crate) fn heap_bytes(&self) -> usize {
         self.weights.capacity() * size_of::<f64>()
+            + self.sums.as_ref().map_or(0, KeptSums::heap_bytes)
             + self.buckets.as_deref().map_or(0, Buckets::heap_bytes)
             + self.caches.heap_bytes()
     }

@@ -7,7 +7,7 @@
 
 use super::buckets::Head;
 use crate::machine::Kernel;
-use crate::number::weight::{FULL_CAP, Parts};
+use crate::number::weight::{FULL_CAP, LEAD_BITS, Parts};
 
 /// The most children of the tree.
 pub(crate) const WIDTH: usize = 32;
@@ -16,7 +16,15 @@ pub(crate) const WIDTH: usize = 32;
 /// heaviest, so even 2^32 of them waste O(1) proposals for each pick.
 const DEEPEST: u32 = WIDTH as u32 - 1;
 
+/// The whole units are under 2^this, and at least half that.
 const TOTAL_BITS: u32 = 30;
+
+/// The most units: the whole ones, and a last one for each child.
+pub(crate) const MOST_UNITS: u32 = (1 << TOTAL_BITS) + WIDTH as u32;
+
+// Vectors compare the ends as signed numbers. And the heaviest slot, which alone has over 2^(LEAD_BITS − 1)
+// leads, must bring the total to `TOTAL_BITS`, so that no unit is finer than a lead.
+const _: () = assert!(MOST_UNITS < i32::MAX as u32 && TOTAL_BITS <= LEAD_BITS);
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Tree {
@@ -32,7 +40,7 @@ pub(crate) struct Tree {
     heaviest_units: u32,
     /// The child that is the rest, which is also the number of its first bucket or of an empty one.
     rest: usize,
-    /// Each slot of the rest counts as a full cap of this exponent, the largest among them.
+    /// Each slot of the rest counts as a full cap of this exponent, which none of them passes.
     rest_exponent: i32,
     rest_units: u32,
 }
@@ -49,13 +57,10 @@ impl Tree {
         let mut sum = 0;
         let mut rest = 0;
         let mut rest_slots = slots as u64;
-        let mut rest_exponent = top.exponent();
         while rest_slots > 0 {
             let bucket = head(rest);
             let depth = (top.exponent() - bucket.exponent()) as u32;
             if depth >= DEEPEST {
-                let occupied = (rest..).map(&head).find(|bucket| bucket.len > 0);
-                rest_exponent = occupied.map_or(0, Head::exponent);
                 break;
             }
             lens[rest % WIDTH] = bucket.len;
@@ -64,8 +69,7 @@ impl Tree {
             rest_slots -= u64::from(bucket.len);
             rest += 1;
         }
-        let rest_depth = (top.exponent() - rest_exponent) as u32;
-        let rest_mass = (rest_slots * u64::from(FULL_CAP)).unbounded_shr(rest_depth);
+        let rest_mass = (rest_slots * u64::from(FULL_CAP)) >> DEEPEST;
         lens[rest] = rest_slots as u32;
         masses[rest] = rest_mass;
 
@@ -85,9 +89,18 @@ impl Tree {
             unit_exponent: top.exponent() + shift as i32,
             heaviest_units: top.cap().unbounded_shr(shift) + 1,
             rest,
-            rest_exponent,
+            rest_exponent: top.exponent() - DEEPEST as i32,
             rest_units: units,
         }
+    }
+
+    /// The same, over a list of buckets, in a time that n does not affect.
+    #[inline(never)]
+    pub fn of(heads: &[Head], slots: usize) -> Self {
+        crate::machine::run_tuned(
+            #[inline(always)]
+            || Self::new(|bucket| heads[bucket], slots),
+        )
     }
 
     #[inline(always)]
@@ -99,7 +112,11 @@ impl Tree {
     pub fn mass(&self) -> Parts {
         let top_bit = self.total.ilog2();
         let significand = u64::from(self.total) << (52 - top_bit);
-        Parts { significand, exponent: self.unit_exponent + top_bit as i32 - 30 }
+        // The leading one of a lead is its bit `LEAD_BITS` − 1, and that of the total is `top_bit`.
+        Parts {
+            significand,
+            exponent: self.unit_exponent + top_bit as i32 - (LEAD_BITS as i32 - 1),
+        }
     }
 
     /// The child that is the rest. Those before it are buckets.

@@ -2,28 +2,30 @@
 
 use super::WeightTable;
 use super::buckets::Buckets;
+use super::buckets::sort::Grading;
+use super::kept::{self, KeptSums};
 use crate::error::{Result, check_index, check_len, make_room};
-use crate::item_tree;
+use crate::machine::{boxed, run_tuned};
 use crate::number::weight;
 
 impl WeightTable {
-    /// Changes one weight, in amortised O(1). The first update of a large table costs O(n).
+    /// Changes one weight, in amortised O(1). The first update costs O(n).
     ///
-    /// An updated table draws without an alias table. For many draws between updates, a
-    /// [`Sampler`](crate::Sampler) is faster: it builds one once its draws have paid for it.
+    /// An updated table draws without an alias table or layers. For many draws between updates, a
+    /// [`Sampler`](crate::Sampler) is faster: it builds them once its draws have paid for that.
     ///
     /// # Errors
     /// The index is out of range, or the weight is negative, NaN or infinite.
-    #[inline]
+    #[inline(always)]
     pub fn set_weight(&mut self, index: usize, weight: f64) -> Result<()> {
-        self.check_updates(&[(index, weight)])?;
-        self.set_checked(index, weight)
+        if self.try_set(index, weight) { Ok(()) } else { self.set_weights(&[(index, weight)]) }
     }
 
     /// Changes several weights, all or none. The last entry for an index wins.
     ///
     /// # Errors
     /// Those of [`set_weight`](Self::set_weight), for the first bad entry.
+    #[inline(never)]
     pub fn set_weights(&mut self, updates: &[(usize, f64)]) -> Result<()> {
         self.check_updates(updates)?;
         if updates.is_empty() { Ok(()) } else { self.set_all_checked(updates) }
@@ -36,33 +38,30 @@ impl WeightTable {
     pub fn push(&mut self, weight: f64) -> Result<usize> {
         let index = self.check_push(weight)?;
         make_room(&mut self.weights)?;
-        if let Some(buckets) = &mut self.buckets {
-            buckets.prepare_updates(index)?;
-            buckets.reserve_item(index)?;
+        if index >= kept::MAX_ITEMS {
+            // It gets its buckets here, if this item takes it past its sums.
+            let mut own = (index == kept::MAX_ITEMS).then(|| self.new_buckets()).transpose()?;
+            self.caches.clear();
+            if let Some(buckets) = own.as_mut().or(self.buckets.as_mut()) {
+                buckets.prepare(&self.weights, [weight].into_iter())?;
+                buckets.push(index)?;
+            }
+            (self.buckets, self.sums) = (own.or(self.buckets.take()), None);
+        } else if !self.sums.as_ref().is_some_and(|sums| sums.has_room_for(index + 1)) {
+            (self.sums, self.buckets) = (Some(KeptSums::new(&self.weights, index + 1)?), None);
         }
-        let becomes_large = index == item_tree::WIDTH;
         self.weights.push(0.0);
-        let built = if becomes_large { self.build_buckets() } else { Ok(()) };
-        let outcome = built.and_then(|()| self.set_checked(index, weight));
-        if outcome.is_err() {
-            self.weights.pop();
-            self.buckets.take_if(|_| becomes_large);
-        }
-        outcome.map(|()| index)
+        self.set_prepared([(index, weight)].into_iter());
+        Ok(index)
     }
 
-    fn build_buckets(&mut self) -> Result<()> {
-        self.buckets = Some(Box::new(Buckets::new(&self.weights)?));
-        Ok(())
+    pub(super) fn new_buckets(&self) -> Result<Box<Buckets>> {
+        boxed(Buckets::new(&self.weights, Grading::NONE)?)
     }
 
     #[inline(always)]
     pub(crate) fn check_updates(&self, updates: &[(usize, f64)]) -> Result<()> {
-        for &(index, weight) in updates {
-            check_index(index, self.len())?;
-            weight::checked(index, weight)?;
-        }
-        Ok(())
+        check_updates(updates, self.len())
     }
 
     /// Gives the index that the item would have.
@@ -76,47 +75,107 @@ impl WeightTable {
         self.buckets.as_deref().is_none_or(Buckets::takes_updates)
     }
 
+    /// Makes a valid update that needs no preparation, as nearly all do, and says whether it has.
     #[inline(always)]
-    pub(crate) fn set_checked(&mut self, index: usize, weight: f64) -> Result<()> {
-        // The absolute value turns −0 into 0.
-        let weight = weight.abs();
-        if self.buckets.as_deref().is_some_and(|buckets| !buckets.has_room_for(weight)) {
-            return self.set_all_checked(&[(index, weight)]);
+    pub(crate) fn try_set(&mut self, index: usize, weight: f64) -> bool {
+        // This leaves out −0 too.
+        if weight.to_bits() >= f64::INFINITY.to_bits() || self.is_fixed || !self.caches.is_empty() {
+            return false;
         }
-        self.replace(index, weight);
-        Ok(())
+        if self.sums.is_some() {
+            return run_tuned(
+                #[inline(always)]
+                move || self.try_set_in_sums(index, weight).is_some(),
+            );
+        }
+        // This has no use for vectors, and a call would cost a fifth of it.
+        self.try_set_in_buckets(index, weight, true).is_some()
     }
 
-    /// It first reserves room for all the updates, so that none can fail halfway.
+    #[inline(always)]
+    fn try_set_in_sums(&mut self, index: usize, weight: f64) -> Option<()> {
+        let positive = weight::positive_after(self.positive, *self.weights.get(index)?, weight);
+        self.sums.as_mut()?.try_set(&mut self.weights, index, weight)?;
+        self.positive = positive;
+        Some(())
+    }
+
+    #[inline(always)]
+    fn try_set_in_buckets(&mut self, index: usize, weight: f64, is_last: bool) -> Option<()> {
+        let (own, buckets) = (self.weights.get_mut(index)?, self.buckets.as_deref_mut()?);
+        let old = *own;
+        let emptied = buckets.try_relocate(index, old, weight, &mut self.positive)?;
+        *own = weight;
+        if emptied {
+            buckets.vacate(old, is_last);
+        }
+        Some(())
+    }
+
     #[inline(never)]
     pub(crate) fn set_all_checked(&mut self, updates: &[(usize, f64)]) -> Result<()> {
-        if let Some(buckets) = &mut self.buckets {
-            // Even a reservation may renumber the buckets that a cache refers to.
-            self.caches.clear();
-            buckets.prepare_updates(self.weights.len())?;
-            for &(index, weight) in updates {
-                buckets.prefetch_position(index);
-                buckets.reserve(self.weights[index], weight.abs())?;
-            }
-            updates.iter().for_each(|&(_, weight)| buckets.release(weight.abs()));
-        }
-        for &(index, weight) in updates {
-            self.replace(index, weight.abs());
-        }
+        self.prepare(updates.iter().map(|update| update.1))?;
+        self.set_prepared(updates.iter().copied());
         Ok(())
     }
 
-    /// Every change of a weight comes here, and drops the caches. Its bucket must have room.
+    /// Allocates all that updates to the `new` weights need, so that none can fail halfway. In a table that is too
+    /// large for kept sums, that changes no draw.
     #[inline(always)]
-    fn replace(&mut self, index: usize, weight: f64) {
-        let old = std::mem::replace(&mut self.weights[index], weight);
-        if let Some(buckets) = &mut self.buckets {
-            buckets.relocate(index, old, weight);
+    pub(crate) fn prepare(&mut self, new: impl Iterator<Item = f64>) -> Result<()> {
+        if self.len() <= kept::MAX_ITEMS && self.sums.is_none() {
+            (self.sums, self.buckets) = (Some(KeptSums::new(&self.weights, self.len())?), None);
         }
-        // Zero alone has no bits set, and comparing them is quicker.
-        self.positive -= u32::from(old.to_bits() != 0);
-        self.positive += u32::from(weight.to_bits() != 0);
-        self.is_warm = false;
+        // The first one moves the buckets that a cache refers to.
         self.caches.clear();
+        let Some(buckets) = &mut self.buckets else { return Ok(()) };
+        buckets.prepare(&self.weights, new)
     }
+
+    /// Every update that `try_set` does not make comes here, and drops the caches.
+    #[inline(always)]
+    pub(crate) fn set_prepared(&mut self, updates: impl Iterator<Item = (usize, f64)>) {
+        self.is_fixed = false;
+        self.caches.clear();
+        // The absolute value turns −0 into 0.
+        let updates = updates.map(|(index, weight)| (index, weight.abs()));
+        run_tuned(
+            #[inline(always)]
+            || {
+                for (index, weight) in updates {
+                    if self.sums.is_none() {
+                        while self.try_set_in_buckets(index, weight, false).is_none()
+                            && let Some(buckets) = &mut self.buckets
+                        {
+                            buckets.make_room_for(weight, &self.weights);
+                        }
+                    } else if self.try_set_in_sums(index, weight).is_none() {
+                        self.set_and_sum_again(index, weight);
+                    }
+                }
+            },
+        );
+        if let Some(buckets) = &mut self.buckets {
+            buckets.trim();
+        }
+    }
+
+    #[cold]
+    fn set_and_sum_again(&mut self, index: usize, weight: f64) {
+        let old = std::mem::replace(&mut self.weights[index], weight);
+        self.positive = weight::positive_after(self.positive, old, weight);
+        if let Some(sums) = &mut self.sums {
+            sums.sum_up(&mut self.weights);
+        }
+    }
+}
+
+/// Refuses the first update that has a bad weight, or an index of `len` or more.
+#[inline(always)]
+pub(crate) fn check_updates(updates: &[(usize, f64)], len: usize) -> Result<()> {
+    for &(index, weight) in updates {
+        check_index(index, len)?;
+        weight::checked(index, weight)?;
+    }
+    Ok(())
 }

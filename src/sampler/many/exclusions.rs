@@ -2,9 +2,8 @@
 
 use std::sync::atomic::AtomicBool;
 
-use crate::error::{
-    Error, Result, check_enough, check_indices, check_offsets, check_stop, collect,
-};
+use crate::draw::Request;
+use crate::error::{Error, Result, check_offsets, check_stop};
 use crate::table::WeightTable;
 
 /// The items that each round leaves out.
@@ -33,17 +32,17 @@ impl<'a> Exclusions<'a> {
         self,
         table: &WeightTable,
         k: usize,
-        replace: bool,
+        with_replacement: bool,
         stop: &AtomicBool,
     ) -> Result<()> {
+        let check = |excluded| Request { table, excluded, with_replacement }.check(k);
         match self {
-            Self::Shared { excluded, .. } => check_list(table, excluded, k, replace),
+            Self::Shared { excluded, .. } => check(excluded),
             Self::PerRound { excluded, offsets } => {
                 check_offsets(offsets, excluded.len())?;
                 (0..self.rounds()).try_for_each(|round| {
                     check_stop(stop)?;
-                    check_list(table, self.of_round(round), k, replace)
-                        .map_err(|error| naming_round(error, round))
+                    check(self.of_round(round)).map_err(|error| naming_round(error, round))
                 })
             }
         }
@@ -63,31 +62,20 @@ impl<'a> Exclusions<'a> {
         }
     }
 
+    pub(super) fn longest(self) -> &'a [usize] {
+        let rounds = if let Self::Shared { .. } = self { 1 } else { self.rounds() };
+        (0..rounds)
+            .map(|round| self.of_round(round))
+            .max_by_key(|list| list.len())
+            .unwrap_or_default()
+    }
+
     pub(super) fn of_round(self, round: usize) -> &'a [usize] {
         match self {
             Self::Shared { excluded, .. } => excluded,
             Self::PerRound { excluded, offsets } => &excluded[offsets[round]..offsets[round + 1]],
         }
     }
-}
-
-fn check_list(table: &WeightTable, excluded: &[usize], k: usize, replace: bool) -> Result<()> {
-    check_indices(excluded, table.len())?;
-    let needed = if replace { k.min(1) } else { k };
-    // Most lists are too short to matter, even if all their items are distinct and positive.
-    if needed <= table.positive_count().saturating_sub(excluded.len()) {
-        return Ok(());
-    }
-    let available = table.positive_count() - count_positive(table, excluded)?;
-    if needed <= available { Ok(()) } else { check_enough(k, available) }
-}
-
-/// The number of distinct positive items in the list.
-fn count_positive(table: &WeightTable, items: &[usize]) -> Result<usize> {
-    let mut positive = collect(items.iter().filter(|&&item| table.weights()[item] > 0.0))?;
-    positive.sort_unstable();
-    positive.dedup();
-    Ok(positive.len())
 }
 
 fn naming_round(error: Error, round: usize) -> Error {

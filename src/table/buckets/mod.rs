@@ -6,79 +6,62 @@
 //! slots   | 200  130 |   100   | 50  60 |   20   |  10   |      one array
 //! ```
 
-mod sort;
+mod pages;
+mod slot;
+pub(crate) mod sort;
 mod total;
 mod update;
 
+pub(crate) use self::slot::{ItemMask, Slot};
+use self::total::GUARD_BITS;
 use self::update::Index;
 use crate::error::{Result, copy};
-use crate::number::weight::{EXPONENT_OF_ONE, Parts};
+use crate::number::weight::{EXPONENT_OF_ONE, FULL_CAP, Parts, TRAILING_BITS};
 use crate::number::wide::Wide;
 
-/// An item's place in its bucket. It holds the item's index and its *lead*, the first 31 bits of its
-/// significand, so that a proposal reads one cache line.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Slot(u64);
-
-/// Where a bucket's slots lie, and what each counts for in the tree.
+/// Where a bucket's slots lie, and what they weigh.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Head {
+    /// The two parts of `sum`, which keep a head at 32 bytes.
+    low_sum: u64,
+    high_sum: u32,
+    /// Once the table takes updates, the slots that it has, used or not.
+    capacity: u32,
     pub start: usize,
     pub len: u32,
-    /// The top 16 bits of the cap, which keeps a head at 16 bytes.
+    /// The top 16 bits of the cap.
     short_cap: u16,
     exponent: u16,
-}
-
-/// One occupied bucket.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Bucket<'a> {
-    pub slots: &'a [Slot],
-    pub cap: u32,
-    pub exponent: i32,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Buckets {
     slots: Vec<Slot>,
-    /// From the heaviest down. A bucket that updates have emptied keeps its head.
+    /// From the heaviest down. After updates, some are empty.
     heads: Vec<Head>,
-    /// For each head, the exact sum of its significands.
-    sums: Vec<u128>,
     /// The first head that is not empty.
     first: usize,
-    /// The sum of the weights as built.
-    built_total: Wide,
+    mask: ItemMask,
+    /// Whether the slots are packed, and in the order that layers need.
+    is_graded: bool,
+    /// `Total::leading`, as built.
+    built_total: u128,
     /// What updates need. The first one makes it.
     index: Option<Box<Index>>,
 }
 
-impl Slot {
-    pub const BLANK: Self = Self(0);
-
-    #[inline(always)]
-    fn new(item: usize, parts: Parts) -> Self {
-        Self(u64::from(parts.lead()) << 32 | item as u64)
-    }
-
-    #[inline(always)]
-    pub fn item(self) -> u32 {
-        self.0 as u32
-    }
-
-    #[inline(always)]
-    pub fn lead(self) -> u32 {
-        (self.0 >> 32) as u32
-    }
-
-    /// The item in the low half, and the lead in the high half.
-    #[inline(always)]
-    pub fn to_bits(self) -> u64 {
-        self.0
-    }
-}
-
 impl Head {
+    /// The exact sum of the significands.
+    #[inline(always)]
+    pub fn sum(self) -> u128 {
+        u128::from(self.high_sum) << 64 | u128::from(self.low_sum)
+    }
+
+    #[inline(always)]
+    fn set_sum(&mut self, sum: u128) {
+        (self.low_sum, self.high_sum) = (sum as u64, (sum >> 64) as u32);
+    }
+
     /// The *cap*: a number above every lead of the bucket, and at most twice any. Each slot counts as
     /// if it weighed it.
     #[inline(always)]
@@ -114,52 +97,55 @@ impl Buckets {
         &self.slots
     }
 
+    #[inline(always)]
+    pub fn mask(&self) -> ItemMask {
+        self.mask
+    }
+
     /// From the heaviest occupied bucket down. Some later ones may be empty.
     #[inline(always)]
     pub fn heads(&self) -> &[Head] {
         &self.heads[self.first..]
     }
 
-    fn bucket(&self, head: Head) -> Bucket<'_> {
-        Bucket { slots: &self.slots[head.range()], cap: head.cap(), exponent: head.exponent() }
-    }
-
     /// The occupied buckets, from the heaviest down.
-    pub fn iter(&self) -> impl Iterator<Item = Bucket<'_>> {
-        self.heads().iter().filter(|head| head.len > 0).map(|&head| self.bucket(head))
-    }
-
-    /// The same, each with the exact sum of its significands.
-    pub fn summed(&self) -> impl Iterator<Item = (Bucket<'_>, u128)> {
-        let pairs = self.heads().iter().zip(&self.sums[self.first..]);
-        pairs.filter(|(head, _)| head.len > 0).map(|(&head, &sum)| (self.bucket(head), sum))
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = (Head, &[Slot])> {
+        let occupied = self.heads().iter().filter(|head| head.len > 0);
+        occupied.map(|&head| (head, &self.slots[head.range()]))
     }
 
     /// The sum of the weights, in O(1).
-    #[inline]
+    #[inline(always)]
     pub fn total(&self) -> Wide {
-        match (&self.index, self.heads().first()) {
-            (Some(index), Some(top)) => index.total.value(top.exponent()),
-            (Some(_), None) => Wide::ZERO,
-            (None, _) => self.built_total,
-        }
+        let Some(top) = self.heads().first() else { return Wide::ZERO };
+        weight_of(self.leading(top.exponent()), top.exponent() - GUARD_BITS as i32)
     }
 
-    /// Frees the sums, in buckets that will only be drawn from.
-    pub(super) fn drop_sums(&mut self) {
-        self.sums = Vec::new();
+    /// Whether all numbers within 2^−80 of the sum round alike, so that any careful sum gives `total`.
+    pub fn total_is_sure(&self) -> bool {
+        let sum = self.heads().first().map_or(0, |top| self.leading(top.exponent()));
+        (sum - (sum >> 80)) as f64 == (sum + (sum >> 80)) as f64
+    }
+
+    /// The sum of the weights in leads of the heaviest bucket's exponent, `top`, less under two.
+    #[inline(always)]
+    pub fn total_in_leads(&self, top: i32) -> u64 {
+        (self.leading(top) >> (GUARD_BITS + TRAILING_BITS)) as u64
+    }
+
+    #[inline(always)]
+    fn leading(&self, top: i32) -> u128 {
+        if let Some(index) = &self.index { index.total.leading(top) } else { self.built_total }
+    }
+
+    pub(super) fn is_graded(&self) -> bool {
+        self.is_graded
     }
 
     /// `clone`, with an error in place of an abort.
     pub(super) fn try_clone(&self) -> Result<Self> {
-        Ok(Self {
-            slots: copy(&self.slots)?,
-            heads: copy(&self.heads)?,
-            sums: copy(&self.sums)?,
-            first: self.first,
-            built_total: self.built_total,
-            index: self.index.as_deref().map(Index::try_clone).transpose()?,
-        })
+        let index = self.index.as_deref().map(Index::try_clone).transpose()?;
+        Ok(Self { slots: copy(&self.slots)?, heads: copy(&self.heads)?, index, ..*self })
     }
 
     pub(super) fn takes_updates(&self) -> bool {
@@ -170,28 +156,28 @@ impl Buckets {
         size_of::<Self>()
             + self.slots.capacity() * size_of::<Slot>()
             + self.heads.capacity() * size_of::<Head>()
-            + self.sums.capacity() * size_of::<u128>()
             + self.index.as_deref().map_or(0, Index::heap_bytes)
     }
 
     /// For each bucket, its cap and then its items. Updates change these, and draws follow them.
     pub(super) fn order(&self) -> impl Iterator<Item = u32> {
-        self.iter().flat_map(|bucket| {
-            std::iter::once(bucket.cap).chain(bucket.slots.iter().map(|slot| slot.item()))
+        self.iter().flat_map(|(head, slots)| {
+            std::iter::once(head.cap()).chain(slots.iter().map(|slot| slot.item(self.mask)))
         })
     }
 
-    /// The inverse of `order`, for new buckets of these weights. `seen` has a zero for each item.
-    /// `None` if no updates could have led to that order.
+    /// The inverse of `order`, for new buckets of these weights. It takes its numbers off the front.
+    /// `seen` has a zero for each item. `None` if no updates could have led to that order.
     pub(super) fn reorder(
         &mut self,
         weights: &[f64],
-        mut order: &[u32],
+        order: &mut &[u32],
         seen: &mut [u8],
     ) -> Option<()> {
+        self.is_graded = false;
         for head in &mut self.heads {
             let cap = *order.split_off_first()?;
-            if !(head.cap()..=crate::number::weight::FULL_CAP).contains(&cap) || cap as u16 != 0 {
+            if !(head.cap()..=FULL_CAP).contains(&cap) || cap as u16 != 0 {
                 return None;
             }
             head.short_cap = (cap >> 16) as u16;
@@ -202,21 +188,19 @@ impl Buckets {
                 if is_repeat || parts.exponent != head.exponent() {
                     return None;
                 }
-                *slot = Slot::new(item as usize, parts);
+                *slot = Slot::new(item as usize, parts, self.mask);
             }
         }
-        order.is_empty().then_some(())
+        Some(())
     }
 }
 
-/// Slots of no item yet.
-pub(crate) fn blank_slots(len: usize) -> Result<Vec<Slot>> {
-    // This keeps the allocation, and the optimiser drops the loop.
-    Ok(crate::machine::zeroed(len)?.into_iter().map(Slot).collect())
-}
-
 /// The weight that a sum of significands of one exponent stands for.
-#[inline]
+#[inline(always)]
 pub(crate) fn weight_of(significands: u128, exponent: i32) -> Wide {
-    Wide::scaled(significands as f64, exponent - EXPONENT_OF_ONE - 52)
+    // The first 63 bits, and one that stands for all the others, round as the whole does. The
+    // conversion of all 128 is a slow call.
+    let shift = (u128::BITS - significands.leading_zeros()).saturating_sub(63);
+    let first = (significands >> shift) as i64 | i64::from(significands.trailing_zeros() < shift);
+    Wide::scaled(first as f64, exponent + shift as i32 - EXPONENT_OF_ONE - 52)
 }

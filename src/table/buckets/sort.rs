@@ -1,12 +1,44 @@
-//! Building the buckets: a counting sort of the weights by exponent.
+//! Building the buckets: a counting sort of the weights by exponent, and for layers by grade too.
 
+use super::slot::blank_slots;
 use super::total::Total;
-use super::{Buckets, Head, Slot, blank_slots};
-use crate::error::Result;
-use crate::number::weight::{EXPONENTS, Parts};
-use crate::number::wide::Wide;
+use super::{Buckets, Head, ItemMask, Slot};
+use crate::error::{Result, grow, reserve};
+use crate::number::weight::{EXPONENTS, Parts, TRAILING_BITS};
 
-/// One bucket, while it is being counted.
+/// A bucket's *grades* are its parts by this many bits of the significand, after the leading one.
+const GRADE_BITS: u32 = 7;
+
+/// Only this many exponents, from the heaviest down, have grades. All other weights together are
+/// under 2^−7 of the total.
+const GRADED_EXPONENTS: i32 = 40;
+
+/// Which buckets are sorted by grade: those above this exponent. Any other is one grade.
+#[derive(Clone, Copy)]
+pub(crate) struct Grading(i32);
+
+impl Grading {
+    pub const NONE: Self = Self(i32::MAX);
+
+    /// For a table whose heaviest weight has this exponent.
+    pub fn below(top: i32) -> Self {
+        Self(top - GRADED_EXPONENTS)
+    }
+
+    #[inline(always)]
+    fn bits(self, exponent: i32) -> u32 {
+        if exponent > self.0 { GRADE_BITS } else { 0 }
+    }
+
+    /// The number of a weight's grade, from its bucket's lightest.
+    #[inline(always)]
+    fn grade(self, parts: Parts) -> usize {
+        let grade = (parts.significand >> (52 - GRADE_BITS)) as usize % (1 << GRADE_BITS);
+        if parts.exponent > self.0 { grade } else { 0 }
+    }
+}
+
+/// One grade, while it is being counted.
 #[derive(Clone, Copy, Default)]
 struct Tally {
     significands: u128,
@@ -18,82 +50,119 @@ struct Tally {
 
 /// The tallies of the exponents that have been met. Two far outliers need only two.
 struct Tallies {
+    grading: Grading,
     /// In the order met, after one that is not used.
     list: Vec<Tally>,
-    /// Each exponent's place in the list, or zero.
+    /// Where each exponent's grades start in the list, or zero.
     places: [u16; EXPONENTS],
     /// A bit for each exponent that has a place.
     met: [u64; EXPONENTS.div_ceil(64)],
 }
 
-impl Buckets {
-    /// The buckets of valid weights, each in order of index.
-    pub fn new(weights: &[f64]) -> Result<Self> {
-        let mut list = Vec::with_capacity(32);
-        list.push(Tally::default());
-        let mut tallies = Tallies { list, places: [0; _], met: [0; _] };
-        tallies.count(weights);
-        let (heads, sums) = tallies.lay_out();
-        let mut slots = blank_slots(heads.last().map_or(0, |last| last.range().end))?;
-        tallies.scatter(weights, &mut slots);
+const _: () = assert!(EXPONENTS + ((GRADED_EXPONENTS as usize) << GRADE_BITS) < u16::MAX as usize);
 
-        let total = Total::of(&heads, &sums);
-        let built_total = heads.first().map_or(Wide::ZERO, |top| total.value(top.exponent()));
-        Ok(Self { slots, heads, sums, first: 0, built_total, index: None })
+impl Buckets {
+    /// The buckets of valid weights. Grades lie from the heaviest down, each in order of index.
+    pub fn new(weights: &[f64], grading: Grading) -> Result<Self> {
+        let mut list = Vec::new();
+        reserve(&mut list, 32)?;
+        list.push(Tally::default());
+        let mut tallies = Tallies { grading, list, places: [0; _], met: [0; _] };
+        tallies.count(weights)?;
+        let heads = tallies.lay_out()?;
+        let mut slots = blank_slots(heads.last().map_or(0, |last| last.range().end))?;
+        let mask = ItemMask::of(weights.len());
+        tallies.scatter(weights, mask, &mut slots);
+
+        let built_total = heads.first().map_or(0, |top| Total::of(&heads).leading(top.exponent()));
+        let is_graded = grading.0 != Grading::NONE.0;
+        Ok(Self { slots, heads, first: 0, mask, is_graded, built_total, index: None })
+    }
+}
+
+impl Buckets {
+    /// The least and the largest weight that the slot at a position could stand for. The buckets must
+    /// be as built.
+    #[inline]
+    pub fn bounds_at(&self, position: usize) -> (Parts, Parts) {
+        let head = self.heads[self.heads.partition_point(|head| head.range().end <= position)];
+        let most = self.slots[position].most_lead(self.mask);
+        let least = u64::from(most - self.mask.slack()) << TRAILING_BITS;
+        let above = u64::from(head.cap().min(most + 1)) << TRAILING_BITS;
+        let with = |significand| Parts { significand, exponent: head.exponent() };
+        (with(least), with(above - 1))
+    }
+
+    /// The same for all the slots of its grade.
+    pub fn grade_at(&self, position: usize, weights: &[f64], grading: Grading) -> (Parts, Parts) {
+        let parts = Parts::of(weights[self.slots[position].item(self.mask) as usize]);
+        let head = self.heads[self.heads.partition_point(|head| head.exponent() > parts.exponent)];
+        let free = (1 << (52 - grading.bits(parts.exponent))) - 1;
+        let below_cap = (u64::from(head.cap()) << TRAILING_BITS) - 1;
+        let with = |significand| Parts { significand, ..parts };
+        (with(parts.significand & !free), with(below_cap.min(parts.significand | free)))
     }
 }
 
 impl Tallies {
     /// The first pass.
-    fn count(&mut self, weights: &[f64]) {
+    fn count(&mut self, weights: &[f64]) -> Result<()> {
+        let grading = self.grading;
         for parts in weights.iter().filter_map(|&weight| Parts::of_positive(weight)) {
             let exponent = parts.exponent as usize;
             if self.places[exponent] == 0 {
-                self.add(exponent);
+                self.add(exponent)?;
             }
-            let tally = &mut self.list[usize::from(self.places[exponent])];
+            let tally = &mut self.list[usize::from(self.places[exponent]) + grading.grade(parts)];
             tally.len += 1;
             tally.significands += u128::from(parts.significand);
             tally.largest_lead = tally.largest_lead.max(parts.lead());
         }
+        Ok(())
     }
 
     #[cold]
-    fn add(&mut self, exponent: usize) {
+    fn add(&mut self, exponent: usize) -> Result<()> {
+        let grades = 1 << self.grading.bits(exponent as i32);
         self.places[exponent] = self.list.len() as u16;
         self.met[exponent / 64] |= 1 << (exponent % 64);
-        self.list.push(Tally::default());
+        grow(&mut self.list, grades)?;
+        self.list.extend(std::iter::repeat_n(Tally::default(), grades));
+        Ok(())
     }
 
-    /// Gives each bucket its slots, from the heaviest down.
-    fn lay_out(&mut self) -> (Vec<Head>, Vec<u128>) {
-        let mut heads = Vec::with_capacity(self.list.len() - 1);
-        let mut sums = Vec::with_capacity(self.list.len() - 1);
+    /// Gives each grade its slots, from the heaviest down.
+    fn lay_out(&mut self) -> Result<Vec<Head>> {
+        let mut heads = Vec::new();
+        reserve(&mut heads, self.met.iter().map(|bits| bits.count_ones() as usize).sum())?;
         let mut start = 0;
         for (word, mut bits) in self.met.into_iter().enumerate().rev() {
             while let Some(bit) = bits.checked_ilog2() {
                 bits ^= 1 << bit;
                 let exponent = 64 * word + bit as usize;
-                let tally = &mut self.list[usize::from(self.places[exponent])];
-                let mut head =
-                    Head { start, len: tally.len, short_cap: 0, exponent: exponent as u16 };
-                head.raise_cap_above(tally.largest_lead);
-                heads.push(head);
-                sums.push(tally.significands);
-                tally.cursor = start;
+                let mut head = Head { start, exponent: exponent as u16, ..Head::default() };
+                let grades = &mut self.list[self.places[exponent].into()..];
+                for tally in grades[..1 << self.grading.bits(exponent as i32)].iter_mut().rev() {
+                    tally.cursor = head.range().end;
+                    head.len += tally.len;
+                    head.set_sum(head.sum() + tally.significands);
+                    head.raise_cap_above(tally.largest_lead);
+                }
                 start = head.range().end;
+                heads.push(head);
             }
         }
-        (heads, sums)
+        Ok(heads)
     }
 
     /// The second pass.
-    fn scatter(&mut self, weights: &[f64], slots: &mut [Slot]) {
-        let list = &mut self.list[..];
+    fn scatter(&mut self, weights: &[f64], mask: ItemMask, slots: &mut [Slot]) {
+        let (list, grading) = (&mut self.list[..], self.grading);
         for (item, &weight) in weights.iter().enumerate() {
             let Some(parts) = Parts::of_positive(weight) else { continue };
-            let cursor = &mut list[usize::from(self.places[parts.exponent as usize])].cursor;
-            slots[*cursor] = Slot::new(item, parts);
+            let place = usize::from(self.places[parts.exponent as usize]) + grading.grade(parts);
+            let cursor = &mut list[place].cursor;
+            slots[*cursor] = Slot::new(item, parts, mask);
             *cursor += 1;
         }
     }
