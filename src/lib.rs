@@ -22,6 +22,7 @@
 //! | one draw from weights that you will not use again | [`draw_once`] |
 //! | draws within each of many groups, such as a graph's neighbours | [`GroupedSampler`] |
 //! | one draw from each row of a matrix of weights or logits | [`draw_rows`], [`draw_rows_from_logs`] |
+//! | a particle filter's next generation | [`resample()`], [`resample_from_logs`] |
 //! | individuals without replacement, from a count for each kind | [`downsample()`] |
 //! | the odds of a draw, computed | [`WeightTable::inclusion_probabilities`] |
 //! | a stand-in for rand's `WeightedIndex` | [`TableDistribution`] |
@@ -55,6 +56,7 @@ mod once;
 mod parallel;
 mod proportional;
 mod random;
+mod resample;
 mod sampler;
 mod saved;
 pub mod stream;
@@ -73,6 +75,7 @@ pub use crate::number::weight::Weight;
 pub use crate::once::{draw_once, draw_once_into, draw_rows, draw_rows_from_logs};
 pub use crate::proportional::ProportionalSampler;
 pub use crate::random::DefaultRng;
+pub use crate::resample::{Resampling, resample, resample_from_logs};
 pub use crate::sampler::{Sampler, Shuffled};
 pub use crate::subset::SubsetSampler;
 pub use crate::table::WeightTable;

@@ -11,6 +11,7 @@ const LAYERS: &[&str] = &[
     "random",
     "parallel",
     "downsample",
+    "resample",
     "item_tree",
     "table",
     "draw",

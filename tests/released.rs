@@ -265,3 +265,22 @@ fn stored_types() -> Result<()> {
     );
     Ok(())
 }
+
+#[test]
+fn resampling() -> Result<()> {
+    use tombola::{Resampling, resample, resample_from_logs};
+    let any_rng: &mut dyn Rng = &mut rng();
+    for method in [
+        Resampling::Multinomial,
+        Resampling::Stratified,
+        Resampling::Systematic,
+        Resampling::Residual,
+    ] {
+        let picks: [Vec<usize>; 2] = [
+            resample::<f64, dyn Rng>(&ONLY, 2usize, usual(method), any_rng)?,
+            resample_from_logs::<f64, dyn Rng>(&ONLY.map(f64::ln), 2usize, method, any_rng)?,
+        ];
+        assert_eq!(picks, [[1, 1]; 2]);
+    }
+    Ok(())
+}

@@ -18,6 +18,7 @@ mod odds;
 #[path = "../common/oracle.rs"]
 mod oracle;
 mod proportional;
+mod resample;
 mod rows;
 #[path = "../common/shapes.rs"]
 mod shapes;

@@ -1,0 +1,140 @@
+//! Each item's share of the picks, in fixed point, so that running sums lose nothing.
+//!
+//! 1. A share lies between the true one rounded down and rounded up. So one that is truly whole is
+//!    whole, and that of a weight of zero is zero.
+//! 2. The shares add up to k within about (k + n) × 2^−50.
+
+use crate::error::Result;
+use crate::machine::run_tuned;
+use crate::number::weight::{Weight, check_weights};
+use crate::number::wide::power_of_two;
+
+/// Shares are computed this many at a time, in a loop that is vectorised.
+const BATCH: usize = 128;
+
+/// A share has three roundings of up to 2^−53 each: of the total, a quotient and a product. One that
+/// is this near a whole number, relative to it, may truly lie on the other side, and is made whole.
+const TOLERANCE: f64 = 4.0 * f64::EPSILON;
+
+/// A total beyond 2^±this is brought back by that factor, so that k / total is a normal number.
+const EXTREME_EXPONENT: i32 = 800;
+
+/// A length on the line, with 64 bits after the point.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Length {
+    pub whole: u64,
+    pub fraction: u64,
+}
+
+impl Length {
+    /// It wraps only if another language's thread has changed the weights.
+    #[inline(always)]
+    pub fn add(&mut self, other: Self) {
+        let carry;
+        (self.fraction, carry) = self.fraction.overflowing_add(other.fraction);
+        self.whole = self.whole.wrapping_add(other.whole).wrapping_add(carry.into());
+    }
+
+    /// A longer length never gives a smaller float.
+    #[inline(always)]
+    pub fn to_f64(self) -> f64 {
+        // Signed conversions are single instructions.
+        self.whole as i64 as f64 + (self.fraction >> 12) as i64 as f64 * f64::EPSILON
+    }
+
+    /// The share must be under 2^52, as any is whose picks fit in memory.
+    #[inline(always)]
+    fn of(share: f64) -> Self {
+        // Adding the first leaves the nearest whole number in the low bits. Adding the second to a
+        // number within ±1/2 leaves it there in units of 2^−51.
+        const WHOLES: f64 = (1u64 << 52) as f64;
+        const FRACTIONS: f64 = 3.0;
+        let low_bits =
+            |value: f64, base: f64| (value + base).to_bits().wrapping_sub(base.to_bits());
+        let nearest = (share + WHOLES) - WHOLES;
+        let excess = share - nearest;
+        let excess = if excess.abs() > nearest * TOLERANCE { excess } else { 0.0 };
+        let excess = low_bits(excess, FRACTIONS);
+        Self { whole: low_bits(share, WHOLES).wrapping_sub(excess >> 63), fraction: excess << 13 }
+    }
+}
+
+/// The shares of checked weights. They are computed as they are read, and never stored.
+pub(super) struct Shares<'a, W> {
+    weights: &'a [W],
+    /// The power of two that each weight is first multiplied by.
+    scale: f64,
+    /// k over the total of the scaled weights.
+    density: f64,
+}
+
+impl<'a, W: Weight> Shares<'a, W> {
+    /// `None` if no weight is positive.
+    pub fn new(weights: &'a [W], k: usize) -> Result<Option<Self>> {
+        let (small, large) = (power_of_two(-EXTREME_EXPONENT), power_of_two(EXTREME_EXPONENT));
+        let (mut scale, mut total) = (1.0, scaled_total(weights, 1.0));
+        if !(small..=large).contains(&total) {
+            check_weights(0, weights)?;
+            scale = if total < small { large } else { small };
+            total = scaled_total(weights, scale);
+        }
+        Ok((total > 0.0).then(|| Self { weights, scale, density: k as f64 / total }))
+    }
+
+    pub fn len(&self) -> usize {
+        self.weights.len()
+    }
+
+    /// Visits each item and its share, in order.
+    #[inline(always)]
+    pub fn for_each(&self, mut visit: impl FnMut(usize, Length)) {
+        let (mut wholes, mut fractions) = ([0; BATCH], [0; BATCH]);
+        for (batch, weights) in self.weights.chunks(BATCH).enumerate() {
+            for ((weight, whole), fraction) in weights.iter().zip(&mut wholes).zip(&mut fractions) {
+                let share = Length::of(weight.to_f64() * self.scale * self.density);
+                (*whole, *fraction) = (share.whole, share.fraction);
+            }
+            for at in 0..weights.len().min(BATCH) {
+                visit(batch * BATCH + at, Length { whole: wholes[at], fraction: fractions[at] });
+            }
+        }
+    }
+
+    /// The sum of the shares' whole parts.
+    #[inline(always)]
+    pub fn wholes(&self) -> u64 {
+        let share = |weight: &W| Length::of(weight.to_f64() * self.scale * self.density);
+        self.weights.iter().fold(0, |sum, weight| sum.wrapping_add(share(weight).whole))
+    }
+}
+
+/// The total of the weights times `scale`, as if rounded once, and in a fixed order so that every
+/// kernel agrees. It is not finite if it overflows, or if a weight is bad.
+fn scaled_total(weights: &[impl Weight], scale: f64) -> f64 {
+    const LANES: usize = 16;
+    /// Knuth's two-sum, which finds what an addition rounds away.
+    #[inline(always)]
+    fn add(sum: &mut f64, lost: &mut f64, term: f64) {
+        let rounded = *sum + term;
+        let taken = rounded - *sum;
+        *lost += (*sum - (rounded - taken)) + (term - taken);
+        *sum = rounded;
+    }
+    let term = |weight: f64| if weight < 0.0 { f64::NAN } else { weight * scale };
+    run_tuned(
+        #[inline(always)]
+        || {
+            let (chunks, tail) = weights.as_chunks::<LANES>();
+            let (mut sums, mut lost) = ([0.0; LANES], [0.0; LANES]);
+            for chunk in chunks {
+                for lane in 0..LANES {
+                    add(&mut sums[lane], &mut lost[lane], term(chunk[lane].to_f64()));
+                }
+            }
+            let (mut sum, mut lost) = (0.0, lost.iter().sum());
+            sums.iter().for_each(|&part| add(&mut sum, &mut lost, part));
+            tail.iter().for_each(|weight| add(&mut sum, &mut lost, term(weight.to_f64())));
+            sum + lost
+        },
+    )
+}
