@@ -15,6 +15,7 @@ from typing import NamedTuple
 import python_batches as batches
 import python_contests as contests
 import python_loops as loops
+import python_resampling as resampling
 from python_contests import OURS, Contest
 
 import tombola
@@ -76,6 +77,17 @@ SECTIONS = [
         loops.compiled,
         15,
         unit="ns",
+    ),
+    Section(
+        "Resampling",
+        "`resample` from Python, with as many picks as particles, on lognormal weights that sum to "
+        "1. Both it and the `@njit` loops are given a `Generator`. Each loop takes running sums and "
+        "merges them with its rising points, which for independent picks are sums of exponential "
+        "variates. The loops check nothing, and the residual one does not sort its picks. FilterPy "
+        "is `filterpy.monte_carlo`, whose residual scheme is left out since its mean counts are "
+        "wrong.",
+        resampling.schemes,
+        11,
     ),
     Section(
         "Prioritised replay",
@@ -144,14 +156,16 @@ def ratio(times: Times, method: str = OURS, peer: str | None = None) -> float:
     return min(statistics.median(times[name]) for name in peers) / statistics.median(times[method])
 
 
+def cell(samples: list[float], scale: int) -> str:
+    low, mid, high = statistics.quantiles(samples)
+    return f"{mid * scale:,.{2 if mid * scale < 1000 else 0}f} ({(high - low) / mid:.0%})"
+
+
 def table(results: dict[str, Times], section: Section) -> list[str]:
     names, scale = list(next(iter(results.values()))), {"µs": 1, "ns": 1000}[section.unit]
     lines = [f"| case | {' | '.join(names)} | ratio |", "| --- " * (len(names) + 2) + "|"]
     for case, times in results.items():
-        cells = [
-            f"{mid * scale:,.{2 if mid * scale < 1000 else 0}f} ({(high - low) / mid:.0%})"
-            for low, mid, high in map(statistics.quantiles, times.values())
-        ]
+        cells = [cell(times[name], scale) if name in times else "" for name in names]
         gain = ratio(times, peer=section.peer)
         verdict = f"{gain:,.1f}x" if gain >= 1 else f"**{gain:.2f}x, a loss**"
         lines.append(f"| {case} | {' | '.join(cells)} | {verdict} |")
@@ -163,7 +177,8 @@ def table(results: dict[str, Times], section: Section) -> list[str]:
 
 
 def preface(results: dict[str, Times]) -> list[str]:
-    packages = filter(importlib.util.find_spec, ["numpy", "pandas", "torch", "numba", "cpprb"])
+    peers = ["numpy", "pandas", "torch", "numba", "cpprb", "filterpy"]
+    packages = filter(importlib.util.find_spec, peers)
     versions = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in packages)
     losses = [
         f"- {case}: {name}, {ratio(times, name):.2f}x"

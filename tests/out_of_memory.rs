@@ -138,6 +138,15 @@ fn single_draws() {
 }
 
 #[test]
+fn resampling() {
+    let logs = weights(N);
+    for method in [tombola::Resampling::Multinomial, tombola::Resampling::Residual] {
+        let call = |rng: &mut _| tombola::resample_from_logs(&logs, K, method, rng);
+        assert_refuses(|| DefaultRng::seed_from_u64(1), DefaultRng::clone, call);
+    }
+}
+
+#[test]
 fn updates() {
     let updates = Vec::from_iter((0..K).map(|item| (item, 99.0)));
     assert_refuses(sampler, Save::fields, |sampler| sampler.set_weight(0, 2.0));

@@ -8,18 +8,22 @@
 
 use std::borrow::Cow;
 use std::ffi::{CStr, c_void};
+use std::fmt::Debug;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::NonNull;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, LazyLock};
 
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 use pyo3::{IntoPyObjectExt, ffi};
-use tombola::{GroupedSampler, WeightTable, internal};
+use tombola::rand::SeedableRng;
+use tombola::{DefaultRng, GroupedSampler, WeightTable, internal};
 
-use crate::memory::collect;
+use crate::memory::{collect, with_room};
 use crate::once::Once;
 use crate::refusal::Refusal;
+use crate::resample;
 use crate::sampler::Live;
 use crate::shared::Shared;
 use crate::turns::Turns;
@@ -38,7 +42,7 @@ type Result<T> = std::result::Result<T, Refusal>;
 struct Call<'a> {
     sampler: Option<&'a Shared<Live>>,
     grouped: Option<&'a Shared<GroupedSampler>>,
-    /// An index, a group or a stream.
+    /// An index, a group, a stream, or the bytes in each character of a text.
     number: Integer,
     k: Integer,
     weight: f64,
@@ -47,7 +51,8 @@ struct Call<'a> {
     array: *mut u8,
     len: usize,
     stride: isize,
-    /// `index_count` integers of 8 bytes, side by side, which need not be aligned.
+    /// `index_count` integers of 8 bytes, side by side, which need not be aligned. For `resample`,
+    /// they are the characters of a text.
     indices: *const u64,
     index_count: usize,
     are_indices_signed: bool,
@@ -167,12 +172,30 @@ impl Call<'_> {
         Ok(self.number.unsigned(negative_index)? as usize)
     }
 
+    fn integers(&self) -> impl Iterator<Item = u64> {
+        // SAFETY: the caller holds `index_count` integers there.
+        (0..self.index_count).map(|at| unsafe { self.indices.add(at).read_unaligned() })
+    }
+
+    fn text(&self) -> String {
+        let character = |at| {
+            // SAFETY: the caller holds `index_count` characters there, each of `number` bytes.
+            let code = unsafe {
+                match self.number.bits {
+                    1 => self.indices.cast::<u8>().add(at).read().into(),
+                    2 => self.indices.cast::<u16>().add(at).read_unaligned().into(),
+                    _ => self.indices.cast::<u32>().add(at).read_unaligned(),
+                }
+            };
+            char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER)
+        };
+        (0..self.index_count.min(resample::LONGEST_NAME)).map(character).collect()
+    }
+
     /// Maps each place and its index, into memory that no other thread can change after the check.
     fn map_indices<T>(&self, mut map: impl FnMut(usize, usize) -> T) -> Result<Vec<T>> {
         let mut least = 0;
-        let values = collect((0..self.index_count).map(|at| {
-            // SAFETY: the caller holds `index_count` integers there.
-            let index = unsafe { self.indices.add(at).read_unaligned() };
+        let values = collect(self.integers().enumerate().map(|(at, index)| {
             least = least.min(index as i64);
             map(at, index as usize)
         }))?;
@@ -253,9 +276,46 @@ impl Call<'_> {
         Ok(())
     }
 
-    fn seeded(&self) -> Result<Shared<Live>> {
-        let (seed, table) = (self.seed()?, WeightTable::new(&self.weights()?)?);
+    fn seeded(&self, build: fn(&[f64]) -> tombola::Result<WeightTable>) -> Result<Shared<Live>> {
+        let (seed, table) = (self.seed()?, build(&self.weights()?)?);
         Ok(Live::share(tombola::Sampler::from_table(Arc::new(table), seed())))
+    }
+
+    /// The items, and then their counts.
+    fn draw_counts(&self) -> Result<Vec<u64>> {
+        let k = self.k.count("k")?;
+        let pairs = turn(self.sampler, |live| live.sampler.draw_counts(k))??;
+        let items = pairs.iter().map(|&(item, _)| item as u64);
+        Ok(collect(items.chain(pairs.iter().map(|&(_, count)| count)))?)
+    }
+
+    fn resample(&self) -> Result<Vec<usize>> {
+        let (k, seed, values) = (self.k()?, self.seed()?, self.weights()?);
+        let resampler = resample::prepare(&values, k, &self.text(), self.logs)?;
+        Ok(resampler.draw(&mut DefaultRng::seed_from_u64(seed())))
+    }
+
+    /// `to_count` gives `None` for a value that is not whole, or is negative.
+    fn downsample<T: Copy + Debug>(
+        &self,
+        values: impl Iterator<Item = T>,
+        to_count: impl Fn(T) -> Option<u64>,
+    ) -> Result<Vec<u64>> {
+        const LIMIT: u64 = internal::MAX_COUNT;
+        let (k, seed) = (self.k.count("k")?, self.seed()?);
+        let mut counts = with_room(values.size_hint().0)?;
+        for (at, value) in values.enumerate() {
+            counts.push(to_count(value).filter(|&count| count <= LIMIT).ok_or_else(|| {
+                // As Python writes it, with "nan".
+                let value = format!("{value:?}").to_lowercase();
+                Refusal::Value(format!(
+                    "the count at index {at} is {value}: counts must be whole numbers from 0 to {LIMIT}"
+                ))
+            })?);
+        }
+        let population = internal::Population::new(counts, k)?;
+        let mut rng = DefaultRng::seed_from_u64(seed());
+        Ok(population.downsample_until(&mut rng, &AtomicBool::new(false))?)
     }
 
     fn draw_once(&self) -> Result<Vec<usize>> {
@@ -374,9 +434,23 @@ macro_rules! entries {
 }
 
 entries! {
-    seeded: |call| call.seeded();
+    seeded: |call| call.seeded(WeightTable::new);
     unseeded: |call| Ok(Live::share(tombola::Sampler::new(&call.weights()?)?));
+    seeded_from_logs: |call| call.seeded(WeightTable::from_logs);
+    unseeded_from_logs: |call| {
+        let table = WeightTable::from_logs(&call.weights()?)?;
+        Ok(Live::share(tombola::Sampler::new(table.weights())?))
+    };
     draw_once: |call| call.draw_once();
+    resample: |call| call.resample();
+    downsample: |call| match call.are_indices_signed {
+        true => call.downsample(call.integers().map(u64::cast_signed), |count| count.try_into().ok()),
+        false => call.downsample(call.integers(), Some),
+    };
+    downsample_floats: |call| {
+        let whole = |value: f64| (value as u64 as f64 == value).then_some(value as u64);
+        call.downsample(call.weights()?.iter().copied(), whole)
+    };
     draw_one: |call| pick(call.sampler, |live| live.sampler.draw_one());
     draw: |call| {
         let k = call.k()?;
@@ -387,6 +461,7 @@ entries! {
     };
     draw_excluding: |call| call.draw_excluding();
     draw_into: |call| call.draw_into();
+    draw_counts: |call| call.draw_counts();
     fork: |call| {
         let stream = call.number.count("stream")?;
         turn(call.sampler, |live| live.sampler.fork(stream)).map(Live::share)

@@ -11,6 +11,7 @@ mod lists;
 mod memory;
 mod once;
 mod refusal;
+mod resample;
 mod reservoir;
 mod sampler;
 mod saving;
@@ -45,6 +46,7 @@ mod _native {
         designs::{ProportionalSampler, SubsetSampler},
         lists::join_lists,
         once::draw_once,
+        resample::resample,
         reservoir::Reservoir,
         sampler::Sampler,
     };

@@ -78,6 +78,26 @@ def once(weights, k, replace, logs, seed):
 
 
 @njit
+def resample(weights, k, method, logs, seed):
+    return tombola.resample(weights, k, method=method, logs=logs, seed=seed)
+
+
+@njit
+def downsample(counts, k, seed):
+    return tombola.downsample(counts, k, seed=seed)
+
+
+@njit
+def from_logs(logs, seed):
+    return tombola.Sampler.from_logs(logs, seed=seed)
+
+
+@njit
+def draw_counts(sampler, k):
+    return sampler.draw_counts(k)
+
+
+@njit
 def from_group(groups, group, k):
     return groups.draw(group, k), groups.draw_one(group), groups.fork(3).draw(group=group, k=k)
 
@@ -221,6 +241,54 @@ def test_each_kind_of_seed_gives_the_draws_that_it_gives_in_python():
     assert not same(unseeded(WEIGHTS), unseeded(WEIGHTS))
 
 
+def test_resampling_logarithms_and_downsampling_are_those_of_python():
+    for make in [lambda: 5, lambda: np.random.default_rng(5)]:
+        inside, outside = make(), make()
+        for method in ["systematic", "stratified", "residual", "multinomial"]:
+            for call in [(WEIGHTS, k, method, logs) for k in (0, 150) for logs in (False, True)]:
+                assert same(resample(*call, inside), resample.py_func(*call, outside))
+        built = from_logs(WEIGHTS - 1e4, inside), from_logs.py_func(WEIGHTS - 1e4, outside)
+        assert pickle.dumps(built[0]) == pickle.dumps(built[1])
+        assert same(downsample(WEIGHTS, 99, inside), downsample.py_func(WEIGHTS, 99, outside))
+
+
+def test_calls_with_no_seed_follow_numbas_generator_but_a_sampler_does_not():
+    @njit
+    def unseeded(weights):
+        np.random.seed(1)
+        named = tombola.resample(weights, 50, method="residual")
+        drawn = named, tombola.resample(weights, 50), tombola.downsample(weights, 50)
+        return drawn, tombola.Sampler.from_logs(weights)
+
+    (first, sampler), (second, other) = unseeded(WEIGHTS), unseeded(WEIGHTS)
+    assert same(first, second) and not same(sampler.draw(50), other.draw(50))
+    assert same(sampler.weights(), tombola.Sampler.from_logs(WEIGHTS).weights())
+
+
+@pytest.mark.parametrize(
+    ("counts", "dtype"),
+    [
+        (np.array([2**52, 0, 7]), np.int64),
+        (WEIGHTS.astype(np.uint8)[::-1], np.uint8),
+        (WEIGHTS.astype(np.float32), np.float64),
+        ((9, 0, 30), np.int64),
+    ],
+)
+def test_downsampled_integers_keep_their_type(counts, dtype):
+    kept = downsample(counts, 20, 1)
+    assert kept.dtype == dtype and same(kept, tombola.downsample(counts, 20, seed=1))
+
+
+def test_counts_of_picks_are_those_of_python_and_each_array_lives_by_itself():
+    inside, outside = twins()
+    for k in [0, 30, 2**53]:
+        assert same(draw_counts(inside, k), outside.draw_counts(k))
+    for half in [0, 1]:
+        kept = draw_counts(inside, 500)[half]
+        _litter = [draw_counts(twins()[0], 500) for _ in range(10)]
+        assert same(kept, outside.draw_counts(500)[half])
+
+
 def test_draw_once_follows_the_law_and_its_generator_or_numbas():
     @njit
     def rounds(weights, k, rng):
@@ -269,6 +337,24 @@ def test_draw_once_follows_the_law_and_its_generator_or_numbas():
         (once, lambda s, g, rng: (-WEIGHTS, 1, False, False, rng)),
         (once, lambda s, g, rng: (WEIGHTS, 86, False, False, rng)),
         (once, lambda s, g, rng: (0 * WEIGHTS, 2, True, False, rng)),
+        (resample, lambda s, g, rng: (-WEIGHTS, 1, "residual", False, rng)),
+        (resample, lambda s, g, rng: (0 * WEIGHTS, 1, "residual", False, rng)),
+        (resample, lambda s, g, rng: (WEIGHTS, -1, "residual", False, rng)),
+        (resample, lambda s, g, rng: (WEIGHTS, 2**60, "multinomial", True, rng)),
+        (resample, lambda s, g, rng: (WEIGHTS, 1, "", False, rng)),
+        (resample, lambda s, g, rng: (WEIGHTS, 1, "résiduel" * 9, False, rng)),
+        (resample, lambda s, g, rng: (WEIGHTS, 1, "a\u0416", False, rng)),
+        (resample, lambda s, g, rng: (WEIGHTS, 1, "a\U0001f3b2", False, rng)),
+        (from_logs, lambda s, g, rng: (WEIGHTS + np.inf, rng)),
+        (draw_counts, lambda s, g, rng: (s, 2**53 + 1)),
+        (draw_counts, lambda s, g, rng: (s, -1)),
+        (downsample, lambda s, g, rng: (WEIGHTS, 296, rng)),
+        (downsample, lambda s, g, rng: (WEIGHTS / 2, 1, rng)),
+        (downsample, lambda s, g, rng: (WEIGHTS - 1, 1, rng)),
+        (downsample, lambda s, g, rng: (WEIGHTS + np.nan, 1, rng)),
+        (downsample, lambda s, g, rng: (np.array([1, -2]), 1, rng)),
+        (downsample, lambda s, g, rng: (np.array([1, 2**53 + 1]), 1, rng)),
+        (downsample, lambda s, g, rng: (np.array([1, 2**53]), 1, rng)),
         (from_group, lambda s, g, rng: (g, 3, 1)),
         (from_group, lambda s, g, rng: (g, 1, 39)),
         (from_group, lambda s, g, rng: (g, 0, 0)),
@@ -321,6 +407,9 @@ def test_compiled_code_may_catch_an_error_and_go_on():
         (lambda s: GLOBAL.draw_one(), "pass it as an argument"),
         (lambda s: tombola.Sampler(np.ones((2, 2))), "one dimension"),
         (lambda s: tombola.draw_once(np.ones(2), 1, seed="a"), "seed must be"),
+        (lambda s: tombola.resample(np.ones(2), 1, method=1), "method must be a string"),
+        (lambda s: tombola.downsample(np.ones((2, 2)), 1), "counts must be integers in one"),
+        (lambda s: tombola.Sampler.from_logs(1.0), "logs must be real numbers"),
     ],
 )
 def test_a_wrong_type_does_not_compile(call, message):
@@ -387,6 +476,7 @@ def test_a_million_samplers_and_caught_errors_leak_nothing():
             sampler = tombola.Sampler(weights, seed=seed).fork(1)
             sampler.set_weight(sampler.draw(1)[0], tombola.draw_once(weights, 1)[0])
             sampler.set_weights([0, 1], weights)
+            sampler.draw_counts(len(tombola.downsample(weights, 1)))
             try:
                 sampler.draw(3)
             except Exception:
@@ -419,6 +509,7 @@ def eager(weights, k):
 
 @numba.njit(cache=True)
 def lazy(sampler):
+    tombola.Sampler.from_logs(tombola.downsample(tombola.resample(np.ones(2), 2), 1))
     return sampler.fork(1), tombola.draw_once(np.arange(2.0), 1)
 
 try:

@@ -18,6 +18,7 @@ from tombola._downsample import downsample
 from tombola._frames import sample
 from tombola._grouped import GroupedSampler
 from tombola._lottery import lottery
+from tombola._resample import resample
 from tombola._reservoir import Reservoir
 from tombola._rows import draw_rows
 from tombola._sampler import Sampler, draw_once
@@ -32,6 +33,7 @@ __all__ = [
     "draw_once",
     "draw_rows",
     "lottery",
+    "resample",
     "sample",
 ]
 __version__: str = _native.VERSION

@@ -28,6 +28,7 @@ pub use crate::odds::{
 pub use crate::once::draw_rows_with_replacement;
 pub use crate::parallel::TASK_WORK;
 pub use crate::proportional::{draw_proportional, sample_size};
+pub use crate::resample::Resampler;
 pub use crate::sampler::arrivals::{draw_with_log_times, take_stream};
 pub use crate::sampler::{Exclusions, draw_many_excluding_until, draw_many_until, next_piece};
 pub use crate::saved::{Damage, FORMAT, Fields, Save};

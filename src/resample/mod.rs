@@ -7,10 +7,13 @@ mod points;
 mod schemes;
 mod shares;
 
+use std::borrow::Cow;
+
 use rand::Rng;
 
+use self::points::SortedPoints;
 use self::shares::Shares;
-use crate::error::{Result, check_enough};
+use crate::error::Result;
 use crate::machine::zeroed;
 use crate::number::logs;
 use crate::number::weight::{self, Weight};
@@ -54,26 +57,9 @@ pub fn resample<W: Weight, R: Rng + ?Sized>(
     weights: &[W],
     k: usize,
     method: Resampling,
-    mut rng: &mut R,
+    rng: &mut R,
 ) -> Result<Vec<usize>> {
-    let Some(shares) = Shares::new(weights, k)? else {
-        return check_enough(k, 0).map(|()| Vec::new());
-    };
-    let mut picks = zeroed(k)?;
-    let placed = match method {
-        _ if k == 0 => 0,
-        Resampling::Multinomial => schemes::multinomial(&shares, &mut rng, &mut picks)?,
-        Resampling::Stratified => schemes::stratified(&shares, &mut rng, &mut picks),
-        Resampling::Systematic => schemes::systematic(&shares, rng.next_u64(), &mut picks),
-        Resampling::Residual => schemes::residual(&shares, &mut rng, &mut picks)?,
-    };
-    if placed != k {
-        // The rounded shares miss k by a hair, and a point fell in that gap. No point at the middle
-        // of its part can, and such points keep the bounds of every scheme.
-        picks.fill(0);
-        schemes::systematic(&shares, 1 << 63, &mut picks);
-    }
-    Ok(picks)
+    Ok(Resampler::new(weights, k, method)?.draw(rng))
 }
 
 /// As [`resample()`], from the natural logarithms of the weights.
@@ -88,7 +74,57 @@ pub fn resample_from_logs<W: Weight, R: Rng + ?Sized>(
     method: Resampling,
     rng: &mut R,
 ) -> Result<Vec<usize>> {
-    let mut values = weight::to_vec(logs)?;
-    logs::to_weights(&mut values)?;
-    resample(&values, k, method, rng)
+    Ok(Resampler::from_logs(logs, k, method)?.draw(rng))
+}
+
+/// A resampling that can no longer be refused. It lets a caller check before it takes a seed.
+pub struct Resampler<'a, W: Weight> {
+    shares: Shares<'a, W>,
+    method: Resampling,
+    picks: Vec<usize>,
+    /// The points that the scheme places independently.
+    points: SortedPoints,
+}
+
+impl Resampler<'_, f64> {
+    /// Refuses what [`resample_from_logs`] refuses.
+    pub fn from_logs(logs: &[impl Weight], k: usize, method: Resampling) -> Result<Self> {
+        let mut values = weight::to_vec(logs)?;
+        logs::to_weights(&mut values)?;
+        Self::new(values, k, method)
+    }
+}
+
+impl<'a, W: Weight> Resampler<'a, W> {
+    /// Refuses what [`resample()`] refuses.
+    pub fn new(weights: impl Into<Cow<'a, [W]>>, k: usize, method: Resampling) -> Result<Self> {
+        let shares = Shares::new(weights.into(), k)?;
+        let picks = zeroed(k)?;
+        let points = match method {
+            Resampling::Multinomial => SortedPoints::room_for(k)?,
+            Resampling::Residual => SortedPoints::room_for(k.saturating_sub(shares.wholes()))?,
+            Resampling::Stratified | Resampling::Systematic => SortedPoints::default(),
+        };
+        Ok(Self { shares, method, picks, points })
+    }
+
+    /// The picks, in rising order.
+    pub fn draw<R: Rng + ?Sized>(self, mut rng: &mut R) -> Vec<usize> {
+        let Self { shares, method, mut picks, points } = self;
+        let placed = match method {
+            Resampling::Multinomial => {
+                schemes::multinomial(&shares, &points.drawn(&mut rng), &mut picks)
+            }
+            Resampling::Stratified => schemes::stratified(&shares, &mut rng, &mut picks),
+            Resampling::Systematic => schemes::systematic(&shares, rng.next_u64(), &mut picks),
+            Resampling::Residual => schemes::residual(&shares, &points.drawn(&mut rng), &mut picks),
+        };
+        if placed != picks.len() {
+            // The rounded shares miss k by a hair, and a point fell in that gap. No point at the
+            // middle of its part can, and such points keep the bounds of every scheme.
+            picks.fill(0);
+            schemes::systematic(&shares, 1 << 63, &mut picks);
+        }
+        picks
+    }
 }

@@ -50,6 +50,7 @@ const WINDOW: usize = 4;
 /// Independent uniform points in rising order, on a line that is as long as their number.
 ///
 /// No sort is needed: the gaps between such points are in proportion to exponential variates.
+#[derive(Default)]
 pub(super) struct SortedPoints {
     /// The bits of running sums of the gaps, which are ordered as the sums are. Then a window of
     /// bits that nothing exceeds.
@@ -59,9 +60,13 @@ pub(super) struct SortedPoints {
 }
 
 impl SortedPoints {
-    /// An error leaves the generator untouched.
-    pub fn new(count: usize, rng: &mut dyn Random) -> Result<Self> {
-        let mut sums = zeroed::<u64>(count + WINDOW)?;
+    pub fn room_for(count: usize) -> Result<Self> {
+        Ok(Self { sums: zeroed(count + WINDOW)?, stretch: 0.0 })
+    }
+
+    /// Fills the room with points.
+    pub fn drawn(self, rng: &mut dyn Random) -> Self {
+        let (count, mut sums) = (self.sums.len() - WINDOW, self.sums);
         let (mut words, mut total): (Words, _) = ([[0; 2]; BATCH], 0.0);
         // One more gap follows the last point.
         for batch in sums[..=count].chunks_mut(BATCH) {
@@ -80,7 +85,7 @@ impl SortedPoints {
             }
         }
         sums[count..].fill(u64::MAX);
-        Ok(Self { sums, stretch: total / count.max(1) as f64 })
+        Self { sums, stretch: total / count.max(1) as f64 }
     }
 
     /// The number of points before `end`, of which `passed` are known to be.

@@ -5,7 +5,6 @@
 
 use super::points::{Offsets, SortedPoints};
 use super::shares::{Length, Shares};
-use crate::error::Result;
 use crate::machine::run_tuned;
 use crate::number::weight::Weight;
 use crate::random::words::Random;
@@ -48,12 +47,11 @@ pub(super) fn stratified(
 
 pub(super) fn multinomial(
     shares: &Shares<impl Weight>,
-    rng: &mut dyn Random,
+    points: &SortedPoints,
     picks: &mut [usize],
-) -> Result<usize> {
-    let points = &SortedPoints::new(picks.len(), rng)?;
+) -> usize {
     let (mut end, mut passed) = (Length::default(), 0);
-    Ok(place(
+    place(
         shares,
         picks,
         #[inline(always)]
@@ -62,22 +60,17 @@ pub(super) fn multinomial(
             passed = points.count_before(end, passed);
             passed as u64
         },
-    ))
+    )
 }
 
 pub(super) fn residual(
     shares: &Shares<impl Weight>,
-    rng: &mut dyn Random,
+    points: &SortedPoints,
     picks: &mut [usize],
-) -> Result<usize> {
-    let certain = run_tuned(
-        #[inline(always)]
-        || shares.wholes(),
-    );
-    let points = &SortedPoints::new(picks.len().saturating_sub(certain as usize), rng)?;
+) -> usize {
     // The points lie on a line of the fractions alone.
     let (mut wholes, mut end, mut passed) = (0u64, Length::default(), 0);
-    Ok(place(
+    place(
         shares,
         picks,
         #[inline(always)]
@@ -87,7 +80,7 @@ pub(super) fn residual(
             passed = points.count_before(end, passed);
             wholes.wrapping_add(passed as u64)
         },
-    ))
+    )
 }
 
 /// Writes each item where its picks start, and then fills the gaps. An item with no point is

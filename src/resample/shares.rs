@@ -4,7 +4,9 @@
 //!    whole, and that of a weight of zero is zero.
 //! 2. The shares add up to k within about (k + n) × 2^−50.
 
-use crate::error::Result;
+use std::borrow::Cow;
+
+use crate::error::{Result, check_enough};
 use crate::machine::run_tuned;
 use crate::number::weight::{Weight, check_weights};
 use crate::number::wide::power_of_two;
@@ -60,8 +62,8 @@ impl Length {
 }
 
 /// The shares of checked weights. They are computed as they are read, and never stored.
-pub(super) struct Shares<'a, W> {
-    weights: &'a [W],
+pub(super) struct Shares<'a, W: Weight> {
+    weights: Cow<'a, [W]>,
     /// The power of two that each weight is first multiplied by.
     scale: f64,
     /// k over the total of the scaled weights.
@@ -69,16 +71,22 @@ pub(super) struct Shares<'a, W> {
 }
 
 impl<'a, W: Weight> Shares<'a, W> {
-    /// `None` if no weight is positive.
-    pub fn new(weights: &'a [W], k: usize) -> Result<Option<Self>> {
+    pub fn new(weights: Cow<'a, [W]>, k: usize) -> Result<Self> {
         let (small, large) = (power_of_two(-EXTREME_EXPONENT), power_of_two(EXTREME_EXPONENT));
-        let (mut scale, mut total) = (1.0, scaled_total(weights, 1.0));
+        let (mut scale, mut total) = (1.0, scaled_total(&weights, 1.0));
         if !(small..=large).contains(&total) {
-            check_weights(0, weights)?;
+            check_weights(0, &weights)?;
             scale = if total < small { large } else { small };
-            total = scaled_total(weights, scale);
+            total = scaled_total(&weights, scale);
         }
-        Ok((total > 0.0).then(|| Self { weights, scale, density: k as f64 / total }))
+        let density =
+            if total > 0.0 { k as f64 / total } else { check_enough(k, 0).map(|()| 0.0)? };
+        Ok(Self { weights, scale, density })
+    }
+
+    #[inline(always)]
+    fn share(&self, weight: &W) -> Length {
+        Length::of(weight.to_f64() * self.scale * self.density)
     }
 
     pub fn len(&self) -> usize {
@@ -91,7 +99,7 @@ impl<'a, W: Weight> Shares<'a, W> {
         let (mut wholes, mut fractions) = ([0; BATCH], [0; BATCH]);
         for (batch, weights) in self.weights.chunks(BATCH).enumerate() {
             for ((weight, whole), fraction) in weights.iter().zip(&mut wholes).zip(&mut fractions) {
-                let share = Length::of(weight.to_f64() * self.scale * self.density);
+                let share = self.share(weight);
                 (*whole, *fraction) = (share.whole, share.fraction);
             }
             for at in 0..weights.len().min(BATCH) {
@@ -101,10 +109,15 @@ impl<'a, W: Weight> Shares<'a, W> {
     }
 
     /// The sum of the shares' whole parts.
-    #[inline(always)]
-    pub fn wholes(&self) -> u64 {
-        let share = |weight: &W| Length::of(weight.to_f64() * self.scale * self.density);
-        self.weights.iter().fold(0, |sum, weight| sum.wrapping_add(share(weight).whole))
+    pub fn wholes(&self) -> usize {
+        run_tuned(
+            #[inline(always)]
+            || {
+                self.weights
+                    .iter()
+                    .fold(0, |sum, weight| self.share(weight).whole.wrapping_add(sum))
+            },
+        ) as usize
     }
 }
 

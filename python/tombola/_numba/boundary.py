@@ -80,6 +80,7 @@ class GroupedType(Handle):
 
 SAMPLER, GROUPED = SamplerType(), GroupedType()
 PICKS = types.int64[::1]
+PICKS_AND_COUNTS = types.UniTuple(PICKS, 2)
 
 
 @register_model(SamplerType)
@@ -145,6 +146,10 @@ class _Call:
             array = self._contiguous(kind, value, types.int64 if is_signed else types.uint64)
             self[name], self["index_count"] = builder.bitcast(array.data, _POINTER), array.nitems
             self["are_indices_signed"] = _BYTE(int(is_signed))
+        elif name == "text":
+            text = context.make_helper(builder, kind, value)
+            self["indices"], self["index_count"] = text.data, text.length
+            self.put("number", types.int32, text.kind)
         elif name in ("weights", "out"):
             if name == "weights":
                 array = self._contiguous(kind, value, types.float64)
@@ -170,12 +175,14 @@ class _Call:
         """The values side by side in this type: as they are, or in a copy that `run` frees."""
         context, builder = self.context, self.builder
         if not (isinstance(kind, types.Array) and kind.is_contig and kind.dtype == dtype):
-            signature = dtype[::1](kind, types.NumberClass(dtype))
-            arguments = [value, context.get_dummy_value()]
-            value = context.compile_internal(builder, _converted, signature, arguments)
-            kind = signature.return_type
+            kind, value = dtype[::1], self._copy(kind, value, dtype)
             self.copies.append((kind, value))
         return context.make_array(kind)(context, builder, value)
+
+    def _copy(self, kind: Any, value: Any, dtype: Any) -> Any:
+        signature = dtype[::1](kind, types.NumberClass(dtype))
+        arguments = [value, self.context.get_dummy_value()]
+        return self.context.compile_internal(self.builder, _converted, signature, arguments)
 
     def _numba_generator(self) -> Any:
         """A function that gives a word from this thread's ``np.random``."""
@@ -229,6 +236,11 @@ class _Call:
             return context.get_dummy_value()
         if isinstance(kind, types.Number):
             return builder.bitcast(self["word"], context.get_value_type(kind))
+        if isinstance(kind, types.Array) and kind != PICKS:
+            integers = self.reply(PICKS)
+            converted = self._copy(PICKS, integers, kind.dtype)
+            context.nrt.decref(builder, PICKS, integers)
+            return converted
         # The third function of Numba's table for C is `manage_memory`.
         manage = ir.FunctionType(_POINTER, [_POINTER, _POINTER]).as_pointer()
         table = builder.bitcast(context.nrt.get_nrt_api(builder), manage.as_pointer())
@@ -236,12 +248,13 @@ class _Call:
         meminfo = builder.call(manage, [self["owner"], self["release"]])
         start, length = builder.inttoptr(self["word"], _POINTER), self["reply_len"]
         if kind == PICKS:
-            made = context.make_array(kind)(context, builder)
-            data, size = builder.bitcast(start, _WORD.as_pointer()), _WORD(8)
-            context.populate_array(
-                made, data=data, shape=[length], strides=[size], itemsize=size, meminfo=meminfo
-            )
-            return made._getvalue()
+            return self._array(meminfo, length, _WORD(0))
+        if kind == PICKS_AND_COUNTS:
+            # They are the halves of one block, and each holds a reference to it.
+            half = builder.lshr(length, _WORD(1))
+            halves = [self._array(meminfo, half, first) for first in (_WORD(0), half)]
+            context.nrt.incref(builder, PICKS, halves[1])
+            return context.make_tuple(builder, kind, halves)
         made = context.make_helper(builder, kind)
         made.meminfo = meminfo
         if isinstance(kind, Handle):
@@ -250,6 +263,16 @@ class _Call:
             # Text, of one byte for each character.
             made.data, made.length, made.hash = start, length, _WORD(-1)
             made.kind, made.is_ascii = _STATUS(1), _STATUS(1)
+        return made._getvalue()
+
+    def _array(self, meminfo: Any, length: Any, first: Any) -> Any:
+        """The reply's integers from the place ``first`` on."""
+        context, builder = self.context, self.builder
+        made, size = context.make_array(PICKS)(context, builder), _WORD(8)
+        data = builder.gep(builder.inttoptr(self["word"], _WORD.as_pointer()), [first])
+        context.populate_array(
+            made, data=data, shape=[length], strides=[size], itemsize=size, meminfo=meminfo
+        )
         return made._getvalue()
 
     def refusal(self, status: Any) -> list[Any]:

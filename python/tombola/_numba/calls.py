@@ -20,7 +20,7 @@ from numba.core.typing.templates import (
 from numba.extending import lower_builtin, lower_getattr, type_callable
 
 import tombola
-from tombola._numba.boundary import GROUPED, PICKS, SAMPLER, Handle, write_call
+from tombola._numba.boundary import GROUPED, PICKS, PICKS_AND_COUNTS, SAMPLER, Handle, write_call
 
 
 def _is_integer(kind: Any) -> bool:
@@ -49,6 +49,14 @@ def _are_weights(kind: Any) -> bool:
 
 def _are_indices(kind: Any) -> bool:
     return _is_flat(kind) and _is_integer(kind.dtype)
+
+
+def _are_floats(kind: Any) -> bool:
+    return _is_flat(kind) and isinstance(kind.dtype, types.Float)
+
+
+def _is_text(kind: Any) -> bool:
+    return isinstance(kind, types.UnicodeType)
 
 
 def _is_none(kind: Any) -> bool:
@@ -94,8 +102,15 @@ _FORMS: dict[str, list[_Form]] = {
     "out": [_Form("a writable array of int64 in one dimension", _is_out, "out")],
     "replace": [_Form("True or False", _is_flag, "replace")],
     "logs": [_Form("True or False", _is_flag, "logs")],
+    "from_logs.logs": [_WEIGHTS],
+    "method": [_Form("a string", _is_text, "text")],
+    "counts": [
+        _INDICES,
+        _Form("floats in one dimension", _are_floats, "weights", "downsample_floats"),
+    ],
     "seed": [_Form("None", _is_none, "seed"), _SEED],
     "Sampler.seed": [_Form("None", _is_none, None, "unseeded"), _SEED],
+    "from_logs.seed": [_Form("None", _is_none, None, "unseeded_from_logs"), _SEED],
 }
 
 
@@ -105,12 +120,14 @@ class _Call:
 
     function: Any
     entry: str
+    # A type, or a function that gives it from those of the arguments.
     result: Any
     owner: Handle | None = None
 
     @property
     def parameters(self) -> list[inspect.Parameter]:
-        return [*inspect.signature(self.function).parameters.values()][bool(self.owner) :]
+        every = inspect.signature(self.function).parameters
+        return [parameter for name, parameter in every.items() if name not in ("self", "cls")]
 
     def form(self, name: str, kind: Any) -> _Form:
         forms = _FORMS.get(f"{self.function.__name__}.{name}") or _FORMS[name]
@@ -135,7 +152,8 @@ class _Call:
             kinds.append(kind)
         # Numba matches keywords to their places only if they could be positional.
         plain = [each.replace(kind=each.POSITIONAL_OR_KEYWORD) for each in self.parameters]
-        return self.result(*kinds).replace(recvr=self.owner, pysig=inspect.Signature(plain))
+        result = self.result if isinstance(self.result, types.Type) else self.result(*kinds)
+        return result(*kinds).replace(recvr=self.owner, pysig=inspect.Signature(plain))
 
     def write(self, context: Any, builder: Any, signature: Any, values: Any) -> Any:
         given = [*zip(signature.args, values, strict=True)]
@@ -146,7 +164,7 @@ class _Call:
             entry = form.entry or entry
             if form.field:
                 arguments[form.field] = kind, value
-        return write_call(context, builder, entry, arguments, self.result)
+        return write_call(context, builder, entry, arguments, signature.return_type)
 
     def register(self) -> Any:
         """Returns the template, which is how Numba knows a call's types."""
@@ -162,8 +180,28 @@ class _Call:
         return Template
 
 
-def _function(function: Any, entry: str, result: Any) -> None:
-    infer_global(function, types.Function(_Call(function, entry, result).register()))
+def _function(function: Any, entry: str, result: Any) -> Any:
+    kind = types.Function(_Call(function, entry, result).register())
+    infer_global(function, kind)
+    return kind
+
+
+def _class_method(constructor: Any, method: Any, entry: str, result: Any) -> None:
+    """To Numba a class is its constructor, so the method is an attribute of that function."""
+    kind = types.Function(_Call(method.__func__, entry, result).register())
+    lower_getattr(constructor, method.__name__)(lambda context, *_: context.get_dummy_value())
+
+    @infer_getattr
+    class Methods(AttributeTemplate):
+        key = constructor
+
+        def generic_resolve(self, owner: Any, name: str) -> Any:
+            return kind if name == method.__name__ else None
+
+
+def _type_of_kept(counts: Any, *others: Any) -> Any:
+    """Python widens narrow floats only if it must, but here the type cannot depend on a value."""
+    return (counts.dtype if _is_integer(counts.dtype) else types.float64)[::1]
 
 
 def _members(owner: Handle, prefix: str, **results: Any) -> None:
@@ -202,14 +240,18 @@ def _write_len(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return _write_getter("len", types.int64, context, builder, SAMPLER, *values)
 
 
-_function(tombola.Sampler, "seeded", SAMPLER)
+_CONSTRUCTOR = _function(tombola.Sampler, "seeded", SAMPLER)
+_class_method(_CONSTRUCTOR, tombola.Sampler.from_logs, "seeded_from_logs", SAMPLER)
 _function(tombola.draw_once, "draw_once", PICKS)
+_function(tombola.resample, "resample", PICKS)
+_function(tombola.downsample, "downsample", _type_of_kept)
 _members(
     SAMPLER,
     "",
     draw_one=types.int64,
     draw=PICKS,
     draw_into=types.none,
+    draw_counts=PICKS_AND_COUNTS,
     fork=SAMPLER,
     set_weight=types.none,
     set_weights=types.none,
