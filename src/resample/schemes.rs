@@ -83,8 +83,8 @@ pub(super) fn residual(
     )
 }
 
-/// Writes each item where its picks start, and then fills the gaps. An item with no point is
-/// overwritten by the next, so no branch depends on a weight.
+/// Counts the items that start at each pick. A pick is the last item that has started, so running
+/// sums give them all, with no branch that depends on a weight and no index past the end.
 #[inline(always)]
 fn place(
     shares: &Shares<impl Weight>,
@@ -93,22 +93,22 @@ fn place(
 ) -> usize {
     run_tuned(
         #[inline(always)]
-        || {
+        move || {
             // Moved here, the scheme's running sums stay in registers.
             let (mut points_to_end, mut placed) = (points_to_end, 0);
             shares.for_each(
                 #[inline(always)]
-                |item, share| {
-                    if let Some(first) = picks.get_mut(placed) {
-                        *first = item;
+                |share| {
+                    if let Some(starts) = picks.get_mut(placed) {
+                        *starts += 1;
                     }
                     placed = points_to_end(share) as usize;
                 },
             );
-            let mut item = 0;
+            let mut started = 0;
             for pick in picks {
-                item = item.max(*pick);
-                *pick = item;
+                started += *pick;
+                *pick = started - 1;
             }
             placed
         },

@@ -93,17 +93,17 @@ impl<'a, W: Weight> Shares<'a, W> {
         self.weights.len()
     }
 
-    /// Visits each item and its share, in order.
+    /// Visits each item's share, in order.
     #[inline(always)]
-    pub fn for_each(&self, mut visit: impl FnMut(usize, Length)) {
+    pub fn for_each(&self, mut visit: impl FnMut(Length)) {
         let (mut wholes, mut fractions) = ([0; BATCH], [0; BATCH]);
-        for (batch, weights) in self.weights.chunks(BATCH).enumerate() {
+        for weights in self.weights.chunks(BATCH) {
             for ((weight, whole), fraction) in weights.iter().zip(&mut wholes).zip(&mut fractions) {
                 let share = self.share(weight);
                 (*whole, *fraction) = (share.whole, share.fraction);
             }
-            for at in 0..weights.len().min(BATCH) {
-                visit(batch * BATCH + at, Length { whole: wholes[at], fraction: fractions[at] });
+            for (&whole, &fraction) in wholes.iter().zip(&fractions).take(weights.len()) {
+                visit(Length { whole, fraction });
             }
         }
     }
@@ -124,7 +124,7 @@ impl<'a, W: Weight> Shares<'a, W> {
 /// The total of the weights times `scale`, as if rounded once, and in a fixed order so that every
 /// kernel agrees. It is not finite if it overflows, or if a weight is bad.
 fn scaled_total(weights: &[impl Weight], scale: f64) -> f64 {
-    const LANES: usize = 16;
+    const LANES: usize = 8;
     /// Knuth's two-sum, which finds what an addition rounds away.
     #[inline(always)]
     fn add(sum: &mut f64, lost: &mut f64, term: f64) {
@@ -133,21 +133,28 @@ fn scaled_total(weights: &[impl Weight], scale: f64) -> f64 {
         *lost += (*sum - (rounded - taken)) + (term - taken);
         *sum = rounded;
     }
-    let term = |weight: f64| if weight < 0.0 { f64::NAN } else { weight * scale };
-    run_tuned(
+    let lesser = |a: f64, b: f64| if a < b { a } else { b };
+    let (chunks, tail) = weights.as_chunks::<LANES>();
+    let (sums, lost, least) = run_tuned(
         #[inline(always)]
-        || {
-            let (chunks, tail) = weights.as_chunks::<LANES>();
-            let (mut sums, mut lost) = ([0.0; LANES], [0.0; LANES]);
+        move || {
+            let (mut sums, mut lost, mut least) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
             for chunk in chunks {
-                for lane in 0..LANES {
-                    add(&mut sums[lane], &mut lost[lane], term(chunk[lane].to_f64()));
-                }
+                let chunk = chunk.map(|weight| weight.to_f64());
+                least = std::array::from_fn(|lane| lesser(least[lane], chunk[lane]));
+                (0..LANES)
+                    .for_each(|lane| add(&mut sums[lane], &mut lost[lane], chunk[lane] * scale));
             }
-            let (mut sum, mut lost) = (0.0, lost.iter().sum());
-            sums.iter().for_each(|&part| add(&mut sum, &mut lost, part));
-            tail.iter().for_each(|weight| add(&mut sum, &mut lost, term(weight.to_f64())));
-            sum + lost
+            (sums, lost, least)
         },
-    )
+    );
+    let tail = tail.iter().map(|weight| weight.to_f64());
+    if least.into_iter().chain(tail.clone()).any(|weight| weight < 0.0) {
+        return f64::NAN;
+    }
+    let (mut sum, mut lost) = (0.0, lost.iter().sum());
+    for term in sums.into_iter().chain(tail.map(|weight| weight * scale)) {
+        add(&mut sum, &mut lost, term);
+    }
+    sum + lost
 }
