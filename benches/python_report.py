@@ -81,11 +81,12 @@ SECTIONS = [
     Section(
         "Resampling",
         "`resample` from Python, with as many picks as particles, on lognormal weights that sum to "
-        "1. Both it and the `@njit` loops are given a `Generator`. Each loop takes running sums and "
+        "1. It and the `@njit` loops are given a `Generator`. Each loop takes running sums and "
         "merges them with its rising points, which for independent picks are sums of exponential "
-        "variates. The loops check nothing, and the residual one does not sort its picks. FilterPy "
-        "is `filterpy.monte_carlo`, whose residual scheme is left out since its mean counts are "
-        "wrong.",
+        "variates. The loops check nothing, and the residual one does not sort its picks. With a "
+        "sigma of 0.1 nearly every particle is kept once, and with 4 few are kept, so there the "
+        "loops' branches are easy to predict. FilterPy is `filterpy.monte_carlo`, whose residual "
+        "scheme is left out since its mean counts are wrong.",
         resampling.schemes,
         11,
     ),

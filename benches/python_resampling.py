@@ -78,9 +78,9 @@ LOOPS = {
 }
 
 
-def one_scheme(method: str, n: int) -> Contest:
+def one_scheme(method: str, n: int, sigma: float) -> Contest:
     rng = np.random.default_rng(n)
-    rows = rng.lognormal(size=(-(-LEAST_WEIGHTS // n), n))
+    rows = rng.lognormal(sigma=sigma, size=(-(-LEAST_WEIGHTS // n), n))
     rows /= rows.sum(axis=1, keepdims=True)
 
     def on_each_row(resample: Callable[[Floats], Picks]) -> Call:
@@ -100,10 +100,11 @@ def one_scheme(method: str, n: int) -> Contest:
         methods["FilterPy"] = on_each_row(getattr(monte_carlo, f"{method}_resample"))
     # Compiled before it is timed.
     methods[PEER]()
-    return Contest(f"{method}, {n:,} particles", methods, is_valid)
+    return Contest(f"{method}, {n:,} particles, sigma {sigma}", methods, is_valid)
 
 
 def schemes(quick: bool) -> Iterator[Contest]:
+    cases = [(10**4, 1), (10**5, 1), (10**6, 1), (10**5, 0.1), (10**5, 4)]
     for method in LOOPS:
-        for n in [10**4] if quick else [10**4, 10**5, 10**6]:
-            yield one_scheme(method, n)
+        for n, sigma in cases[:1] if quick else cases:
+            yield one_scheme(method, n, sigma)

@@ -111,6 +111,9 @@ impl<'a, W: Weight> Resampler<'a, W> {
     /// The picks, in rising order.
     pub fn draw<R: Rng + ?Sized>(self, mut rng: &mut R) -> Vec<usize> {
         let Self { shares, method, mut picks, points } = self;
+        if picks.is_empty() {
+            return picks;
+        }
         let placed = match method {
             Resampling::Multinomial => {
                 schemes::multinomial(&shares, &points.drawn(&mut rng), &mut picks)

@@ -5,6 +5,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rand::{Rng, SeedableRng};
 use tombola::Resampling::{self, Multinomial, Residual, Stratified, Systematic};
+use tombola::internal::use_portable_kernel;
 use tombola::{DefaultRng, Error, resample, resample_from_logs};
 
 use crate::shapes::{self, SHAPES};
@@ -300,6 +301,16 @@ fn logarithms_may_be_anywhere() {
         let picks = resample_from_logs(&[f32::MIN, f32::MAX, 0.0], 2, method, &mut rng(8));
         assert_eq!(picks.unwrap(), [1, 1]);
     }
+}
+
+#[test]
+fn both_kernels_give_the_same_picks() {
+    let weights = shapes::weights("uniform", 5003, 10);
+    let [portable, best] = [true, false].map(|is_portable| {
+        use_portable_kernel(is_portable);
+        METHODS.map(|method| resample_from_logs(&weights, 7001, method, &mut rng(10)).unwrap())
+    });
+    assert!(portable == best);
 }
 
 #[test]
