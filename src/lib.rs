@@ -54,6 +54,9 @@ mod number;
 mod odds;
 mod once;
 mod parallel;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod program;
 mod proportional;
 mod random;
 mod resample;

@@ -26,6 +26,7 @@ const LAYERS: &[&str] = &[
     "baselines",
     "lottery",
     "internal",
+    "program",
 ];
 
 fn sources(path: PathBuf) -> Vec<PathBuf> {

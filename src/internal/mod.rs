@@ -1,25 +1,18 @@
-//! What the program, the Python binding and the report need beyond the public interface.
+//! What the bindings and the report need beyond the public interface. The program uses some too.
 //!
 //! This module is no part of that interface, and may change in any release.
 
-mod each_group;
-mod far_logs;
 mod once;
 mod sampler;
-mod stream_groups;
 
-pub use self::each_group::EachGroup;
-pub use self::far_logs::{FarApart, positions_from_logs, scale_to_kth};
 pub use self::once::*;
 pub use self::sampler::*;
-pub use self::stream_groups::{Group, GroupReservoirs, Repeats};
 pub use crate::baselines::a_res::insertions;
 pub use crate::downsample::{Population, downsample_rows_until, total_count};
 pub use crate::error::{MAX_COUNT, check_enough, check_offsets};
 #[cfg(feature = "lottery")]
 pub use crate::lottery::{LOTTERY_METHOD, check_lottery_seed, lottery_until, lottery_with_total};
 pub use crate::machine::{kernel_name, prefetch, run_tuned, use_portable_kernel};
-pub use crate::number::logs::LogSum;
 pub use crate::number::weight::{check_weights, to_vec as copy_weights};
 pub use crate::odds::{
     inclusion_probabilities_until, log_probability_until, log_set_probability_until,
@@ -32,8 +25,5 @@ pub use crate::resample::Resampler;
 pub use crate::sampler::arrivals::{draw_with_log_times, take_stream};
 pub use crate::sampler::{Exclusions, draw_many_excluding_until, draw_many_until, next_piece};
 pub use crate::saved::{Damage, FORMAT, Fields, Save};
-pub use crate::stream::chao::Chao;
-pub use crate::stream::jumps::Leaders;
 pub use crate::stream::reservoir::{pushed, reserve_places, sample};
-pub use crate::stream::scale::{Linear, Logarithmic, Scale};
 pub use crate::subset::{draw_subset, mean_size};

@@ -19,9 +19,6 @@ pub struct Float<E> {
 /// It reaches any sum, product or quotient of weights.
 pub(crate) type Wide = Float<i32>;
 
-/// The same, for weights that are given as logarithms.
-pub(crate) type Vast = Float<i128>;
-
 /// An integer that serves as an exponent.
 pub trait Exponent:
     Copy + Debug + Default + Ord + From<i32> + Into<i128> + Add<Output = Self> + Sub<Output = Self>

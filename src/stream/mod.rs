@@ -10,7 +10,7 @@
 //! weight. An item of weight zero is never chosen.
 
 // Each law has one core: `jumps`, `turnover` or `chao`. A core holds neither `k` nor a generator, so
-// that it serves a public reservoir and `internal::stream_groups` alike.
+// that it serves a public reservoir and `program::stream_groups` alike.
 pub(crate) mod chao;
 pub(crate) mod jumps;
 mod proportional;

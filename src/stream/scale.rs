@@ -2,7 +2,9 @@
 
 use std::fmt::Debug;
 
-use crate::number::wide::{Exponent, Float, Sum, Vast, Wide};
+#[cfg(any(feature = "cli", test))]
+use crate::number::vast_logs::{Vast, vast_exp};
+use crate::number::wide::{Exponent, Float, Sum, Wide};
 
 /// What an `f64` of a stream means. On either scale, the larger number is the heavier item.
 pub trait Scale: Clone + Debug + Default {
@@ -10,6 +12,7 @@ pub trait Scale: Clone + Debug + Default {
     type Exponent: Exponent;
 
     /// What stands for a weight of zero. The other calls take only finite numbers above it.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     const ZERO: f64;
 
     /// The weight that a number stands for.
@@ -60,15 +63,17 @@ impl Scale for Linear {
 }
 
 /// Their natural logarithms.
+#[cfg(any(feature = "cli", test))]
 #[derive(Clone, Debug, Default)]
 pub struct Logarithmic;
 
+#[cfg(any(feature = "cli", test))]
 impl Scale for Logarithmic {
     type Exponent = i128;
     const ZERO: f64 = f64::NEG_INFINITY;
 
     #[inline]
     fn weight(given: f64) -> Vast {
-        crate::number::logs::vast_exp(given)
+        vast_exp(given)
     }
 }

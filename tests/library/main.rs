@@ -23,6 +23,8 @@ mod rows;
 #[path = "../common/shapes.rs"]
 mod shapes;
 mod stats;
+#[cfg(feature = "cli")]
+mod stream_groups;
 mod streams;
 mod tables;
 mod updates;

@@ -4,10 +4,10 @@ use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
 use tombola::baselines::{ARes, AliasRejection, BucketTree, Draw, Naive, SumTree};
-use tombola::internal::scale_to_kth;
 use tombola::rand::SeedableRng;
 use tombola::{DefaultRng, Error, Sampler};
 
+use super::far_logs::scale_to_kth;
 use super::{load_weights, require_positive, seed_or_random, warn};
 use crate::args::Compare;
 use crate::failure::{Failure, Result, count};
@@ -48,7 +48,7 @@ pub fn compare(args: &Compare) -> Result<()> {
     let (mut weights, reading) = load_weights(&args.input)?;
     require_positive(k, k, &reading)?;
     if args.input.options.logs {
-        scale_to_kth(&mut weights, k)?;
+        scale_to_kth(&mut weights, k);
     }
 
     let mut progress = Progress::timing(METHODS.len() as u64);

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::io::{self, IsTerminal, Write};
 
 use serde_json::json;
-use tombola::internal::{LogSum, table_from_vec};
+use tombola::internal::table_from_vec;
+use tombola::program::LogSum;
 
 use super::{load_weights, warn};
 use crate::args::Inspect;

@@ -1,6 +1,8 @@
 //! What each command does.
 
 mod compare;
+mod each_group;
+mod far_logs;
 mod inspect;
 mod lottery;
 mod odds;

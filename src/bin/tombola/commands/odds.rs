@@ -1,8 +1,9 @@
 //! `odds`: each row's chance in a draw, computed rather than simulated.
 
 use tombola::ProportionalSampler;
-use tombola::internal::{positions_from_logs, scale_to_kth, table_from_vec};
+use tombola::internal::table_from_vec;
 
+use super::far_logs::{positions_from_logs, scale_to_kth};
 use super::{MOST_HELD_RESULTS, require_positive, warn};
 use crate::args::Odds;
 use crate::failure::{Failure, Result, count};
@@ -77,7 +78,7 @@ fn chances(mut weights: Vec<f64>, k: usize, args: &Odds) -> Result<Vec<f64>> {
         if args.positions {
             return Ok(positions_from_logs(&weights, k)?);
         }
-        scale_to_kth(&mut weights, k)?;
+        scale_to_kth(&mut weights, k);
     }
     if args.proportional {
         let sampler = ProportionalSampler::seeded(&weights, k, 0)?;

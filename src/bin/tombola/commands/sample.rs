@@ -4,10 +4,12 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use clap::error::ErrorKind;
-use tombola::internal::{EachGroup, FarApart, scale_to_kth, table_from_logs, table_from_vec};
+use tombola::internal::{table_from_logs, table_from_vec};
 use tombola::rand::SeedableRng;
 use tombola::{DefaultRng, ProportionalSampler, Sampler, SubsetSampler};
 
+use super::each_group::EachGroup;
+use super::far_logs::{FarApart, scale_to_kth};
 use super::{MOST_HELD_RESULTS, require_positive, seed_or_random, stream, warn};
 use crate::args::{Draw, Selection};
 use crate::failure::{Failure, Result, count};
@@ -48,16 +50,16 @@ pub fn draw(args: &Draw) -> Result<()> {
     let are_logs = selection.input.options.logs;
     let rounds = Rounds { selection, texts, always_empty: k.min(reading.positive) == 0, reading };
     if !args.by.is_empty() {
-        return draw_by_group(args, EachGroup::new(weights, groups, are_logs)?, seed, rounds);
+        return draw_by_group(args, EachGroup::new(weights, groups, are_logs), seed, rounds);
     } else if args.proportional {
         if are_logs {
-            scale_to_kth(&mut weights, k)?;
+            scale_to_kth(&mut weights, k);
         }
         let mut sampler = ProportionalSampler::seeded(&weights, k, seed)?;
         return rounds.print(|| Ok(sampler.draw()));
     } else if are_logs
         && !args.replace
-        && let Some(far_apart) = FarApart::of(&weights, k)?
+        && let Some(far_apart) = FarApart::of(&weights, k)
     {
         return rounds.print_far_apart(&far_apart, seed);
     }
@@ -85,7 +87,7 @@ pub fn shuffle(selection: &Selection) -> Result<()> {
         read::open(&selection.input.file, &request(selection))?.load()?;
     let (are_logs, seed) = (selection.input.options.logs, seed_or_random(selection.seed));
     let rounds = Rounds { selection, texts, always_empty: reading.positive == 0, reading };
-    if are_logs && let Some(far_apart) = FarApart::of(&weights, weights.len())? {
+    if are_logs && let Some(far_apart) = FarApart::of(&weights, weights.len()) {
         return rounds.print_far_apart(&far_apart, seed);
     }
     let mut sampler = sampler(weights, are_logs, seed)?;

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use tombola::internal::{
+use tombola::program::{
     Chao, Group, GroupReservoirs, Leaders, Linear, Logarithmic, Repeats, Scale,
 };
 use tombola::stream::{ProportionalReservoir, ReplacementReservoir, Reservoir};

@@ -3,14 +3,10 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use rand::{RngExt, SeedableRng};
+use tombola::rand::{RngExt, SeedableRng};
+use tombola::{DefaultRng, GroupedSampler, ProportionalSampler, Result};
 
 use super::far_logs::{self, FarApart};
-use crate::error::{Result, collect, push};
-use crate::grouped::GroupedSampler;
-use crate::machine::zeroed;
-use crate::proportional::ProportionalSampler;
-use crate::random::DefaultRng;
 
 /// A smaller group's proportional sampler is built anew in each round, since it would take more
 /// memory than the rows do.
@@ -26,23 +22,23 @@ pub struct EachGroup {
 
 impl EachGroup {
     /// `groups` has each row's group.
-    pub fn new(weights: Vec<f64>, groups: Vec<u32>, are_logs: bool) -> Result<Self> {
+    pub fn new(weights: Vec<f64>, groups: Vec<u32>, are_logs: bool) -> Self {
         let zero = if are_logs { f64::NEG_INFINITY } else { 0.0 };
         let positive = || (0..weights.len()).filter(|&row| weights[row] > zero);
         let count = groups.iter().max().map_or(0, |&last| last as usize + 1);
-        let mut offsets = zeroed::<usize>(count + 1)?;
+        let mut offsets = vec![0; count + 1];
         positive().for_each(|row| offsets[groups[row] as usize] += 1);
         (0..count).for_each(|group| offsets[group + 1] += offsets[group]);
         // Filling each group from its end leaves its offset at its start.
-        let mut rows = zeroed(offsets[count])?;
+        let mut rows = vec![0; offsets[count]];
         for row in positive().rev() {
             let offset = &mut offsets[groups[row] as usize];
             *offset -= 1;
             rows[*offset] = row;
         }
         offsets.dedup();
-        let weights = collect(rows.iter().map(|&row| weights[row]))?;
-        Ok(Self { rows, weights, offsets, are_logs })
+        let weights = rows.iter().map(|&row| weights[row]).collect();
+        Self { rows, weights, offsets, are_logs }
     }
 
     /// The number of groups that have a positive row.
@@ -58,16 +54,16 @@ impl EachGroup {
         seed: u64,
     ) -> Result<impl FnMut() -> Result<Vec<usize>>> {
         let Self { rows, mut weights, offsets, are_logs } = self;
-        let entries = collect((0..offsets.len() - 1).map(|group| (group, k)))?;
+        let entries: Vec<_> = (0..offsets.len() - 1).map(|group| (group, k)).collect();
         let mut far_apart = Vec::new();
         for (group, span) in spans(&offsets).enumerate().filter(|_| are_logs) {
             let logs = &mut weights[span.clone()];
-            match if replace { None } else { FarApart::of(logs, k)? } {
+            match if replace { None } else { FarApart::of(logs, k) } {
                 None => far_logs::scale_to_largest(logs),
                 Some(draw) => {
                     // Equal weights hold the places of its picks.
                     logs.fill(1.0);
-                    push(&mut far_apart, (group, span.start, draw))?;
+                    far_apart.push((group, span.start, draw));
                 }
             }
         }
@@ -95,7 +91,7 @@ impl EachGroup {
         for span in spans(&offsets).filter(|span| span.len() > k) {
             let weights = &mut weights[span.clone()];
             if are_logs {
-                far_logs::scale_to_kth(weights, k)?;
+                far_logs::scale_to_kth(weights, k);
             }
             if span.len() >= LEAST_ROWS_TO_KEEP_SAMPLER {
                 kept.insert(span.start, ProportionalSampler::seeded(weights, k, rng.random())?);
@@ -106,12 +102,12 @@ impl EachGroup {
             for span in spans(&offsets) {
                 let drawn = match kept.get_mut(&span.start) {
                     Some(sampler) => sampler.draw(),
-                    None if span.len() <= k => collect(0..span.len())?,
+                    None if span.len() <= k => (0..span.len()).collect(),
                     None => {
                         ProportionalSampler::with_rng(&weights[span.clone()], k, &mut rng)?.draw()
                     }
                 };
-                drawn.into_iter().try_for_each(|pick| push(&mut picks, rows[span.start + pick]))?;
+                picks.extend(drawn.into_iter().map(|pick| rows[span.start + pick]));
             }
             Ok(picks)
         })

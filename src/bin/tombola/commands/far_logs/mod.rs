@@ -4,10 +4,9 @@
 
 mod positions;
 
+use tombola::{DefaultRng, Result, draw_rows_from_logs};
+
 pub use self::positions::positions_from_logs;
-use crate::error::{Result, collect};
-use crate::once::draw_rows_from_logs;
-use crate::random::DefaultRng;
 
 /// A row this far below another comes after it, but for a chance of exp(−this).
 const DECISIVE_GAP: f64 = 100.0;
@@ -25,26 +24,25 @@ fn finite(logs: &[f64]) -> impl Iterator<Item = f64> {
 }
 
 /// The k-th largest, or the least finite one if there are fewer.
-fn kth_largest(logs: &[f64], k: usize) -> Result<f64> {
-    let mut ranked = collect(finite(logs))?;
-    Ok(match k.min(ranked.len()).checked_sub(1) {
+fn kth_largest(logs: &[f64], k: usize) -> f64 {
+    let mut ranked: Vec<f64> = finite(logs).collect();
+    match k.min(ranked.len()).checked_sub(1) {
         Some(place) => *ranked.select_nth_unstable_by(place, |a, b| b.total_cmp(a)).1,
         None => largest(logs),
-    })
+    }
 }
 
 /// Weights for independent picks, and for draws that are not [`FarApart`].
-pub(crate) fn scale_to_largest(logs: &mut [f64]) {
+pub fn scale_to_largest(logs: &mut [f64]) {
     let largest = largest(logs);
     logs.iter_mut().for_each(|log| *log = libm::exp(*log - largest));
 }
 
 /// Weights that give each row the same chance of being among `k`, though not the same order. Rows
 /// far above the k-th are certain, and stay so when they are brought nearer.
-pub fn scale_to_kth(logs: &mut [f64], k: usize) -> Result<()> {
-    let kth = kth_largest(logs, k)?;
+pub fn scale_to_kth(logs: &mut [f64], k: usize) {
+    let kth = kth_largest(logs, k);
     logs.iter_mut().for_each(|log| *log = libm::exp((*log - kth).min(DECISIVE_GAP)));
-    Ok(())
 }
 
 /// A draw of distinct rows that would run out of weights on the scale of the largest.
@@ -57,14 +55,14 @@ pub struct FarApart {
 
 impl FarApart {
     /// `None` if one scale will do for `k` picks, or for all the rows if there are fewer.
-    pub fn of(logs: &[f64], k: usize) -> Result<Option<Self>> {
+    pub fn of(logs: &[f64], k: usize) -> Option<Self> {
         let (largest, k) = (largest(logs), k.min(finite(logs).count()));
         if finite(logs).filter(|log| largest - log <= REACH).count() >= k {
-            return Ok(None);
+            return None;
         }
-        let kth = kth_largest(logs, k)?;
-        let rows = collect((0..logs.len()).filter(|&row| kth - logs[row] <= DECISIVE_GAP))?;
-        Ok(Some(Self { logs: collect(rows.iter().map(|&row| logs[row]))?, rows, k }))
+        let kth = kth_largest(logs, k);
+        let rows: Vec<_> = (0..logs.len()).filter(|&row| kth - logs[row] <= DECISIVE_GAP).collect();
+        Some(Self { logs: rows.iter().map(|&row| logs[row]).collect(), rows, k })
     }
 
     /// One draw, as positions in the logarithms that it was made from.
