@@ -22,6 +22,7 @@
 //! | one draw from weights that you will not use again | [`draw_once`] |
 //! | draws within each of many groups, such as a graph's neighbours | [`GroupedSampler`] |
 //! | one draw from each row of a matrix of weights or logits | [`draw_rows`], [`draw_rows_from_logs`] |
+//! | a particle filter's next generation | [`resample()`], [`resample_from_logs`] |
 //! | individuals without replacement, from a count for each kind | [`downsample()`] |
 //! | the odds of a draw, computed | [`WeightTable::inclusion_probabilities`] |
 //! | a stand-in for rand's `WeightedIndex` | [`TableDistribution`] |
@@ -53,8 +54,12 @@ mod number;
 mod odds;
 mod once;
 mod parallel;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod program;
 mod proportional;
 mod random;
+mod resample;
 mod sampler;
 mod saved;
 pub mod stream;
@@ -75,6 +80,7 @@ pub use crate::once::{
 };
 pub use crate::proportional::ProportionalSampler;
 pub use crate::random::DefaultRng;
+pub use crate::resample::{Resampling, resample, resample_from_logs};
 pub use crate::sampler::{Sampler, Shuffled};
 pub use crate::subset::SubsetSampler;
 pub use crate::table::WeightTable;

@@ -11,6 +11,7 @@ const LAYERS: &[&str] = &[
     "random",
     "parallel",
     "downsample",
+    "resample",
     "item_tree",
     "table",
     "draw",
@@ -25,6 +26,7 @@ const LAYERS: &[&str] = &[
     "baselines",
     "lottery",
     "internal",
+    "program",
 ];
 
 fn sources(path: PathBuf) -> Vec<PathBuf> {

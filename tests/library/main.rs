@@ -18,10 +18,13 @@ mod odds;
 #[path = "../common/oracle.rs"]
 mod oracle;
 mod proportional;
+mod resample;
 mod rows;
 #[path = "../common/shapes.rs"]
 mod shapes;
 mod stats;
+#[cfg(feature = "cli")]
+mod stream_groups;
 mod streams;
 mod tables;
 mod updates;
