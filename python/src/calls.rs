@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::time::Duration;
 
 use numpy::PyReadonlyArray1;
-use pyo3::exceptions::{PyMemoryError, PyRuntimeError};
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tombola::internal;
@@ -23,7 +23,7 @@ pub const DETACHED_FROM: usize = 1 << 12;
 /// Some tens of milliseconds.
 pub const LONG_FROM: usize = 1 << 21;
 
-const SIGNAL_INTERVAL: Duration = Duration::from_millis(20);
+pub const SIGNAL_INTERVAL: Duration = Duration::from_millis(20);
 
 /// The weights in memory of our own, which another thread cannot change or free.
 pub fn copy(py: Python<'_>, weights: &PyReadonlyArray1<'_, f64>) -> PyResult<Vec<f64>> {
@@ -46,7 +46,9 @@ pub fn run<T: Send + 'static>(
     }
     let (stop, (sender, mut receiver)) = (Arc::new(AtomicBool::new(false)), mpsc::channel());
     let (flag, process) = (Arc::clone(&stop), std::process::id());
-    std::thread::Builder::new().spawn(move || drop(sender.send(job(&flag)))).map_err(no_thread)?;
+    if let Some(job) = try_spawn(move || drop(sender.send(job(&flag)))) {
+        py.detach(job);
+    }
     loop {
         let waiting = &mut receiver;
         let outcome = py.detach(move || waiting.recv_timeout(SIGNAL_INTERVAL));
@@ -65,9 +67,15 @@ pub fn run<T: Send + 'static>(
     }
 }
 
-/// The usual cause is that there is no room for the thread's stack.
-fn no_thread(error: impl std::fmt::Display) -> PyErr {
-    PyMemoryError::new_err(format!("cannot start a thread: {error}"))
+/// Runs `job` on a new thread, or gives it back if none can start.
+fn try_spawn<F: FnOnce() + Send + 'static>(job: F) -> Option<F> {
+    let ours = Arc::new(Mutex::new(Some(job)));
+    let theirs = Arc::clone(&ours);
+    let spawned = std::thread::Builder::new().spawn(move || {
+        let job = lock(&theirs).take();
+        job.map(|job| job())
+    });
+    spawned.err().and_then(|_| lock(&ours).take())
 }
 
 /// Waits without detaching, so it is only for locks whose holders never detach or run Python code.
@@ -83,22 +91,42 @@ pub fn try_lock<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
     }
 }
 
-/// This process's pool. Rayon's global one would hang in a child made by `fork`, which inherits
-/// none of its threads. Staying attached keeps Python from forking while the lock is taken.
-pub fn pool(_py: Python<'_>) -> PyResult<&'static ThreadPool> {
-    static POOL: Mutex<Option<(u32, &'static ThreadPool)>> = Mutex::new(None);
-    let mut known = lock(&POOL);
-    match *known {
-        Some((process, pool)) if process == std::process::id() => Ok(pool),
-        _ => {
-            let pool = ThreadPoolBuilder::new().build().map_err(no_thread)?;
-            Ok(known.insert((std::process::id(), Box::leak(Box::new(pool)))).1)
-        }
-    }
+/// The threads that share a job.
+pub enum Workers {
+    /// The job is a single task. Waking another thread could take longer than it does.
+    Needless,
+    Pool(&'static ThreadPool),
+    /// The system would not start them, most often for lack of room for their stacks.
+    Refused,
 }
 
-/// Runs a job of this many picks or counts in the pool. One that is a single block stays on this
-/// thread, since waking another could take longer than the job.
-pub fn in_pool<T: Send>(pool: &ThreadPool, size: usize, job: impl FnOnce() -> T + Send) -> T {
-    if size < internal::TASK_WORK { job() } else { pool.install(job) }
+impl Workers {
+    /// For a job of this many picks or counts. Each process has a pool of its own: rayon's global
+    /// one would hang in a child made by `fork`, which inherits none of its threads. Staying
+    /// attached keeps Python from forking while the lock is taken.
+    pub fn for_size(_py: Python<'_>, size: usize) -> Self {
+        static POOL: Mutex<Option<(u32, &'static ThreadPool)>> = Mutex::new(None);
+        if size < internal::TASK_WORK {
+            return Self::Needless;
+        }
+        let (mut known, process) = (lock(&POOL), std::process::id());
+        if known.is_none_or(|(owner, _)| owner != process) {
+            let pool = ThreadPoolBuilder::new().build().ok();
+            *known = pool.map(|pool| (process, &*Box::leak(Box::new(pool))));
+        }
+        known.map_or(Self::Refused, |(_, pool)| Self::Pool(pool))
+    }
+
+    pub fn run<T: Send>(self, job: impl FnOnce() -> T + Send) -> T {
+        match self {
+            Self::Needless => job(),
+            Self::Pool(pool) => pool.install(job),
+            Self::Refused => {
+                // This thread becomes a pool of one, unless it is one already, so that the job does
+                // not turn to the global pool.
+                drop(ThreadPoolBuilder::new().num_threads(1).use_current_thread().build());
+                job()
+            }
+        }
+    }
 }

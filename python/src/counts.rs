@@ -108,11 +108,11 @@ pub fn downsample_rows<'py>(
     if let Some((row, error)) = fault {
         return Err(in_row(row, error));
     }
-    let pool = calls::pool(py)?;
+    let workers = calls::Workers::for_size(py, counts.len());
     let mut rng = generator(&seed)?;
     let drawn = calls::run(py, work, move |stop| {
         let k = |row: usize| sizes[row.min(sizes.len() - 1)];
-        calls::in_pool(pool, counts.len(), || {
+        workers.run(|| {
             internal::downsample_rows_until(&mut counts, &offsets, k, &mut rng, stop)
         })?;
         Ok(counts)

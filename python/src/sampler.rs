@@ -5,7 +5,7 @@ use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 use tombola::{Error, WeightTable, internal};
 
-use crate::calls::{self, LONG_FROM};
+use crate::calls::{self, LONG_FROM, Workers};
 use crate::saving::{self, Saved, Stored};
 use crate::shared::Shared;
 use crate::{Indices, indices, memory, to_python};
@@ -180,12 +180,10 @@ impl Sampler {
         k: usize,
         replace: bool,
     ) -> PyResult<Indices<'py>> {
-        let pool = calls::pool(py)?;
         let work = rounds.saturating_mul(k);
+        let workers = Workers::for_size(py, work);
         let picks = self.call_or_undo(py, work, move |sampler, stop| {
-            calls::in_pool(pool, work, || {
-                internal::draw_many_until(sampler, rounds, k, replace, stop)
-            })
+            workers.run(|| internal::draw_many_until(sampler, rounds, k, replace, stop))
         })?;
         Ok(indices(py, picks))
     }
@@ -204,14 +202,14 @@ impl Sampler {
         let offsets = offsets.as_ref().map(memory::to_vec).transpose()?;
         let readings = if offsets.is_some() { 1 } else { rounds.max(1) };
         let work = rounds.saturating_mul(k).saturating_add(readings.saturating_mul(excluded.len()));
-        let pool = calls::pool(py)?;
+        let workers = Workers::for_size(py, work);
         let picks = self.call_or_undo(py, work, move |sampler, stop| {
             let excluded = &excluded;
             let exclusions = match &offsets {
                 Some(offsets) => internal::Exclusions::PerRound { excluded, offsets },
                 None => internal::Exclusions::Shared { excluded, rounds },
             };
-            calls::in_pool(pool, work, || {
+            workers.run(|| {
                 internal::draw_many_excluding_until(sampler, exclusions, k, replace, stop)
             })
         })?;

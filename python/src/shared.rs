@@ -3,12 +3,15 @@
 //! Only a long call needs the GIL while it has its turn. Every other holder finishes without it, so
 //! it is safe to wait for those with the GIL in hand.
 
+use std::cell::LazyCell;
+use std::ops::ControlFlow::{Break, Continue};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::Instant;
 
 use pyo3::prelude::*;
 
-use crate::calls::{self, DETACHED_FROM, LONG_FROM};
+use crate::calls::{self, DETACHED_FROM, LONG_FROM, SIGNAL_INTERVAL};
 use crate::refusal::{Refusal, to_python};
 use crate::turns::{Blocked, Turn, Turns};
 
@@ -58,18 +61,29 @@ impl<S: Clone + Send + 'static> Shared<S> {
 
     /// The caller must not have the GIL.
     pub fn wait(&self) -> Result<Turn<'_, S>, Refusal> {
+        loop {
+            if let Some(turn) = self.wait_a_while()? {
+                return Ok(turn);
+            }
+        }
+    }
+
+    /// As [`wait`](Self::wait), but it gives `None` once it is time to look for signals.
+    fn wait_a_while(&self) -> Result<Option<Turn<'_, S>>, Refusal> {
         let is_ours = || self.0.long_caller.load(Ordering::Relaxed) == this_thread();
-        self.0.turns.wait(is_ours).map_err(|blocked| {
-            Refusal::Runtime(match blocked {
-                Blocked::ByFork => {
-                    "another thread was using this sampler when the process forked: \
-                     give that thread, or the child, a sampler of its own with `fork`"
-                }
-                Blocked::AsAsked => {
-                    "a signal handler or a finaliser used a sampler during one of its calls"
-                }
-            })
-        })
+        // Most turns are free, and need no look at the clock.
+        let start = LazyCell::new(Instant::now);
+        match self.0.turns.wait(|| is_ours() || start.elapsed() >= SIGNAL_INTERVAL) {
+            Ok(turn) => Ok(Some(turn)),
+            Err(Blocked::ByFork) => Err(Refusal::Runtime(
+                "another thread was using this sampler when the process forked: \
+                 give that thread, or the child, a sampler of its own with `fork`",
+            )),
+            Err(Blocked::AsAsked) if is_ours() => Err(Refusal::Runtime(
+                "a signal handler or a finaliser used a sampler during one of its calls",
+            )),
+            Err(Blocked::AsAsked) => Ok(None),
+        }
     }
 
     /// Runs a job that is over in a moment.
@@ -80,16 +94,27 @@ impl<S: Clone + Send + 'static> Shared<S> {
     ) -> PyResult<T> {
         match self.try_turn() {
             Some(mut turn) => Ok(job(turn.value())),
-            None => self.detached(py, job),
+            None => self.detached(py, |mut turn| job(turn.value())),
         }
     }
 
-    fn detached<T: Send>(
-        &self,
+    /// Waits for a turn and gives it to `job`, all without the GIL. The wait answers Ctrl-C.
+    fn detached<'a, T: Send>(
+        &'a self,
         py: Python<'_>,
-        job: impl FnOnce(&mut S) -> T + Send,
+        mut job: impl FnOnce(Turn<'a, S>) -> T + Send,
     ) -> PyResult<T> {
-        Ok(py.detach(|| self.wait().map(|mut turn| job(turn.value())))?)
+        loop {
+            let attempt = || match self.wait_a_while()? {
+                Some(turn) => Ok::<_, Refusal>(Break(job(turn))),
+                None => Ok(Continue(job)),
+            };
+            job = match py.detach(attempt)? {
+                Break(result) => return Ok(result),
+                Continue(job) => job,
+            };
+            py.check_signals()?;
+        }
     }
 
     /// Runs a job that is not long on this thread, so it may borrow.
@@ -99,7 +124,10 @@ impl<S: Clone + Send + 'static> Shared<S> {
         work: usize,
         job: impl FnOnce(&mut S) -> tombola::Result<T> + Send,
     ) -> PyResult<T> {
-        let result = if work < DETACHED_FROM { self.with(py, job) } else { self.detached(py, job) };
+        let result = match work < DETACHED_FROM {
+            true => self.with(py, job),
+            false => self.detached(py, |mut turn| job(turn.value())),
+        };
         result?.map_err(to_python)
     }
 
@@ -127,8 +155,9 @@ impl<S: Clone + Send + 'static> Shared<S> {
         if work < LONG_FROM {
             return self.call_here(py, work, |sampler| job(sampler, &AtomicBool::new(false)));
         }
-        let mut turn = py.detach(|| {
-            self.wait().inspect(|_| self.0.long_caller.store(this_thread(), Ordering::Relaxed))
+        let mut turn = self.detached(py, |turn| {
+            self.0.long_caller.store(this_thread(), Ordering::Relaxed);
+            turn
         })?;
         let mut clone = turn.value().clone();
         let outcome = calls::run(py, work, move |stop| Ok((job(&mut clone, stop)?, clone)));
