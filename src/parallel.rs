@@ -35,7 +35,7 @@ pub(crate) fn for_each_task<B>(
 /// system would often wake two of the pool's on its one core.
 #[cfg(feature = "parallel")]
 fn share_work(helpers: usize, work: impl Fn() -> Result<()> + Sync) -> Result<()> {
-    if helpers == 0 {
+    if helpers == 0 || !has_pool() {
         return work();
     }
     let mut outcomes = vec![Ok(()); helpers.min(rayon::current_num_threads() - 1)];
@@ -47,6 +47,26 @@ fn share_work(helpers: usize, work: impl Fn() -> Result<()> + Sync) -> Result<()
         work()
     })?;
     outcomes.into_iter().collect()
+}
+
+/// Whether rayon has a pool for this thread. It tries only once to start its global one, and if the
+/// threads cannot start, it panics at every use from then on.
+#[cfg(feature = "parallel")]
+fn has_pool() -> bool {
+    use std::error::Error;
+
+    static HAS_GLOBAL: std::sync::OnceLock<bool> = std::sync::OnceLock::new();
+    let start_global = || match rayon::ThreadPoolBuilder::new().build_global() {
+        Ok(()) => true,
+        // The system's refusal.
+        Err(error) if error.source().is_some() => false,
+        // Other code has tried already, and only a use tells how that went.
+        Err(_) => std::panic::catch_unwind(rayon::current_num_threads).is_ok(),
+    };
+    // Where there are no threads at all, rayon does without, unless `build_global` comes first.
+    cfg!(target_family = "wasm")
+        || rayon::current_thread_index().is_some()
+        || *HAS_GLOBAL.get_or_init(start_global)
 }
 
 #[cfg(not(feature = "parallel"))]
