@@ -68,6 +68,27 @@ fn missing_is_offered_only_for_a_cell_that_may_stand_for_no_value() {
 }
 
 #[test]
+fn missing_is_offered_only_for_a_negative_number_that_looks_like_a_marker() {
+    for marker in ["-1", "-1.0", "-9", "-99.9", "-999", "-9999.00"] {
+        assert_advice(format!("n,w\na,1\nb,{marker}\n"), "", &["--missing"]);
+    }
+    for value in ["-0.9", "-2", "-90", "-12.5", "-1e300", "-inf"] {
+        assert_advice(format!("n,w\na,1\nb,{value}\n"), "", &[]);
+    }
+    assert_advice("from,to,weight\na,b,-0.7\na,c,0.8\nb,c,-0.6\n", "", &[]);
+}
+
+#[test]
+fn missing_is_not_offered_for_a_column_of_words() {
+    let names = "name\nAnn\nBo\nCy\n";
+    run("draw - -k 1", names).refused(&["no column is numeric"]);
+    assert_advice(names, "", &[]);
+    assert_advice(names, "--weight 1", &[]);
+    assert_advice("name,weight\nAnn,high\nBo,low\n", "", &[]);
+    assert_advice("name,town\nAl,Rome\n", "--weight town", &[]);
+}
+
+#[test]
 fn for_lines_above_the_data() {
     let arcs = "a 1 2 50\na 2 3 70\n";
     for (above, option) in [

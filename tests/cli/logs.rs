@@ -105,7 +105,7 @@ fn only_a_column_that_is_negative_throughout_is_pointed_to_the_option() {
     let tables = [
         ("n,w\na,0\nb,-2.5\nc,\nd,-inf\n", "", true),
         ("n,w\na,-1\nb,-2\nSource: us\n", "--skip-footer 1", true),
-        ("n,w\na,1\nb,-2\n", "", false),
+        ("n,w\na,1\nb,-99\n", "", false),
         ("n,w\na,-1\nb,x\nc,-2\n", "", false),
         (&late, "", false),
     ];

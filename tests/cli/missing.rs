@@ -6,7 +6,8 @@ use crate::program::{run, warnings_for};
 fn missing_weights_are_zero_with_one_warning() {
     let file = "name,w\na,\nb,NA\nc,2\nd,n/a\n";
     for command in ["shuffle -", "draw - -k 1 --stream"] {
-        assert_eq!(run(&format!("{command} --index"), file).warned(&["3 missing"]), "2\n");
+        let drawn = run(&format!("{command} --index"), file);
+        assert_eq!(drawn.warned(&["3 missing", "the first on line 2"]), "2\n");
         run(&format!("{command} --strict"), file).refused(&["line 2", "column 2", "missing"]);
     }
 }

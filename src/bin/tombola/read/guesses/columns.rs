@@ -128,7 +128,6 @@ impl Columns {
                 .or_else(|| only(&|column, _| self.example(column, is_measure).is_some()))
                 .or_else(|| only(&|column, _| layout.meaning(column) == Meaning::Amount))
                 .or_else(|| only(&|_, tally| tally.is_empty()))
-                .or_else(|| only(&|_, _| true))
                 .ok_or_else(|| {
                     let (all, advice) = (layout.list(0..layout.width), self.delimiter_advice());
                     Failure::Input(format!("no column is numeric; the columns are {all}{advice}"))

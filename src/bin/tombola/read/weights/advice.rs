@@ -54,8 +54,8 @@ impl Adviser<'_> {
         };
         match number < self.options.zero() {
             true if self.seen.positive == 0 && self.stays_negative() => Some(LOGS_ADVICE.into()),
-            true => self.missing(cell),
-            false => None,
+            true if is_marker(number) => self.missing(cell),
+            _ => None,
         }
     }
 
@@ -79,7 +79,9 @@ impl Adviser<'_> {
         } else if tally.numbers + tally.damaged == 0 && cell.contains(char::is_numeric) {
             "if it is several cells, see --delimiter"
         } else {
-            let may_be_data = !is_figure
+            // In a column with no numbers, the next cell would be refused in its turn.
+            let may_be_data = tally.numbers > 0
+                && !is_figure
                 && row.remark().is_none()
                 && !layout.names().any(|name| same_name(name, cell))
                 && !layout.numeric_columns().any(is_other_word);
@@ -141,4 +143,9 @@ impl Adviser<'_> {
         (is_allowed && cell.len() <= LONGEST_ARGUMENT && !cell.contains(is_awkward))
             .then(|| format!("if it stands for no value, give --missing '{cell}'"))
     }
+}
+
+/// Whether a negative number is one that is written for no value: −1, or nines such as −99.9.
+fn is_marker(number: f64) -> bool {
+    number == -1.0 || (number <= -9.0 && number.to_string().chars().all(|c| "-9.".contains(c)))
 }

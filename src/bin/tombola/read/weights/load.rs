@@ -5,7 +5,7 @@ use std::{mem, panic, thread};
 
 use super::table::{Reading, Table};
 use super::weigher::Weight;
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
 use crate::read::dialect::Decimal;
 
 /// A batch is sent once it has this much text or this many rows, and so stays in the cache.
@@ -71,17 +71,19 @@ struct Store {
 impl Store {
     fn of(batches: Receiver<Batch>) -> Self {
         let mut store = Self::default();
-        for batch in batches {
-            let mut start = 0;
-            for (end, weight) in batch.rows {
-                if weight.if_comma != weight.if_point {
-                    store.corrections.push((store.weights.len(), weight.if_comma));
-                }
-                store.weights.push(weight.if_point);
-                store.texts.push(&batch.text[mem::replace(&mut start, end)..end]);
-            }
-        }
+        batches.into_iter().for_each(|batch| store.add(batch));
         store
+    }
+
+    fn add(&mut self, batch: Batch) {
+        let mut start = 0;
+        for (end, weight) in batch.rows {
+            if weight.if_comma != weight.if_point {
+                self.corrections.push((self.weights.len(), weight.if_comma));
+            }
+            self.weights.push(weight.if_point);
+            self.texts.push(&batch.text[mem::replace(&mut start, end)..end]);
+        }
     }
 }
 
@@ -91,14 +93,17 @@ impl Table<'_> {
         if self.has_groups() { self.store::<true>() } else { self.store::<false>() }
     }
 
-    /// A second thread stores the rows, since touching fresh memory is a third of the work.
+    /// A second thread stores the rows if one can start, since touching fresh memory is a third of
+    /// the work.
     fn store<const HAS_GROUPS: bool>(self) -> Result<Loaded> {
         let (sender, receiver) = mpsc::sync_channel(WAITING_BATCHES);
-        let storer = thread::Builder::new().spawn(|| Store::of(receiver));
-        let storer =
-            storer.map_err(|error| Failure::Input(format!("cannot start a thread: {error}")))?;
-        // The storer hangs up only by a panic, which `join` passes on.
-        let send = move |batch| drop(sender.send(batch));
+        let storer = thread::Builder::new().spawn(|| Store::of(receiver)).ok();
+        let mut store = Store::default();
+        let mut send = |batch| match storer {
+            // It hangs up only by a panic, which `join` passes on.
+            Some(_) => drop(sender.send(batch)),
+            None => store.add(batch),
+        };
         let mut batch = Batch::new();
         let mut groups = Vec::new();
         let reading = self.for_each_row(|text, weight, group| {
@@ -113,10 +118,12 @@ impl Table<'_> {
             Ok(())
         })?;
         send(batch);
-        drop(send);
+        drop(sender);
 
-        let Store { mut weights, texts, corrections } =
-            storer.join().unwrap_or_else(|cause| panic::resume_unwind(cause));
+        if let Some(storer) = storer {
+            store = storer.join().unwrap_or_else(|cause| panic::resume_unwind(cause));
+        }
+        let Store { mut weights, texts, corrections } = store;
         if reading.decimal == Decimal::Comma {
             corrections.into_iter().for_each(|(row, weight)| weights[row] = weight);
         }

@@ -33,6 +33,7 @@ impl Weight {
 pub struct Weigher {
     pub column: usize,
     pub missing: usize,
+    first_missing_line: Option<u64>,
     /// The texts of `--missing`.
     placeholders: Vec<String>,
     /// The mark, and what settled it.
@@ -59,6 +60,7 @@ impl Weigher {
         Self {
             column,
             missing: 0,
+            first_missing_line: None,
             placeholders: request.options.missing.clone(),
             decimal: request.options.decimal.map(|given| (given, "--decimal".into())),
             open_comma: None,
@@ -140,6 +142,7 @@ impl Weigher {
             }
             Cell::Missing => {
                 self.missing += 1;
+                self.first_missing_line.get_or_insert(row.line);
                 return Ok(Weight::sure(self.zero));
             }
             Cell::Text => return Err(refuse("is not a number")),
@@ -256,9 +259,11 @@ impl Weigher {
             }
         }
         warnings.extend(self.mixed_units);
-        if self.missing > 0 && !self.for_lottery {
+        if let Some(line) = self.first_missing_line.filter(|_| !self.for_lottery) {
+            let place = if self.missing == 1 { "on" } else { "the first on" };
             warnings.push(format!(
-                "{} (empty, NA or the like) counted as zero; --strict refuses these",
+                "{} (empty, NA or the like) counted as zero, {place} line {line}; --strict \
+                 refuses these",
                 count(self.missing, "missing weight")
             ));
         }
