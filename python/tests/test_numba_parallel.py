@@ -151,6 +151,80 @@ def test_an_error_in_any_step_is_raised():
     assert weigh(sampler, indices, True) == 100
 
 
+@njit
+def pick(weights):
+    return tombola.draw_once(weights, 1, seed=1)[0]
+
+
+def assert_each_bad_row_is_raised(function, shape):
+    rows = np.tile([0.0, 1.0], (*shape, 1))
+    assert function(rows).all() and function(rows[:0]).size == 0
+    for step in [0, 50, 99]:
+        bad = rows.copy()
+        bad.reshape(-1, 2)[step, 0] = -1
+        with pytest.raises((ValueError, RuntimeError), match=r"is -1|without parallel=True"):
+            function(bad)
+
+
+@threads
+def test_an_error_in_a_helper_that_is_given_no_sampler_is_raised():
+    @njit
+    def through_another(weights):
+        return pick(weights)
+
+    @njit(parallel=True)
+    def each(rows):
+        picks = np.zeros(len(rows), np.int64)
+        for row in prange(len(rows)):
+            picks[row] = through_another(rows[row])
+        return picks
+
+    assert_each_bad_row_is_raised(each, [100])
+
+
+@threads
+def test_an_error_in_any_step_of_pndindex_is_raised():
+    @njit(parallel=True)
+    def each(rows, margin):
+        picks = np.zeros(rows.shape[:2], np.int64)
+        for row, column in numba.pndindex((len(rows) - margin, rows.shape[1])):
+            picks[row, column] = tombola.draw_once(rows[row, column], 1, seed=1)[0]
+        return picks
+
+    assert_each_bad_row_is_raised(lambda rows: each(rows, 0), [20, 5])
+    # A negative size makes no steps.
+    assert not each(np.ones((1, 5, 2)), 2).any()
+
+
+def test_loops_whose_helpers_do_not_use_tombola_are_still_fused():
+    @njit
+    def halve(number):
+        return number // 2
+
+    @njit(parallel=True)
+    def twice(count):
+        first, second = np.empty(count), np.empty(count)
+        for step in prange(count):
+            first[step] = halve(step)
+        for step in prange(count):
+            second[step] = step
+        return first, second
+
+    assert twice(4)[0].tolist() == [0, 0, 1, 1]
+    assert any(diagnostics(twice).fusion_info.values())
+
+
+def test_other_code_may_run_the_rewrites_on_a_state_of_its_own():
+    from numba.core import compiler, registry, rewrites
+
+    assert pick(np.ones(1)) == 0  # loads the rewrite
+    state = compiler.StateDict(func_ir=compiler.run_frontend(lambda: None))
+    state.typemap, state.calltypes = {}, {}
+    state.typingctx = registry.cpu_target.typing_context
+    state.targetctx = registry.cpu_target.target_context
+    rewrites.rewrite_registry.apply("after-inference", state)
+
+
 def test_one_array_for_every_step_of_draw_into_gets_a_warning():
     @njit(parallel=True)
     def racing(sampler, shared):

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from numba.core import cgutils, types
-from numba.extending import intrinsic, register_jitable
+from numba.extending import intrinsic
 
 from tombola._numba.statements import Statements
 
@@ -19,9 +19,23 @@ _MESSAGE = (
 )
 
 
-@register_jitable
-def _minus_length(steps: range) -> np.int64:
-    return -np.int64(len(steps))
+@intrinsic
+def _minus_length(typing_context: Any, kind: Any) -> Any:
+    """Of a ``prange``, or of a ``pndindex``, which has no ``len``."""
+
+    def write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        if isinstance(kind, types.RangeType):
+            return context.compile_internal(
+                builder, lambda steps: -np.int64(len(steps)), signature, values
+            )
+        zero, total = (context.get_constant(types.int64, value) for value in (0, -1))
+        shape = context.make_helper(builder, kind, *values).shape
+        for size in cgutils.unpack_tuple(builder, shape):
+            is_empty = builder.icmp_signed("<", size, zero)
+            total = builder.mul(total, builder.select(is_empty, zero, size))
+        return total
+
+    return types.int64(kind), write
 
 
 @intrinsic
@@ -41,7 +55,7 @@ def _check(typing_context: Any, kind: Any) -> Any:
 
 
 def count_steps(state: Any, loop: Any, steps: Any) -> None:
-    """The loop has one entry and one exit, and runs over the range in the variable ``steps``."""
+    """The loop has one entry and one exit, and runs over what is in the variable ``steps``."""
     blocks = state.func_ir.blocks
     (entry,), (after,) = loop.entries, loop.exits
     (first,) = set(blocks[loop.header].terminator.get_targets()) - {after}

@@ -27,6 +27,7 @@ from numba.parfors.parfor import internal_prange
 
 import tombola
 from tombola._numba.boundary import Handle
+from tombola._numba.helpers import reaches_tombola
 from tombola._numba.holders import fields, holds_a_sampler
 from tombola._numba.lost_errors import count_steps
 from tombola._numba.statements import Statements
@@ -41,8 +42,11 @@ _OPERANDS = {
 
 
 def _is_ours(kind: Any) -> bool:
-    is_function = isinstance(kind, types.Function)
-    return kind.typing_key is tombola.draw_once if is_function else holds_a_sampler(kind)
+    if isinstance(kind, types.Dispatcher):
+        return reaches_tombola(kind.dispatcher)
+    if isinstance(kind, types.Function):
+        return reaches_tombola(kind.typing_key)
+    return holds_a_sampler(kind)
 
 
 def _was_prange(function: Any, location: Any) -> bool:
@@ -89,7 +93,9 @@ class _GuardLoops(Rewrite):
 
     def __init__(self, state: Any) -> None:
         self.state = state
-        if state.flags.auto_parallel.enabled and any(map(_is_ours, state.typemap.values())):
+        # Other code runs the rewrites by itself, on a state that has only what Numba's own need.
+        is_parallel = hasattr(state, "flags") and state.flags.auto_parallel.enabled
+        if is_parallel and any(map(_is_ours, state.typemap.values())):
             loops = analysis.compute_cfg_from_blocks(state.func_ir.blocks).loops().values()
             # The blocks within the parallel loops found so far. Outer loops come first.
             self.guarded: set[int] = set()
@@ -119,8 +125,7 @@ class _GuardLoops(Rewrite):
             self._warn_of_shared_output(body)
             for block in body:
                 self._read_afresh(block)
-            if function is numba.prange:
-                count_steps(self.state, loop, steps)
+            count_steps(self.state, loop, steps)
 
     def _definition(self, variable: Any) -> Any:
         return ir_utils.guard(ir_utils.get_definition, self.state.func_ir, variable)
