@@ -8,6 +8,8 @@ import tombola
 sparse = pytest.importorskip("scipy.sparse")
 fits = pytest.importorskip("laws").fits
 
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
 WEIGHTS = [4, 1, 0, 2, 3, 5]
 LISTS = [[5, 0], [], [3, 1, 3]]
 
@@ -24,7 +26,7 @@ def as_csr(lists):
     """The columns stay unsorted and repeated, and all the stored values are zero."""
     columns = [item for row in lists for item in row]
     offsets = np.cumsum([0, *map(len, lists)])
-    return sparse.csr_array((np.zeros(len(columns)), columns, offsets), shape=(len(lists), 9))
+    return sparse.csr_array((np.zeros(len(columns)), columns, offsets), shape=(len(lists), 6))
 
 
 def test_each_round_has_the_law_without_its_row():
@@ -59,6 +61,7 @@ def test_every_form_of_rows_gives_the_same_draws():
         arrow.array(lists),
         as_csr(lists),
         sparse.csr_matrix(as_csr(lists)),
+        list(sparse.csr_matrix(as_csr(lists))),
     ]:
         assert np.array_equal(seeded().draw_many(60, 3, exclude=rows), expected)
 
@@ -68,6 +71,8 @@ def test_every_form_of_rows_gives_the_same_draws():
     [
         np.array,
         np.asfortranarray,
+        np.ma.array,
+        lambda rows: np.ma.array(rows, mask=False),
         lambda rows: [set(row) for row in rows],
         lambda rows: as_csr(rows).tocoo(),
         lambda rows: as_csr(rows).tocsc(),
@@ -76,6 +81,25 @@ def test_every_form_of_rows_gives_the_same_draws():
 def test_arrays_sets_and_other_sparse_formats_leave_out_their_rows(form):
     picks = seeded().draw_many(2, 3, exclude=form([[0, 1], [5, 3]]))
     assert np.sort(picks).tolist() == [[3, 4, 5], [0, 1, 4]]
+
+
+@pytest.mark.parametrize("form", [lambda rows: rows.tobsr((2, 3)), lambda rows: rows.todia()])
+def test_the_zeros_that_pad_a_sparse_format_are_not_left_out(form):
+    matrix = form(sparse.csr_array([[1, 1, 0, 0, 0, 0], [0, 0, 0, 1, 0, 1]]))
+    stored = matrix.data.copy()
+    assert np.sort(seeded().draw_many(2, 3, exclude=matrix)).tolist() == [[3, 4, 5], [0, 1, 4]]
+    assert np.array_equal(matrix.data, stored) and not stored.all()
+
+
+@pytest.mark.parametrize("replace", [False, True])
+def test_one_draw_takes_one_sparse_row(replace):
+    matrix = as_csr(LISTS)
+    for rows in [sparse.csr_matrix(matrix), [matrix[[0]], matrix[[1]], matrix[[2]]], list(matrix)]:
+        for user, seen in enumerate(LISTS):
+            found = seeded().draw(3, replace=replace, exclude=rows[user])
+            assert np.array_equal(found, seeded().draw(3, replace=replace, exclude=seen))
+    with pytest.raises(ValueError, match="one row of a sparse matrix, not 3"):
+        seeded().draw(1, replace=replace, exclude=matrix)
 
 
 def test_no_rounds_and_no_picks_keep_their_shape():
@@ -138,7 +162,7 @@ def test_a_matrix_of_picks_gets_the_answer_of_each_row(name):
     method = getattr(seeded(), name)
     picks = np.vstack([seeded().draw_many(20, 3), [[0, 0, 1], [1, 2, 3]]])
     expected = np.array([method(row) for row in picks])
-    for form in [picks, picks.tolist(), np.asfortranarray(picks, np.uint8)]:
+    for form in [picks, picks.tolist(), np.asfortranarray(picks, np.uint8), np.ma.array(picks)]:
         assert np.array_equal(method(form), expected)
     assert np.array_equal(method(picks[:0]), expected[:0])
     assert np.array_equal(method(picks[:2, :0]), [method([])] * 2)

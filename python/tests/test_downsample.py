@@ -80,6 +80,88 @@ def test_a_float_too_narrow_for_the_result_is_widened():
     assert drawn.dtype == np.float64 and drawn.tolist() == [2**24 + 1, 0]
 
 
+@pytest.mark.parametrize(
+    ("dtype", "entry", "k", "widened"),
+    [
+        ("f4", 2**24, 2**24 + 1, "f8"),
+        ("f4", 2**24, 2**24, "f4"),
+        ("u1", 200, 300, "i8"),
+        ("u1", 100, 300, "u1"),
+    ],
+)
+def test_the_type_of_a_result_holds_the_sum_of_a_repeated_column(dtype, entry, k, widened):
+    row = sparse.csr_array((np.full(2, entry, dtype), [1, 1], [0, 2]), shape=(1, 2))
+    drawn = tombola.downsample(row, k, seed=1)
+    assert drawn.dtype == widened and drawn.toarray().tolist() == [[0, min(k, 2 * entry)]]
+
+
+@pytest.mark.parametrize("dtype", ["f2", "f4", "f8", "g", "i4"])
+def test_the_sums_of_the_counts_serve_as_k(dtype):
+    counts = np.array([[9, 1], [3, 2]], dtype)
+    sums = counts.sum(axis=1)
+    assert tombola.downsample(counts, sums.min()).sum(axis=1).tolist() == [5, 5]
+    assert tombola.downsample(counts[0], sums.min()).sum() == 5
+    for k in [sums - 1, (sums - 1).tolist(), (sums - 1)[:, None]]:
+        assert tombola.downsample(counts, k).sum(axis=1).tolist() == [9, 4]
+
+
+@pytest.mark.parametrize("kind", [sparse.csr_array, sparse.csr_matrix])
+def test_the_sums_of_a_sparse_matrix_serve_as_k(kind):
+    counts = kind(np.float32([[9, 1], [3, 2]]))
+    for k, sums in [(counts.sum(axis=1).min(), [5, 5]), (counts.sum(axis=1) - 1, [9, 4])]:
+        assert tombola.downsample(counts, k).toarray().sum(axis=1).tolist() == sums
+
+
+@pytest.mark.parametrize("dtype", ["i8", "f4"])
+@pytest.mark.parametrize("mask", [np.ma.nomask, False])
+def test_a_masked_array_with_nothing_masked_is_a_plain_one(dtype, mask):
+    plain = np.array([[9, 1], [3, 2]], dtype)
+    drawn = tombola.downsample(np.ma.array(plain, mask=mask), 4, seed=1)
+    assert drawn.dtype == dtype and np.array_equal(drawn, tombola.downsample(plain, 4, seed=1))
+
+
+class OnDisk:
+    """Like the ``X`` of a backed ``AnnData``, it has a shape and no length."""
+
+    shape = (3, 2)
+
+    def __getitem__(self, row):
+        return sparse.csr_array((1, 2))
+
+
+class Annotated:
+    """Like an ``AnnData``, it has rows that are of its own kind."""
+
+    shape = (1, 2)
+
+    def __len__(self):
+        return 1
+
+    def __getitem__(self, row):
+        return [self][row]
+
+
+@pytest.mark.parametrize("kind", [OnDisk, Annotated])
+def test_a_table_that_numpy_cannot_read_is_named(kind):
+    with pytest.raises(TypeError, match=f"or a SciPy CSR matrix in memory, not {kind.__name__}"):
+        tombola.downsample(kind(), 1)
+    for call in [
+        tombola.Sampler,
+        lambda table: tombola.draw_rows(table, 1),
+        lambda table: tombola.Sampler([1]).draw_many(1, 1, exclude=table),
+    ]:
+        with pytest.raises(TypeError, match=f"an array or a sequence, not {kind.__name__}"):
+            call(kind())
+
+
+def test_rows_that_only_numpy_can_tell_from_such_a_table_are_read():
+    class Rows(list):
+        shape = (1, 2)
+
+    for counts in [Rows([[4, 0]]), memoryview(np.array([[4, 0]]))]:
+        assert tombola.downsample(counts, 3).tolist() == [[3, 0]]
+
+
 @pytest.mark.parametrize("shape", [(0,), (0, 3), (3, 0)])
 def test_empty_input_keeps_its_shape(shape):
     assert tombola.downsample(np.zeros(shape, int), 0).shape == shape
@@ -150,7 +232,7 @@ def with_indptr(*indptr):
         (with_indptr(0, 2, 4, 7), 1, ValueError, "indptr is 7 at position 3"),
         (with_indptr(1, 2, 4, 6), 1, ValueError, "indptr is 1 at position 0"),
         (with_indptr(0, 6), 1, ValueError, "has 3 rows"),
-        (sparse.csc_array([[1]]), 1, TypeError, "format csc"),
+        (sparse.csc_array([[1]]), 1, TypeError, r"csc: .* row, .* \.T\.tocsr\(\) .* column"),
         ([[1, 1], [1]], 1, ValueError, "ragged"),
         (np.ones((1, 1, 1)), 1, ValueError, "one dimension or two"),
         ([True, False], 1, TypeError, "not bool"),
@@ -159,6 +241,13 @@ def with_indptr(*indptr):
         (5, 1, TypeError, "not int"),
         ([1], -1, ValueError, "k is -1"),
         ([1], [1], TypeError, "k must be an integer"),
+        ([1], True, TypeError, "k must be an integer, not bool"),
+        ([3], 1.5, ValueError, "k is 1.5, which is not a whole number"),
+        ([3], np.nan, ValueError, "k is nan"),
+        ([3], 1e300, ValueError, "too large"),
+        ([[3], [3]], np.float32([1, np.inf]), ValueError, "one of the sizes k is inf"),
+        ([[3], [3]], np.ma.masked_equal([[1], [2]], 2), ValueError, "masked entry at index 1"),
+        ([[3], [3]], np.ones((1, 2)), ValueError, "not the shape"),
         ([[1], [1]], [1], ValueError, "2 rows and 1 sizes"),
         ([[1], [1]], [1, -2], ValueError, "is -2"),
     ],

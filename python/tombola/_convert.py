@@ -177,6 +177,10 @@ def _is_real(dtype: np.dtype[Any]) -> bool:
     return dtype.kind in "biuf" or np.can_cast(dtype, np.float64)
 
 
+def _no_array(values: object, name: str) -> TypeError:
+    return TypeError(f"{name} must be an array or a sequence, not {type(values).__name__}")
+
+
 def _vector(values: Any, name: str) -> NDArray[Any]:
     if not isinstance(values, np.ndarray):
         # NumPy would read some mappings as their keys.
@@ -184,9 +188,11 @@ def _vector(values: Any, name: str) -> NDArray[Any]:
             raise TypeError(f"{name} are a mapping: pass its .values(), or a list of its keys")
         values = list(values) if _kinds.is_values_view(values) else values
         values = _untensored(_unarrowed(values), name)
+        if _kinds.is_opaque_table(values):
+            raise _no_array(values, name)
     array = np.asarray(values)
     if array.ndim == 0:
-        raise TypeError(f"{name} must be an array or a sequence, not {type(values).__name__}")
+        raise _no_array(values, name)
     if array.ndim > 1:
         raise ValueError(f"{name} must have one dimension, not the shape {array.shape}")
     if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
@@ -229,10 +235,10 @@ def indices(values: Indices, name: str = "the indices") -> NDArray[np.uintp]:
     return _unsigned(values, name, index)
 
 
-def counts(values: Any, name: str) -> NDArray[np.uintp]:
+def counts(values: Any, name: str, checked: Callable[[Any, str], int] = count) -> NDArray[np.uintp]:
     """Whole numbers that are not negative, in an order that means something."""
     given = list(values) if _kinds.is_iterator(values) else ordered(values, name)
-    return _unsigned(given, name, lambda value: count(value, f"one of {name}"))
+    return _unsigned(given, name, lambda value: checked(value, f"one of {name}"))
 
 
 def _with_nulls_in_sight(values: Any) -> Any:
@@ -260,6 +266,8 @@ def matrix(values: Any) -> Any:
     is_tensor = torch is not None and isinstance(values, torch.Tensor)
     if hasattr(values, "tocsr") or (torch and is_tensor and values.layout != torch.strided):
         raise TypeError("the matrix is sparse: give its CSR form to a GroupedSampler")
+    if _kinds.is_opaque_table(values):
+        raise _no_array(values, "the matrix")
     if not is_tensor and not isinstance(values, np.ma.MaskedArray):
         # np.asarray would drop the masks of a list of rows.
         rows = values if isinstance(values, list | tuple) else ()
@@ -275,9 +283,9 @@ def matrix(values: Any) -> Any:
 
 
 def whole_matrix(values: Any, name: str) -> NDArray[Any]:
-    """A `matrix` as an array of NumPy's, which keeps any mask."""
+    """A `matrix` as an array of NumPy's, which is a masked one only if something is masked."""
     array: NDArray[Any] = _untensored(matrix(values), name)
-    return array
+    return array if np.ma.is_masked(array) else np.asarray(array)
 
 
 def vector_or_matrix(values: Any, name: str) -> NDArray[Any]:

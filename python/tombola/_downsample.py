@@ -3,25 +3,26 @@
 import math
 from collections.abc import Callable, ValuesView
 from functools import partial
-from typing import Any, NoReturn, SupportsFloat, SupportsIndex, TypeVar, overload
+from typing import Any, NoReturn, SupportsFloat, SupportsIndex, TypeAlias, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tombola import _convert, _kinds, _native, _sparse
+from tombola import _convert, _doubts, _kinds, _native, _sparse
 from tombola._convert import Indices, Seed
 
 Matrix = TypeVar("Matrix", bound=_sparse.Sparse)
+Sizes: TypeAlias = SupportsIndex | SupportsFloat | Indices
 
 _LIMIT = 1 << 53
 _NATIVE_TYPES = tuple(map(np.dtype, [np.int64, np.float64, np.int32, np.float32]))
 
 
 @overload
-def downsample(counts: Matrix, k: SupportsIndex | Indices, *, seed: Seed = None) -> Matrix: ...
+def downsample(counts: Matrix, k: Sizes, *, seed: Seed = None) -> Matrix: ...
 @overload
 def downsample(
-    counts: ArrayLike | ValuesView[SupportsFloat], k: SupportsIndex | Indices, *, seed: Seed = None
+    counts: ArrayLike | ValuesView[SupportsFloat], k: Sizes, *, seed: Seed = None
 ) -> NDArray[Any]: ...
 def downsample(counts: Any, k: Any, *, seed: Seed = None) -> Any:
     """Draw ``k`` individuals without replacement, and return how many of each kind came up.
@@ -33,13 +34,14 @@ def downsample(counts: Any, k: Any, *, seed: Seed = None) -> Any:
         counts: How many individuals there are of each kind: integers, or floats that are whole,
             with a total of up to 2**53. In a two-dimensional array or a SciPy CSR matrix, each row
             is drawn by itself, on all cores.
-        k: For one list, at most its total. For a matrix, one size or one for each row; a row that
-            has fewer is kept whole.
+        k: For one list, at most its total. For a matrix, one size, or a list or a column with one
+            for each row; a row that has fewer is kept whole. Floats that are whole will do.
         seed: As for `Sampler`.
 
     Returns:
-        A new array or CSR matrix, with the shape and the type of ``counts``. Floats too narrow to
-        hold every possible result become ``float64``. A CSR result stores no zeros.
+        A new array or CSR matrix, with the shape and the type of ``counts``. A type too narrow to
+        hold every possible result becomes ``float64`` or ``int64``. A CSR result stores no zeros,
+        and a data frame's has no labels.
 
     Raises:
         ValueError: A count is negative, fractional or missing; a total is above 2**53; or one list
@@ -48,22 +50,35 @@ def downsample(counts: Any, k: Any, *, seed: Seed = None) -> Any:
     take_seed = partial(_convert.seed, seed)
     if _sparse.is_sparse(counts):
         return _from_sparse(counts, k, take_seed)
+    if _kinds.is_opaque_table(counts):
+        raise TypeError(
+            "the counts must be a list, an array, a data frame or a SciPy CSR matrix in memory, "
+            f"not {type(counts).__name__}"
+        )
     array = _convert.vector_or_matrix(counts, "the counts")
+    sizes = _sizes(k, array.shape)
     if array.ndim == 1:
-        return _draw(array, None, k, take_seed, lambda at: f"at index {at}")
+        drawn = _draw(array, None, sizes, take_seed, lambda at: f"at index {at}")
+        return drawn.astype(_result_type(array), copy=False)
+    _doubts.check_labels(k, "k", counts, "counts")
     rows, columns = array.shape
     offsets = np.arange(rows + 1, dtype=np.uintp) * np.uintp(columns)
 
     def place(at: int) -> str:
         return f"in row {at // columns}, column {at % columns}"
 
-    return _draw(array.reshape(-1), offsets, k, take_seed, place).reshape(rows, columns)
+    drawn = _draw(array.reshape(-1), offsets, sizes, take_seed, place)
+    return drawn.astype(_result_type(array), copy=False).reshape(rows, columns)
 
 
 def _from_sparse(matrix: Any, k: Any, take_seed: Callable[[], int]) -> Any:
     if matrix.format != "csr":
-        raise TypeError(f"the counts are in the format {matrix.format}: pass their .tocsr()")
-    offsets = _sparse.row_offsets(matrix)
+        choice = " to draw from each row, or their .T.tocsr() to draw from each column"
+        raise TypeError(
+            f"the counts are in the format {matrix.format}: pass their .tocsr()"
+            + (choice if matrix.ndim == 2 else "")
+        )
+    offsets, sizes = _sparse.row_offsets(matrix), _sizes(k, matrix.shape)
     columns = matrix.indices[: offsets[-1]]
 
     def place(at: int) -> str:
@@ -73,8 +88,19 @@ def _from_sparse(matrix: Any, k: Any, take_seed: Callable[[], int]) -> Any:
 
     # SciPy adds up the entries of a repeated column. Drawing from each gives their sum its law.
     values = matrix.data[: offsets[-1]]
-    drawn = _draw(values, offsets if matrix.ndim == 2 else None, k, take_seed, place)
-    result = type(matrix)((drawn, columns.copy(), matrix.indptr.copy()), shape=matrix.shape)
+    drawn = _draw(values, offsets if matrix.ndim == 2 else None, sizes, take_seed, place)
+
+    def with_entries(entries: NDArray[Any]) -> Any:
+        return type(matrix)((entries, columns.copy(), matrix.indptr.copy()), shape=matrix.shape)
+
+    dtype = _result_type(values)
+    # The type must hold those sums too. None passes k, which nearly always spares adding them up.
+    if int(sizes.max(initial=0)) > (limit := _holds_up_to(dtype)):
+        summed = with_entries(values.astype(np.int64))
+        summed.sum_duplicates()
+        if int(summed.data.max(initial=0)) > limit:
+            dtype = np.dtype(np.float64 if dtype.kind == "f" else np.int64)
+    result = with_entries(drawn.astype(dtype, copy=False))
     result.eliminate_zeros()
     return result
 
@@ -82,10 +108,10 @@ def _from_sparse(matrix: Any, k: Any, take_seed: Callable[[], int]) -> Any:
 def _draw(
     values: NDArray[Any],
     offsets: NDArray[np.uintp] | None,
-    k: Any,
+    sizes: NDArray[np.uint64],
     take_seed: Callable[[], int],
     place: Callable[[int], str],
-) -> NDArray[Any]:
+) -> NDArray[np.int64]:
     """Draws from flat values, which are one list if there are no offsets."""
 
     def refuse(at: int) -> NoReturn:
@@ -96,19 +122,32 @@ def _draw(
 
     readable = _readable(values)
     if offsets is None:
-        drawn = _native.downsample(readable, _convert.count(k, "k"), take_seed, refuse)
+        drawn = _native.downsample(readable, sizes.item(), take_seed, refuse)
     else:
-        sizes = _sizes(k, len(offsets) - 1)
         drawn = _native.downsample_rows(readable, offsets, sizes, take_seed, refuse)
-    return drawn.view(np.int64).astype(_result_type(values), copy=False)
+    return drawn.view(np.int64)
 
 
-def _sizes(k: Any, rows: int) -> NDArray[np.uint64]:
-    if _kinds.is_scalar(k):
-        return np.array([_convert.count(k, "k")], np.uint64)
-    sizes = _convert.counts(k, "the sizes k")
-    if len(sizes) != rows:
-        raise ValueError(f"there are {rows} rows and {len(sizes)} sizes k")
+def _size(k: Any, name: str) -> int:
+    """The sums of float counts are floats, so a whole one serves as a size."""
+    value = k.item() if getattr(k, "ndim", None) == 0 and hasattr(k, "item") else k
+    if isinstance(value, float | np.floating):
+        if not value.is_integer():
+            raise ValueError(f"{name} is {value}, which is not a whole number")
+        k = int(value)
+    return _convert.count(k, name)
+
+
+def _sizes(k: Any, shape: tuple[int, ...]) -> NDArray[np.uint64]:
+    """One size for all the counts of this shape, or one for each row."""
+    if len(shape) == 1 or _kinds.is_scalar(k):
+        return np.array([_size(k, "k")], np.uint64)
+    # SciPy's matrices give their sums as a column.
+    if tuple(getattr(k, "shape", ()))[1:] == (1,):
+        k = _convert.whole_matrix(k, "the sizes k")[:, 0]
+    sizes = _convert.counts(k, "the sizes k", _size)
+    if len(sizes) != shape[0]:
+        raise ValueError(f"there are {shape[0]} rows and {len(sizes)} sizes k")
     return sizes.astype(np.uint64, copy=False)
 
 
@@ -139,12 +178,16 @@ def _whole(value: Any) -> int:
     return int(value) if is_count and 0 <= value <= _LIMIT else -1
 
 
-def _result_type(values: NDArray[Any]) -> Any:
+def _holds_up_to(dtype: np.dtype[Any]) -> int:
+    """Past the width of its significand, a float skips whole numbers that a draw could give."""
+    return 2 << np.finfo(dtype).nmant if dtype.kind == "f" else int(np.iinfo(dtype).max)
+
+
+def _result_type(values: NDArray[Any]) -> np.dtype[Any]:
     dtype = values.dtype if values.dtype.isnative else values.dtype.newbyteorder("=")
     if dtype.kind == "O":
-        return np.int64
+        return np.dtype(np.int64)
     if dtype.kind in "iu" or (dtype.kind == "f" and dtype.itemsize >= 8):
         return dtype
-    # Past the width of its significand, a float skips whole numbers that a draw could give.
-    holds_all = dtype.kind == "f" and values.max(initial=0) <= 2 << np.finfo(dtype).nmant
-    return dtype if holds_all else np.float64
+    holds_all = dtype.kind == "f" and values.max(initial=0) <= _holds_up_to(dtype)
+    return dtype if holds_all else np.dtype(np.float64)

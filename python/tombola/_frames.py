@@ -1,26 +1,17 @@
 """Draws the rows of a data frame."""
 
-import warnings
 from collections.abc import Hashable, Sequence
 from typing import Any, SupportsIndex, TypeVar, cast
 
 import numpy as np
 
-from tombola import _convert, _keys, _kinds, _native
+from tombola import _convert, _doubts, _keys, _native
 from tombola._convert import Floats, Seed, Weights
 from tombola._grouped import GroupedSampler
 from tombola._sampler import Sampler
 from tombola._tables import Table
 
 Frame = TypeVar("Frame")
-
-
-def _is_reordered(series: Any, table: Table) -> bool:
-    """Whether pandas would pair the series with other rows than its positions do."""
-    if not table.is_pandas or not _kinds.is_from(series, "pandas", "Series"):
-        return False
-    ours, theirs = table.frame.index, series.index
-    return ours.nlevels == theirs.nlevels and not ours.equals(theirs) and ours.isin(theirs).all()
 
 
 def _weights(table: Table, weights: Any) -> Floats:
@@ -36,12 +27,7 @@ def _weights(table: Table, weights: Any) -> Floats:
         values = _convert.weights(weights)
     if len(values) != len(table):
         raise ValueError(f"there are {len(table)} rows and {len(values)} weights")
-    if _is_reordered(weights, table):
-        warnings.warn(
-            "the index of the weights is in another order than the frame's, and they are read by "
-            "position: pass weights.reindex(frame.index) to align them, or weights.to_numpy()",
-            stacklevel=3,
-        )
+    _doubts.check_labels(weights, "weights", table.frame, "frame")
     # Here, since grouping renumbers the rows.
     for row in np.flatnonzero(~np.isfinite(values) | (values < 0))[:1].tolist():
         try:

@@ -4,7 +4,7 @@ from typing import SupportsIndex, final
 
 import numpy as np
 
-from tombola import _convert, _kinds, _native, _numba, _pickling
+from tombola import _convert, _doubts, _kinds, _native, _numba, _pickling
 from tombola._convert import Indices, Picks, Seed, Weights
 
 
@@ -68,6 +68,7 @@ class GroupedSampler:
             sizes = _convert.counts(k, "the sizes k")
             if len(sizes) != len(entries):
                 raise ValueError(f"there are {len(entries)} groups and {len(sizes)} sizes k")
+            _doubts.check_labels(k, "k", groups, "groups")
         return self._native.draw_each(entries, sizes, _convert.flag(replace, "replace"))
 
     def fork(self, stream: SupportsIndex) -> "GroupedSampler":

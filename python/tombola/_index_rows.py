@@ -1,19 +1,19 @@
 """Reads indices that may come as one flat list, or with a row for each draw."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tombola import _convert, _kinds, _native, _sparse
+from tombola import _convert, _kinds, _native
 from tombola._convert import Indices
 
 Items: TypeAlias = NDArray[np.uintp]
 IndexRows: TypeAlias = Indices | Iterable[Indices]
 
 
-def _listed(values: Any) -> Any:
+def listed(values: Any) -> Any:
     """What can be read only once, or has no positions, as a list. Others pass through."""
     if isinstance(values, np.ndarray | list):
         return values
@@ -22,7 +22,7 @@ def _listed(values: Any) -> Any:
     return values
 
 
-def _has_rows(values: Any) -> bool:
+def has_rows(values: Any) -> bool:
     if isinstance(values, np.ndarray) and values.dtype.kind != "O":
         return values.ndim > 1
     if len(getattr(values, "shape", ())) > 1:
@@ -36,16 +36,19 @@ def _has_rows(values: Any) -> bool:
     return not (_kinds.is_scalar(first) or isinstance(first, str | bytes))
 
 
-def _row(values: Any, name: str, number: int) -> Items:
+def _row(values: Any, name: str, number: int, read: Callable[[Any], Items]) -> Items:
     try:
         # A row of an Arrow column is a scalar that holds a list.
-        return _convert.indices(values.as_py() if hasattr(values, "as_py") else values)
+        return read(values.as_py() if hasattr(values, "as_py") else values)
     except (IndexError, TypeError, ValueError) as error:
         raise type(error)(f"in {name} {number}, {error}") from None
 
 
-def _join(rows: Any, name: str) -> tuple[Items, Items]:
-    """The rows end to end, and their offsets. An error calls a row by this name."""
+def join(rows: Any, name: str, read_row: Callable[[Any], Items]) -> tuple[Items, Items]:
+    """The rows end to end, and their offsets. An error calls a row by this name.
+
+    ``read_row`` is for the rows that are not plain lists or arrays of indices.
+    """
     if len(getattr(rows, "shape", ())) > 1:
         if len(rows.shape) > 2:
             raise ValueError(f"the indices have over two dimensions: the shape {(*rows.shape,)}")
@@ -53,7 +56,7 @@ def _join(rows: Any, name: str) -> tuple[Items, Items]:
         is_plain = rows.dtype.kind in "iu" and not np.ma.is_masked(rows)
         if is_plain and rows.min(initial=0) >= 0:
             offsets = np.arange(len(rows) + 1, dtype=np.uintp) * np.uintp(rows.shape[1])
-            return np.asarray(rows).astype(np.uintp, order="C").reshape(-1), offsets
+            return rows.astype(np.uintp, order="C").reshape(-1), offsets
     rows = list(rows)
     if joined := _native.join_lists(rows):
         return joined
@@ -62,39 +65,22 @@ def _join(rows: Any, name: str) -> tuple[Items, Items]:
     dtype = types.pop() if len(types) == 1 else None
     is_plain = dtype is not None and dtype.kind in "iu"
     if not is_plain or (items := np.concatenate(rows)).min(initial=0) < 0:
-        rows = [_row(row, name, number) for number, row in enumerate(rows)]
+        rows = [_row(row, name, number, read_row) for number, row in enumerate(rows)]
         items = np.concatenate(rows)
     offsets = np.cumsum([0, *map(len, rows)], dtype=np.uintp)
     return items.astype(np.uintp, copy=False), offsets
 
 
-def exclusions(values: Any, rounds: int) -> tuple[Items, Items | None]:
-    """The excluded items, and the offsets of the rounds, or ``None`` if the rounds share them."""
-    if _sparse.is_sparse(values):
-        items, offsets = _sparse.stored_columns(values)
-        if values.ndim == 1:
-            return items, None
-    elif _has_rows(listed := _listed(values)):
-        if _kinds.is_set(values):
-            raise TypeError("the rows of exclude must be in the order of the rounds, not in a set")
-        items, offsets = _join(listed, "the exclusions of round")
-    else:
-        return _convert.indices(listed), None
-    if len(offsets) - 1 != rounds:
-        raise ValueError(f"there are {rounds} rounds, and exclude has {len(offsets) - 1} rows")
-    return items, offsets
-
-
 def flat_or_matrix(values: Any, sampler: _native.Sampler, is_ordered: bool) -> Items:
     """Indices of one dimension or of two, whose rows may be sets unless order matters."""
-    values = _listed(values)
-    if not _has_rows(values):
+    values = listed(values)
+    if not has_rows(values):
         return _convert.indices(values)
     if is_ordered and isinstance(values, list | tuple):
         for number, row in enumerate(values):
             if isinstance(row, set | frozenset):
                 raise TypeError(f"row {number} is a set, which has no order")
-    items, offsets = _join(values, "row")
+    items, offsets = join(values, "row", _convert.indices)
     lengths = np.diff(offsets)
     width = int(lengths[0]) if len(lengths) else values.shape[1]
     for other in np.flatnonzero(lengths != width)[:1]:

@@ -48,6 +48,20 @@ def is_scalar(value: object) -> bool:
     return getattr(value, "ndim", None) == 0 or not is_many
 
 
+def is_opaque_table(value: Any) -> bool:
+    """Whether it has rows and columns that NumPy cannot read, as an ``AnnData`` has. NumPy would
+    take it for one object, or split it without end, since each of its rows is a table again."""
+    shape = getattr(value, "shape", None)
+    if not isinstance(shape, tuple) or len(shape) != 2 or isinstance(value, memoryview):
+        return False
+    if any(hasattr(value, f"__array{way}__") for way in ["", "_interface", "_struct"]):
+        return False
+    try:
+        return len(value) > 0 and len(getattr(value[0], "shape", ())) == 2
+    except (LookupError, NotImplementedError, TypeError):
+        return True
+
+
 def is_real(value: Any) -> bool:
     is_complex = isinstance(value, complex | np.complexfloating)
     is_number = _has(value, "__float__") and not getattr(value, "ndim", 0)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any, Generic, SupportsFloat, SupportsIndex, TypeVar, final
 
-from tombola import _convert, _kinds, _native, _pickling
+from tombola import _convert, _doubts, _kinds, _native, _pickling
 from tombola._convert import Seed, Weights
 
 T = TypeVar("T")
@@ -43,6 +43,7 @@ class Reservoir(Generic[T]):
         counted: Any = items if _kinds.is_sequence(items) else list(items)
         if len(counted) != len(values):
             raise ValueError(f"there are {len(counted)} items and {len(values)} weights")
+        _doubts.check_labels(weights, "weights", items, "items")
         self._native.prepare(values)
         rest = iter(counted)
         for start in range(0, len(values), _BATCH):

@@ -5,7 +5,7 @@ from typing import Any, SupportsFloat, SupportsIndex, final
 
 import numpy as np
 
-from tombola import _convert, _index_rows, _kinds, _native, _numba, _pickling
+from tombola import _convert, _doubts, _exclusions, _index_rows, _kinds, _native, _numba, _pickling
 from tombola._convert import Floats, Indices, Picks, Seed, Weights
 from tombola._index_rows import IndexRows
 from tombola._sparse import Sparse
@@ -27,8 +27,9 @@ class Sampler:
     Raises:
         ValueError: A weight is negative, infinite, missing or masked.
 
-    A refused or interrupted call changes nothing. Threads may share a sampler and take turns, but
-    only a `fork` for each gives them reproducible draws.
+    A refused call changes nothing, and nor does a long one that Ctrl-C stops. A short one finishes
+    first. Threads may share a sampler and take turns, but only a `fork` for each gives them
+    reproducible draws.
     """
 
     __slots__ = ("_native",)
@@ -51,19 +52,21 @@ class Sampler:
         return self
 
     def draw(
-        self, k: SupportsIndex, *, replace: bool = False, exclude: Indices | None = None
+        self, k: SupportsIndex, *, replace: bool = False, exclude: Indices | Sparse | None = None
     ) -> Picks:
         """Return ``k`` distinct indices, in the order drawn, in O(k).
 
         Args:
             k: At most the number of positive weights, unless ``replace`` is set.
             replace: Make ``k`` independent picks, which may repeat.
-            exclude: Indices that weigh zero for this draw only.
+            exclude: Indices that weigh zero for this draw only, or one row of a sparse matrix.
         """
         k = _convert.count(k, "k")
         replace = replace is not False and _convert.flag(replace, "replace")
         if exclude is not None:
-            return self._native.draw_excluding(k, _convert.indices(exclude), replace)
+            return self._native.draw_excluding(
+                k, _exclusions.of_one_draw(exclude, self._native), replace
+            )
         return self._native.draw_with_replacement(k) if replace else self._native.draw(k)
 
     def draw_one(self) -> int:
@@ -105,7 +108,8 @@ class Sampler:
             replace: Make ``k`` independent picks in each round, which may repeat.
             exclude: Indices that weigh zero. A flat list serves all the rounds. Or there is a row
                 for each round: in a list of lists, a two-dimensional array, or a SciPy sparse
-                matrix, whose stored columns are left out whatever their values.
+                matrix, whose stored columns are left out whatever their values. In the formats BSR
+                and DIA, which pad with zeros, only the nonzeros are.
 
         Raises:
             ValueError: A round has too few items. The message names it.
@@ -114,7 +118,7 @@ class Sampler:
         replace = _convert.flag(replace, "replace")
         if exclude is None:
             return self._native.draw_many(*shape, replace).reshape(shape)
-        excluded, offsets = _index_rows.exclusions(exclude, shape[0])
+        excluded, offsets = _exclusions.of_rounds(exclude, shape[0], self._native)
         return self._native.draw_many_excluding(*shape, replace, excluded, offsets).reshape(shape)
 
     def draw_counts(self, k: SupportsIndex) -> tuple[Picks, Picks]:
@@ -169,6 +173,7 @@ class Sampler:
         values = np.full(len(items), _convert.weight(given)) if is_one else _convert.weights(given)
         if len(items) != len(values):
             raise ValueError(f"there are {len(items)} indices and {len(values)} weights")
+        _doubts.check_labels(weights, "weights", indices, "indices")
         self._native.set_weights(items, values)
 
     def push(self, weight: SupportsFloat) -> int:

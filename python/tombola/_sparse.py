@@ -5,6 +5,9 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+# They store zeros that nobody put there, to fill their blocks or diagonals.
+_PADDED_FORMATS = ("bsr", "dia")
+
 
 class Sparse(Protocol):
     def tocsr(self) -> Any: ...
@@ -37,9 +40,13 @@ def row_of(position: int, offsets: NDArray[np.uintp]) -> int:
     return int(np.searchsorted(offsets, np.uintp(position), "right")) - 1
 
 
-def stored_columns(matrix: Sparse) -> tuple[NDArray[np.uintp], NDArray[np.uintp]]:
+def stored_columns(matrix: Any) -> tuple[NDArray[np.uintp], NDArray[np.uintp]]:
     """The columns of the stored entries, whatever their values, and the offsets of the rows."""
-    csr = matrix.tocsr()
+    if getattr(matrix, "format", None) in _PADDED_FORMATS:
+        csr = matrix.tocsr(copy=True)
+        csr.eliminate_zeros()
+    else:
+        csr = matrix.tocsr()
     offsets = row_offsets(csr)
     columns = csr.indices[: offsets[-1]]
     if columns.min(initial=0) < 0:
