@@ -4,6 +4,8 @@
 //! Nothing here needs the GIL itself. With or without one, Python neither forks nor collects garbage
 //! while a thread is attached to it and stays in Rust, so only a detached thread can strand a lock.
 
+use std::hint::black_box;
+use std::io::ErrorKind;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
@@ -12,10 +14,10 @@ use std::time::Duration;
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
 use tombola::internal;
 
-use crate::to_python;
+use crate::{memory, to_python};
 
 /// Below this, some tens of microseconds, taking the GIL back could cost more than the call.
 pub const DETACHED_FROM: usize = 1 << 12;
@@ -67,8 +69,19 @@ pub fn run<T: Send + 'static>(
     }
 }
 
+/// A thread that gets its stack and little more aborts the process, at an allocation that has no
+/// way to fail. So none is started without this much to spare. The memory is never touched.
+fn has_room_for_a_thread() -> bool {
+    const ROOM: usize = 40 << 20;
+    // Or the compiler would drop the allocation.
+    black_box(memory::with_room::<u8>(ROOM)).is_ok()
+}
+
 /// Runs `job` on a new thread, or gives it back if none can start.
 fn try_spawn<F: FnOnce() + Send + 'static>(job: F) -> Option<F> {
+    if !has_room_for_a_thread() {
+        return Some(job);
+    }
     let ours = Arc::new(Mutex::new(Some(job)));
     let theirs = Arc::clone(&ours);
     let spawned = std::thread::Builder::new().spawn(move || {
@@ -111,7 +124,11 @@ impl Workers {
         }
         let (mut known, process) = (lock(&POOL), std::process::id());
         if known.is_none_or(|(owner, _)| owner != process) {
-            let pool = ThreadPoolBuilder::new().build().ok();
+            let spawn = |worker: ThreadBuilder| match try_spawn(|| worker.run()) {
+                None => Ok(()),
+                Some(_) => Err(ErrorKind::OutOfMemory.into()),
+            };
+            let pool = ThreadPoolBuilder::new().spawn_handler(spawn).build().ok();
             *known = pool.map(|pool| (process, &*Box::leak(Box::new(pool))));
         }
         known.map_or(Self::Refused, |(_, pool)| Self::Pool(pool))

@@ -209,9 +209,8 @@ impl Sampler {
                 Some(offsets) => internal::Exclusions::PerRound { excluded, offsets },
                 None => internal::Exclusions::Shared { excluded, rounds },
             };
-            workers.run(|| {
-                internal::draw_many_excluding_until(sampler, exclusions, k, replace, stop)
-            })
+            workers
+                .run(|| internal::draw_many_excluding_until(sampler, exclusions, k, replace, stop))
         })?;
         Ok(indices(py, picks))
     }

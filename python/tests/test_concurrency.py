@@ -6,6 +6,7 @@ import multiprocessing
 import os
 import pickle
 import signal
+import subprocess
 import sys
 import threading
 import time
@@ -271,7 +272,7 @@ def test_ctrl_c_leaves_the_array_of_draw_into_as_it_was(weights, alarm):
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 @pytest.mark.parametrize("shape", [(8_000_000,), (8000, 1000)])
 def test_ctrl_c_is_answered_while_downsample_draws(alarm, shape):
-    tombola.downsample([[1]], 1)  # starts the pool
+    tombola.Sampler([1]).draw_many(100_000, 1)  # starts the pool
     threads = set(os.listdir("/proc/self/task"))
 
     def handler(*_):
@@ -286,6 +287,62 @@ def test_ctrl_c_is_answered_while_downsample_draws(alarm, shape):
     with pytest.raises(KeyboardInterrupt) as caught:
         tombola.downsample(np.full(shape, 10**6), 10**8, seed=Arming(np.random.PCG64(1)))
     assert caught.value.args[0], "the draw's thread had ended"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@forks
+@pytest.mark.parametrize("k", [1, 10_000, 3_000_000])
+def test_ctrl_c_is_answered_while_another_thread_has_the_sampler(k):
+    def work():
+        sampler = tombola.Sampler(np.arange(1, 1001), seed=1)
+        # Hours of work, which ends with this process.
+        picks = np.broadcast_to(np.arange(20, dtype=np.uint8), (200_000, 20))
+        holder = threading.Thread(target=sampler.log_set_probability, args=[picks], daemon=True)
+        holder.start()
+        # A long call starts a thread once it has its turn.
+        while len(os.listdir("/proc/self/task")) < 3:
+            time.sleep(0.001)
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        with pytest.raises(KeyboardInterrupt):
+            threading.Timer(0.05, os.kill, [os.getpid(), signal.SIGINT]).start()
+            sampler.draw(k, replace=True)
+        assert holder.is_alive()
+
+    assert in_a_child(work) == 0
+
+
+@posix
+def test_ctrl_c_never_leaves_a_shorter_call_half_done(weights, alarm):
+    sampler, twin = (tombola.Sampler(weights, seed=1) for _ in range(2))
+    out = np.full(2**21 - 1, -1)
+    with pytest.raises(KeyboardInterrupt):
+        alarm(signal.default_int_handler)
+        sampler.draw_into(out)
+        time.sleep(60)
+    # On a busy machine, the signal may have come before the call.
+    if out.max() >= 0:
+        assert np.array_equal(out, twin.draw(len(out)))
+    assert sampler.draw(9).tolist() == twin.draw(9).tolist()
+
+
+def test_calls_give_the_same_results_when_no_thread_can_start():
+    program = """if True:
+        import zlib, numpy, tombola
+        sampler, counts = tombola.Sampler(numpy.arange(100), seed=1), numpy.full((600, 100), 9)
+        for _ in range(2):
+            print(zlib.crc32(sampler.draw_many(5000, 2)))
+            print(zlib.crc32(sampler.draw_many(5000, 2, exclude=[5])))
+            print(zlib.crc32(sampler.draw_many(2**15, 64)))
+            print(zlib.crc32(sampler.draw(2**21, replace=True)))
+            print(zlib.crc32(tombola.downsample(counts, 300, seed=1)))
+    """
+    # No address space has room for such a stack.
+    usual, alone = (
+        subprocess.run([sys.executable, "-c", program], env=os.environ | extra, capture_output=True)
+        for extra in [{}, {"RUST_MIN_STACK": str(sys.maxsize)}]
+    )
+    assert (alone.returncode, alone.stderr) == (0, b"")
+    assert alone.stdout == usual.stdout
 
 
 def test_threads_may_draw_into_the_same_array():
