@@ -17,7 +17,7 @@ use pyo3::prelude::*;
 use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
 use tombola::internal;
 
-use crate::{memory, to_python};
+use crate::{callbacks, memory, to_python};
 
 /// Below this, some tens of microseconds, taking the GIL back could cost more than the call.
 pub const DETACHED_FROM: usize = 1 << 12;
@@ -54,7 +54,7 @@ pub fn run<T: Send + 'static>(
     loop {
         let waiting = &mut receiver;
         let outcome = py.detach(move || waiting.recv_timeout(SIGNAL_INTERVAL));
-        py.check_signals().inspect_err(|_| stop.store(true, Ordering::Relaxed))?;
+        callbacks::check_signals(py).inspect_err(|_| stop.store(true, Ordering::Relaxed))?;
         match outcome {
             Ok(result) => return result.map_err(to_python),
             Err(RecvTimeoutError::Timeout) if process == std::process::id() => {}

@@ -7,7 +7,7 @@ use tombola::rand::SeedableRng;
 use tombola::{DefaultRng, Error, internal};
 
 use crate::refusal::{in_row, to_python};
-use crate::{calls, memory};
+use crate::{callbacks, calls, memory};
 
 /// A kind costs up to about as much as this many picks from a table.
 const KIND_WORK: usize = 4;
@@ -47,7 +47,7 @@ fn read<T: Element + Copy + Sync>(
     let values = values.as_slice()?;
     let mut counts = memory::with_room(values.len()).map_err(to_python)?;
     for stretch in values.chunks(STRETCH) {
-        py.check_signals()?;
+        callbacks::check_signals(py)?;
         let first = counts.len();
         let any_bits = calls::by_size(py, stretch.len() / 16, || {
             counts.extend(stretch.iter().map(|&value| to_integer(value) as u64));
@@ -57,7 +57,7 @@ fn read<T: Element + Copy + Sync>(
         if any_bits >= internal::MAX_COUNT
             && let Some(at) = counts[first..].iter().position(|&count| count > internal::MAX_COUNT)
         {
-            refuse.call1((first + at,))?;
+            callbacks::call(refuse, &[first + at])?;
             return Err(PyValueError::new_err("the counts changed while they were read"));
         }
     }
@@ -66,7 +66,7 @@ fn read<T: Element + Copy + Sync>(
 
 /// `seed` is called only once nothing can be refused, since it may advance the caller's generator.
 fn generator(seed: &Bound<'_, PyAny>) -> PyResult<DefaultRng> {
-    Ok(DefaultRng::seed_from_u64(seed.call0()?.extract()?))
+    Ok(DefaultRng::seed_from_u64(callbacks::call(seed, &[])?.extract()?))
 }
 
 #[pyfunction]
@@ -112,9 +112,8 @@ pub fn downsample_rows<'py>(
     let mut rng = generator(&seed)?;
     let drawn = calls::run(py, work, move |stop| {
         let k = |row: usize| sizes[row.min(sizes.len() - 1)];
-        workers.run(|| {
-            internal::downsample_rows_until(&mut counts, &offsets, k, &mut rng, stop)
-        })?;
+        workers
+            .run(|| internal::downsample_rows_until(&mut counts, &offsets, k, &mut rng, stop))?;
         Ok(counts)
     })?;
     Ok(PyArray1::from_vec(py, drawn))

@@ -2,6 +2,7 @@
 //! arrays arrive here contiguous and of the right type.
 
 mod batches;
+mod callbacks;
 mod calls;
 #[cfg(target_pointer_width = "64")]
 mod compiled;
@@ -62,6 +63,7 @@ mod _native {
         if !crate::turns::count_forks() {
             return Err(PyMemoryError::new_err("no room for a handler of forks"));
         }
+        crate::callbacks::load_numpy(module.py());
         #[cfg(target_pointer_width = "64")]
         crate::compiled::export(module)?;
         Ok(())

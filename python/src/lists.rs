@@ -4,7 +4,7 @@ use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{PyInt, PyList};
 
-use crate::{memory, to_python};
+use crate::{callbacks, memory, to_python};
 
 type Items<'py> = Bound<'py, PyArray1<usize>>;
 
@@ -17,7 +17,7 @@ pub fn join_lists<'py>(rows: &Bound<'py, PyList>) -> PyResult<Option<(Items<'py>
     let mut offsets = vec![0];
     for row in rows {
         let Ok(row) = row.cast_exact::<PyList>() else { return Ok(None) };
-        py.check_signals()?;
+        callbacks::check_signals(py)?;
         memory::make_room(&mut items, row.len()).map_err(to_python)?;
         for item in row {
             match item.cast_exact::<PyInt>().ok().and_then(|item| item.extract().ok()) {

@@ -7,7 +7,7 @@ use tombola::rand::SeedableRng;
 use tombola::{DefaultRng, Resampling};
 
 use crate::refusal::Refusal;
-use crate::{Indices, calls, indices};
+use crate::{Indices, callbacks, calls, indices};
 
 /// An unknown method is quoted up to this many characters.
 pub const LONGEST_NAME: usize = 40;
@@ -54,6 +54,6 @@ pub fn resample<'py>(
     // An item and its pick together cost less than one pick from a table.
     let work = values.len().saturating_add(k) / 4;
     let resampler = calls::by_size(py, work, || prepare(values, k, method, logs))?;
-    let mut rng = DefaultRng::seed_from_u64(seed.call0()?.extract()?);
+    let mut rng = DefaultRng::seed_from_u64(callbacks::call(&seed, &[])?.extract()?);
     Ok(indices(py, calls::by_size(py, work, || resampler.draw(&mut rng))))
 }

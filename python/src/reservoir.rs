@@ -14,7 +14,7 @@ use tombola::internal::{self, Save};
 
 use crate::calls::{lock, try_lock};
 use crate::saving::{self, Saved, Stored};
-use crate::{memory, to_python};
+use crate::{callbacks, memory, to_python};
 
 type Core = tombola::stream::Reservoir<Item>;
 
@@ -49,6 +49,7 @@ impl Drop for Item {
                 dropped.set(Some(objects));
             }
         });
+        self.0.take().into_iter().for_each(callbacks::release);
     }
 }
 
@@ -56,7 +57,7 @@ impl Drop for Item {
 fn deferring_drops<T>(job: impl FnOnce() -> T) -> T {
     DROPPED.set(Some(Vec::new()));
     let result = job();
-    drop(DROPPED.take());
+    DROPPED.take().into_iter().flatten().for_each(callbacks::release);
     result
 }
 

@@ -11,6 +11,7 @@ use std::time::Instant;
 
 use pyo3::prelude::*;
 
+use crate::callbacks;
 use crate::calls::{self, DETACHED_FROM, LONG_FROM, SIGNAL_INTERVAL};
 use crate::refusal::{Refusal, to_python};
 use crate::turns::{Blocked, Turn, Turns};
@@ -113,7 +114,7 @@ impl<S: Clone + Send + 'static> Shared<S> {
                 Break(result) => return Ok(result),
                 Continue(job) => job,
             };
-            py.check_signals()?;
+            callbacks::check_signals(py)?;
         }
     }
 
