@@ -1,5 +1,5 @@
-//! The library's modules import only those that come before them in this list, and no two modules
-//! of `draw` import each other.
+//! The library's modules import only those that come before them in this list, and the imports
+//! within `draw` form no circle.
 
 use std::path::{Path, PathBuf};
 
@@ -95,7 +95,7 @@ fn imports_point_only_to_earlier_layers() {
 }
 
 #[test]
-fn no_two_modules_of_draw_import_each_other() {
+fn the_imports_within_draw_form_no_circle() {
     let folder = root().join("draw");
     let modules = modules(&folder);
     let imports = |module: &str, other: &String| {
@@ -105,12 +105,12 @@ fn no_two_modules_of_draw_import_each_other() {
                 .any(|prefix| names_after(prefix, file).contains(other))
         })
     };
-    let mut count = 0;
-    for module in &modules {
-        for other in modules.iter().filter(|&other| other != module && imports(module, other)) {
-            assert!(!imports(other, module), "{module} and {other} import each other");
-            count += 1;
-        }
+    assert!(imports("removal", &"plan".into()), "no import was recognised");
+    let mut left = modules.clone();
+    while let Some(leaf) =
+        left.iter().position(|module| !left.iter().any(|other| imports(module, other)))
+    {
+        left.swap_remove(leaf);
     }
-    assert!(count > 0, "no import was recognised");
+    assert!(left.is_empty(), "a circle passes through some of {left:?}");
 }

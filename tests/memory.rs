@@ -21,12 +21,12 @@ fn drawn_from(weights: &[f64], k: usize) -> Sampler {
 }
 
 #[test]
-fn a_large_sampler_takes_17_bytes_per_item_and_scratch_for_k() {
+fn a_large_sampler_takes_13_bytes_per_item_and_scratch_for_k() {
     let n = 1_000_000;
     for shape in SHAPES {
         let weights = weights(shape, n, 1);
-        assert!(bytes_of(|| drawn_from(&weights, 100)) <= 17 * n, "{shape}");
-        assert!(bytes_of(|| drawn_from(&weights, 20_000)) <= 17 * n + 80 * 20_000, "{shape}");
+        assert!(bytes_of(|| drawn_from(&weights, 100)) <= 13 * n, "{shape}");
+        assert!(bytes_of(|| drawn_from(&weights, 20_000)) <= 13 * n + 80 * 20_000, "{shape}");
     }
 }
 
@@ -68,7 +68,7 @@ fn a_table_of_ten_items_fits_400_bytes() {
 }
 
 #[test]
-fn tables_of_2_to_800_items_take_40_bytes_per_item_unless_their_buckets_are_as_many() {
+fn tables_of_2_to_800_items_take_36_bytes_per_item_unless_their_buckets_are_as_many() {
     // As many from 2 to 20 as from 80 to 800.
     let sizes =
         Vec::from_iter((0..=100).map(|step| (2.0 * 400f64.powf(f64::from(step) / 100.0)) as usize));
@@ -77,7 +77,7 @@ fn tables_of_2_to_800_items_take_40_bytes_per_item_unless_their_buckets_are_as_m
         let table = |&n: &usize| used_table(&weights(shape, n, n as u64), n);
         let bytes = on_new_thread(|| bytes_of(|| Vec::from_iter(sizes.iter().map(table))));
         // Most wide weights have a bucket to themselves, which takes 32 bytes.
-        let most = if shape == "wide" { 56 } else { 40 };
+        let most = if shape == "wide" { 52 } else { 36 };
         assert!(bytes <= most * items, "{shape}: {} bytes per item", bytes / items);
     }
 }
@@ -98,9 +98,9 @@ fn a_fork_of_a_table_of_90_000_takes_256_kib_with_its_workspace() {
 }
 
 #[test]
-fn a_large_table_takes_16_bytes_per_item_and_a_little_for_its_buckets() {
+fn a_large_table_takes_12_bytes_per_item_and_a_little_for_its_buckets_and_layers() {
     let n = 1_000_000;
-    assert_at_most("a table of a million", 16 * n + (128 << 10), |shape| {
+    assert_at_most("a table of a million", 12 * n + (128 << 10), |shape| {
         let weights = weights(shape, n, 1);
         used_table(&weights, 100);
         bytes_of(|| used_table(&weights, 100))
@@ -112,8 +112,9 @@ fn an_alias_table_adds_at_most_512_kib() {
     for n in [1_000, 65_536, 131_071, 131_072] {
         let table = WeightTable::new(&weights("uniform", n, 1)).unwrap();
         let added = bytes_of(|| table.distribution().map(drop).unwrap());
-        // Without an alias table, the cache holds the bucket tree.
-        let expected = if n < 131_072 { 4 * n..=(512 << 10).min(8 * n) + 256 } else { 0..=4096 };
+        // Without an alias table, the cache holds the layers.
+        let expected =
+            if n < 131_072 { 4 * n..=(512 << 10).min(8 * n) + 256 } else { 16 << 10..=40 << 10 };
         assert!(expected.contains(&added), "{n}: {added}");
     }
 }
@@ -215,6 +216,54 @@ fn endless_updates_stay_within_32_bytes_per_item() {
             sampler.draw(10).unwrap();
             assert!(HELD.get() - before <= 32 * n as isize);
         }
+    }
+}
+
+/// Weights that are lognormal with σ = 3, after each has changed a few times.
+fn after_updates(n: usize) -> WeightTable {
+    let weights = weights("lognormal", 4 * n, n as u64);
+    let mut table = used_table(&weights[..n], n.min(100));
+    (n..4 * n).for_each(|step| table.set_weight(step * 7 % n, weights[step]).unwrap());
+    table.draw(n.min(100), &mut Xoshiro256PlusPlus::seed_from_u64(1)).unwrap();
+    table
+}
+
+#[test]
+fn an_updated_table_takes_16_bytes_per_item_up_to_256_items_and_then_32() {
+    for n in (1..=300).chain([511, 512, 1000, 20_000]) {
+        after_updates(n);
+        let most = if n <= 256 { 16 * n + 256 } else { 32 * n + 3000 };
+        let bytes = bytes_of(|| after_updates(n));
+        assert!(bytes <= most, "{n}: {bytes}");
+    }
+}
+
+#[test]
+fn a_history_leaves_no_memory_behind() {
+    let n = 1000;
+    let after = |history: &dyn Fn(&mut Sampler)| {
+        bytes_of(|| {
+            let mut sampler = Sampler::seeded(&vec![1.0; n], 1).unwrap();
+            history(&mut sampler);
+            sampler
+        })
+    };
+    let plain = after(&|sampler| sampler.set_weight(0, 8.0).unwrap());
+    let power = |exponent: usize| 2f64.powi(exponent as i32 - 1000);
+    let long_batch = Vec::from_iter((0..3_000_000).map(|step| (step % n, 8.0)));
+    let scattering = Vec::from_iter(
+        (0..n).map(|item| (item, power(2 * item))).chain((0..n).map(|item| (item, 1.0))),
+    );
+    let histories: [&dyn Fn(&mut Sampler); 4] = [
+        &|sampler| sampler.set_weights(&long_batch).unwrap(),
+        &|sampler| sampler.set_weights(&scattering).unwrap(),
+        &|sampler| {
+            scattering.iter().for_each(|&(item, weight)| sampler.set_weight(item, weight).unwrap())
+        },
+        &|sampler| (0..2000).for_each(|exponent| sampler.set_weight(0, power(exponent)).unwrap()),
+    ];
+    for (number, history) in histories.into_iter().enumerate() {
+        assert!(after(history) <= plain + 2048, "history {number}: {} for {plain}", after(history));
     }
 }
 

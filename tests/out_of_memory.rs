@@ -67,10 +67,6 @@ fn updated() -> Sampler {
     sampler
 }
 
-fn its_weights(sampler: &Sampler) -> Vec<f64> {
-    sampler.table().weights().to_vec()
-}
-
 /// One large group, and many small ones.
 fn offsets() -> Vec<usize> {
     [0].into_iter().chain((K..=N).step_by(2)).collect()
@@ -109,18 +105,19 @@ fn draws() {
     assert_refuses(table, Save::fields, |table| table.draw_one(&mut DefaultRng::seed_from_u64(1)));
 }
 
-/// These may have advanced the generator.
 #[test]
 fn draws_in_several_steps() {
     let excluded = Vec::from_iter(0..K);
-    assert_refuses(sampler, its_weights, |sampler| sampler.draw_counts(N as u64));
-    assert_refuses(sampler, its_weights, |sampler| sampler.draw_with_factors(K));
-    assert_refuses(sampler, its_weights, |sampler| sampler.draw_many(2, K));
-    assert_refuses(sampler, its_weights, |s| s.draw_many_excluding(K, &excluded, &[0, 5, K]));
-    assert_refuses(sampler, its_weights, |s| s.table().log_set_probability(&excluded));
+    assert_refuses(sampler, Save::fields, |sampler| sampler.draw_counts(N as u64));
+    assert_refuses(sampler, Save::fields, |sampler| sampler.draw_with_factors(K));
+    assert_refuses(sampler, Save::fields, |sampler| sampler.draw_many(2, K));
+    assert_refuses(sampler, Save::fields, |s| s.draw_many_excluding(K, &excluded, &[0, 5, K]));
+    assert_refuses(sampler, Save::fields, |s| s.table().log_set_probability(&excluded));
     let entries = Vec::from_iter((0..K / 2).map(|group| (group, K)));
-    assert_refuses(grouped, |_| (), |sampler| sampler.draw_each(&entries));
-    assert_refuses(grouped, |_| (), |sampler| sampler.draw_each_with_replacement(&entries[..3]));
+    assert_refuses(grouped, Save::fields, |sampler| sampler.draw_each(&entries));
+    assert_refuses(grouped, Save::fields, |sampler| {
+        sampler.draw_each_with_replacement(&entries[..3])
+    });
 }
 
 #[test]

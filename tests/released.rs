@@ -284,3 +284,40 @@ fn resampling() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn groups_that_change() -> Result<()> {
+    let mut groups = GroupedSampler::with_rng(&[1.0, 1.0], &[0, 2], rng())?;
+    let () = groups.set_weight(0usize, 0f64)?;
+    let () = groups.set_weights(&[(1usize, 2f64)])?;
+    let facts: (Option<f64>, f64, usize) =
+        (groups.weight(1usize), groups.total(0usize)?, groups.positive_count(0usize)?);
+    assert_eq!(facts, (Some(2.0), 2.0, 1));
+    let [first, second] = &mut [[0usize]; 2];
+    let () = groups.draw_into(0usize, first)?;
+    let () = groups.draw_excluding_into(0usize, second, &[0usize])?;
+    let picks: [Vec<usize>; 2] = [
+        groups.draw_with_replacement(0usize, 1usize)?,
+        groups.draw_excluding(0usize, 1usize, &[0usize])?,
+    ];
+    assert_eq!(([*first, *second], picks), ([[1]; 2], [vec![1], vec![1]]));
+    Ok(())
+}
+
+#[test]
+fn a_tables_other_draws_and_those_with_replacement() -> Result<()> {
+    let (table, any_rng): (_, &mut dyn Rng) = (WeightTable::new(&ONLY)?, &mut rng());
+    let counts: Vec<(usize, u64)> = table.draw_counts(3u64, any_rng)?;
+    let factors: Vec<(usize, f64)> = table.draw_with_factors(1usize, any_rng)?;
+    assert_eq!((counts, factors), (vec![(1, 3)], vec![(1, 1.0)]));
+    let order: tombola::Shuffled<'_, dyn Rng> = table.shuffled(any_rng);
+    assert!(order.eq([1]));
+    let (mut sampler, [first, second]) = (Sampler::new(&ONLY)?, &mut [[0usize; 2]; 2]);
+    let () = table.draw_with_replacement_into(first, any_rng)?;
+    let () = sampler.draw_with_replacement_into(second)?;
+    let many: Vec<usize> = sampler.draw_many_with_replacement(1usize, 2usize)?;
+    let once: Vec<usize> =
+        tombola::draw_once_with_replacement::<f64, dyn Rng>(&ONLY, 2usize, any_rng)?;
+    assert_eq!([&first[..], &second[..], &many, &once], [[1, 1]; 4]);
+    Ok(())
+}

@@ -6,11 +6,12 @@
 use std::fmt::Write;
 
 use rand::{RngExt, SeedableRng};
+use tombola::Resampling::{Multinomial, Residual, Stratified, Systematic};
 use tombola::internal::use_portable_kernel;
 use tombola::stream::{ProportionalReservoir, ReplacementReservoir, Reservoir};
 use tombola::{
     DefaultRng, GroupedSampler, ProportionalSampler, Result, Sampler, SubsetSampler, WeightTable,
-    downsample, draw_once, draw_rows, draw_rows_from_logs,
+    downsample, draw_once, draw_once_with_replacement, draw_rows, draw_rows_from_logs, resample,
 };
 
 fn outputs() -> Result<String> {
@@ -59,6 +60,11 @@ fn outputs() -> Result<String> {
 
     let mut groups = GroupedSampler::seeded(&weights, &[0, 10, 40, 400, 1000], 42)?;
     pin("groups", &groups.draw_each(&[0, 1, 2, 3].map(|group| (group, 3)))?.0);
+    groups.set_weights(&[(3, 0.0), (50, 1.0), (999, 1e-3)])?;
+    pin(
+        "groups, updated",
+        &[groups.draw_excluding(0, 3, &[0])?, groups.draw(2, 3)?, groups.draw(3, 3)?].concat(),
+    );
     let rng = &mut DefaultRng::seed_from_u64(42);
     pin("rows", &draw_rows(&weights, 500, 3, rng)?);
     pin("rows of logs", &draw_rows_from_logs(&Vec::from_iter(0..2000u32), 1000, 3, rng)?);
@@ -98,6 +104,11 @@ fn outputs() -> Result<String> {
         let counts = downsample(&[each, 0, 2 * each, 5 * each, 1], k, rng)?;
         let counts = Vec::from_iter(counts.into_iter().map(|count| count as usize));
         pin(&format!("downsample to {k}"), &counts);
+    }
+
+    pin("once, with replacement", &draw_once_with_replacement(&rising[..9000], 5, rng)?);
+    for scheme in [Multinomial, Stratified, Systematic, Residual] {
+        pin(&format!("resample, {scheme:?}"), &resample(&rising[..1000], 700, scheme, rng)?[695..]);
     }
 
     let mut distinct = Reservoir::seeded(5, 42);

@@ -8,29 +8,36 @@ use crate::machine::use_portable_kernel;
 use crate::number::weight::{FULL_CAP, Parts};
 use crate::saved::Save;
 use crate::table::WeightTable;
+use crate::table::buckets::ItemMask;
 use crate::{DefaultRng, Error, Sampler};
 
 fn assert_holds(table: &WeightTable, model: &[f64]) {
     assert_eq!(table.weights(), model);
     let mut items = Vec::new();
     let mut above = i32::MAX;
-    for (bucket, sum) in table.buckets().summed() {
-        assert!(bucket.exponent < above && !bucket.slots.is_empty() && bucket.cap <= FULL_CAP);
-        above = bucket.exponent;
+    let (buckets, mask) = (table.buckets().unwrap(), ItemMask::of(model.len()));
+    assert_eq!(buckets.mask(), mask);
+    for (head, slots) in buckets.iter() {
+        assert!(head.exponent() < above && !slots.is_empty() && head.cap() <= FULL_CAP);
+        above = head.exponent();
         let mut significands = 0;
-        for slot in bucket.slots {
-            let parts = Parts::of(model[slot.item() as usize]);
-            assert_eq!((parts.exponent, parts.lead()), (bucket.exponent, slot.lead()));
-            assert!(slot.lead() < bucket.cap);
+        for slot in slots {
+            let parts = Parts::of(model[slot.item(mask) as usize]);
+            assert_eq!(
+                (parts.exponent, parts.lead() | mask.slack()),
+                (above, slot.most_lead(mask))
+            );
+            assert!(parts.lead() < head.cap());
             significands += u128::from(parts.significand);
-            items.push(slot.item() as usize);
+            items.push(slot.item(mask) as usize);
         }
-        assert_eq!(sum, significands);
+        assert_eq!(head.sum(), significands);
     }
     items.sort_unstable();
     assert!(items.iter().copied().eq((0..model.len()).filter(|&item| model[item] > 0.0)));
     assert_eq!(table.positive_count(), items.len());
-    table.buckets().assert_invariants();
+    buckets.assert_invariants();
+    assert_eq!(table.total(), WeightTable::new(model).unwrap().total());
 }
 
 #[derive(Clone, Debug)]
@@ -62,7 +69,13 @@ fn valid() -> impl Strategy<Value = f64> {
 /// Weights of every scale are steep. Those of a few scales fill buckets that the heavy items cannot hold.
 fn table() -> impl Strategy<Value = Vec<f64>> {
     let crowded = prop_oneof![60 => 0.0..4.0, 1 => 0.0..1e4, 1 => valid()];
-    prop_oneof![prop::collection::vec(valid(), 0..150), prop::collection::vec(crowded, 0..300)]
+    prop_oneof![
+        prop::collection::vec(valid(), 0..150),
+        prop::collection::vec(crowded.clone(), 0..300),
+        // Pushes take these past their kept sums, or to a further bit of index.
+        prop::collection::vec(valid(), 252..262),
+        prop::collection::vec(crowded, 508..513),
+    ]
 }
 
 fn step() -> impl Strategy<Value = Step> {

@@ -122,33 +122,45 @@ fn a_buffer_may_hold_only_what_its_table_could_give() {
 
 #[test]
 fn a_layout_must_list_each_positive_item_once() {
-    let mut sampler = Sampler::seeded(&[1.0; 70], 1).unwrap();
-    sampler.set_weight(69, 0.0).unwrap();
-    let restore = |layout: &[u32]| restore_with(sampler.fields(), "layout-2", layout).err();
+    let mut sampler = Sampler::seeded(&[1.0; 270], 1).unwrap();
+    sampler.set_weight(269, 0.0).unwrap();
+    let restore = |layout: &[u32]| restore_with(sampler.fields(), "layout-3", layout).err();
     // The one bucket's cap, and then its items.
-    let cap = u32::from_le_bytes(*sampler.fields().0["layout-2"].first_chunk().unwrap());
-    let most = Vec::from_iter([cap].into_iter().chain((1..69).rev()));
+    let cap = u32::from_le_bytes(*sampler.fields().0["layout-3"].first_chunk().unwrap());
+    let most = Vec::from_iter([cap].into_iter().chain((1..269).rev()));
     assert_eq!(restore(&[&most[..], &[0]].concat()), None);
-    for last in [&[][..], &[1], &[69], &[70], &[0, 0]] {
+    for last in [&[][..], &[1], &[269], &[270], &[0, 0]] {
         let layout = [&most[..], last].concat();
-        assert_eq!(restore(&layout), Some(Damage::Impossible("layout-2")), "{last:?}");
+        assert_eq!(restore(&layout), Some(Damage::Impossible("layout-3")), "{last:?}");
     }
 }
 
 #[test]
 fn a_stored_cap_must_cover_its_weights_and_stay_in_their_range() {
-    let mut sampler = Sampler::seeded(&[1.5; 70], 1).unwrap();
-    sampler.set_weight(69, 0.0).unwrap();
+    let mut sampler = Sampler::seeded(&[1.5; 270], 1).unwrap();
+    sampler.set_weight(269, 0.0).unwrap();
     let restore = |cap: u32| {
-        let layout = Vec::from_iter([cap].into_iter().chain(0..69));
-        restore_with(sampler.fields(), "layout-2", &layout).err()
+        let layout = Vec::from_iter([cap].into_iter().chain(0..269));
+        restore_with(sampler.fields(), "layout-3", &layout).err()
     };
-    let cap = u32::from_le_bytes(*sampler.fields().0["layout-2"].first_chunk().unwrap());
+    let cap = u32::from_le_bytes(*sampler.fields().0["layout-3"].first_chunk().unwrap());
     // A cap is a multiple of this.
     let step = 1 << 16;
     assert_eq!([cap, cap + step].map(restore), [None, None]);
     for wrong in [cap - step, cap + 1, 0, (1 << 31) + step] {
-        assert_eq!(restore(wrong), Some(Damage::Impossible("layout-2")), "{wrong:x}");
+        assert_eq!(restore(wrong), Some(Damage::Impossible("layout-3")), "{wrong:x}");
+    }
+}
+
+#[test]
+fn a_stored_unit_must_suit_the_total() {
+    let mut sampler = Sampler::seeded(&[1.0; 8], 1).unwrap();
+    sampler.set_weight(7, 1.0).unwrap();
+    let restore = |layout: &[u32]| restore_with(sampler.fields(), "layout-3", layout).err();
+    // A unit is 5e-324 × 2^this, so the total is 2^(1077 − this) units.
+    assert_eq!([1048, 1064].map(|unit| restore(&[unit])), [None, None]);
+    for wrong in [&[1046][..], &[1066], &[1049], &[0], &[u32::MAX - 1], &[], &[1048, 1048]] {
+        assert_eq!(restore(wrong), Some(Damage::Impossible("layout-3")), "{wrong:?}");
     }
 }
 

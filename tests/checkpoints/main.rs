@@ -92,7 +92,7 @@ fn a_sampler_can_sit_in_any_struct_or_enum() {
 /// Asserts that what was opened has all that was stored.
 fn assert_whole(what: &str, stored: &Value, opened: &impl Serialize) {
     // These set only the next draws of the version that wrote them.
-    const PASSED_OVER: [&str; 3] = ["stock-1", "stock-2", "layout-1"];
+    const PASSED_OVER: [&str; 4] = ["stock-1", "stock-2", "layout-1", "layout-2"];
     let again = serde_json::to_value(opened).unwrap();
     for (name, bytes) in stored["fields"].as_object().unwrap() {
         if !PASSED_OVER.contains(&name.as_str()) {
@@ -173,9 +173,8 @@ fn groups_of_0_2_0_open_whole_and_follow_the_law() {
     assert_law("groups", &law, ROUNDS / 4, || groups.draw(0, 2).unwrap());
 }
 
-/// Only a large table has a layout to store.
 #[test]
-fn a_copy_of_a_large_updated_table_gives_the_very_same_draws() {
+fn a_copy_of_an_updated_table_gives_the_very_same_draws() {
     let mut table = WeightTable::new(&harmonic(60)).unwrap();
     for step in 0..200 {
         table.push(1.0 / f64::from(1 + step % 9)).unwrap();

@@ -68,6 +68,9 @@ impl Subject for GroupedSampler {
     }
 
     fn go_on(&mut self, step: usize) -> Vec<usize> {
+        if step % 3 == 1 {
+            let _ = self.set_weight(step, 0.37f64.powi(step as i32 - 19));
+        }
         let drawn = self.draw_each(&[3, 0, 1, 2, 3].map(|group| (group, 1 + step)));
         drawn.map(|drawn| drawn.0).into_iter().chain(self.fork(1).draw(0, 2)).flatten().collect()
     }

@@ -11,7 +11,7 @@ use crate::stats::{ROUNDS, assert_inclusion, assert_law, sorted};
 use crate::words::counting;
 
 /// The lengths on each side of each change of method.
-pub const LENGTHS: [usize; 9] = [16, 17, 32, 33, 64, 65, 700, 4096, 4097];
+pub const LENGTHS: [usize; 10] = [16, 17, 32, 33, 64, 65, 256, 257, 4096, 4097];
 
 /// The weights, spread over a group of this length. Gives the distance between them too.
 pub fn spread(weights: &[f64], len: usize, zero: f64) -> (Vec<f64>, usize) {

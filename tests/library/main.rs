@@ -6,6 +6,7 @@
 
 mod ahead;
 mod baselines;
+mod changing;
 mod downsample;
 mod errors;
 mod exclusions;
@@ -26,6 +27,7 @@ mod stats;
 #[cfg(feature = "cli")]
 mod stream_groups;
 mod streams;
+mod table_calls;
 mod tables;
 mod updates;
 #[path = "../common/words.rs"]

@@ -3,9 +3,9 @@
 use super::script::*;
 use crate::draw::batch::{LANES, Leaves};
 use crate::draw::descent::{Bits, Place, accepts, accepts_exact, descend, descend_exact};
-use crate::number::weight::FULL_CAP;
+use crate::number::weight::{FULL_CAP, Parts};
 use crate::random::exact::Uniform;
-use crate::table::buckets::{Head, Slot};
+use crate::table::buckets::{Head, ItemMask, Slot};
 use crate::table::tree::Tree;
 
 /// The last word with which one of the rest's fair coins lets a proposal go on.
@@ -20,6 +20,21 @@ pub struct Probe<'a> {
 }
 
 impl Probe<'_> {
+    fn mask(&self) -> ItemMask {
+        ItemMask::of(self.weights.len())
+    }
+
+    fn weight(&self, slot: Slot) -> f64 {
+        self.weights[slot.item(self.mask()) as usize]
+    }
+
+    /// The coins at which a slot's verdict changes, and at which the fast paths start and end their doubt.
+    fn close_coins(&self, slot: Slot, cap: u32) -> impl Iterator<Item = u32> {
+        let most = slot.most_lead(self.mask());
+        let leads = [Parts::of(self.weight(slot)).lead(), most, most - self.mask().slack()];
+        leads.into_iter().flat_map(move |lead| around(bits_for::<16>(lead, cap).0, 2))
+    }
+
     /// The descent to a unit, and to the middle of a position among `len`. `rng` has what follows.
     fn place(&self, unit: u32, position: u32, len: u32, rng: &mut Script) -> Option<Place> {
         let (descent, extra) = bits_for::<16>(unit, self.tree.total());
@@ -67,7 +82,7 @@ impl Probe<'_> {
                 let slot = (self.slots_of)(place.bucket)[place.position as usize];
                 let accepted = self.acceptance(slot, (self.head)(place.bucket).cap());
                 let chance = product(&[&entered, &ratio(1u8, 0, len.into()), &reached, &accepted]);
-                assert!(law.insert(slot.item(), chance).is_none());
+                assert!(law.insert(slot.item(self.mask()), chance).is_none());
             }
         }
         law
@@ -76,11 +91,11 @@ impl Probe<'_> {
     /// The chance that a slot is accepted. The fast path must agree wherever that could change.
     fn acceptance(&self, slot: Slot, cap: u32) -> Ratio {
         let exact = |bits: u32, rng: &mut Script| {
-            accepts_exact(slot, Uniform::new(bits, cap), self.weights, rng)
+            accepts_exact(self.weight(slot), Uniform::new(bits, cap), rng)
         };
-        let coins = around(bits_for::<16>(slot.lead(), cap).0, 3).map(|coin| coin as u16);
+        let coins = self.close_coins(slot, cap).map(|coin| coin as u16);
         for (coin, filler) in coins.flat_map(|coin| FILLERS.map(|filler| (coin, filler))) {
-            let fast = accepts(slot, cap, coin, self.weights, &mut repeating(filler));
+            let fast = accepts(slot, self.mask(), cap, coin, self.weights, &mut repeating(filler));
             assert_eq!(fast, exact(coin.into(), &mut repeating(filler)));
         }
 
@@ -108,8 +123,8 @@ impl Probe<'_> {
             for (position, slot) in (0..3).zip((self.slots_of)(child)) {
                 let first = bits_for::<32>(position, self.tree.len(child)).0;
                 around(first, 3).for_each(|bits| add(middle, bits, 0));
-                let tie = bits_for::<16>(slot.lead(), (self.head)(child).cap()).0;
-                around(tie, 3).for_each(|coin| add(middle, first + 9, coin));
+                self.close_coins(*slot, (self.head)(child).cap())
+                    .for_each(|coin| add(middle, first + 9, coin));
             }
         }
         edges
@@ -129,7 +144,8 @@ impl Probe<'_> {
             let item = place.and_then(|place| {
                 let slot = (self.slots_of)(place.bucket)[place.position as usize];
                 let coin = Uniform::new(bits.coin.into(), (self.head)(place.bucket).cap());
-                accepts_exact(slot, coin, self.weights, &mut repeating(filler)).then(|| slot.item())
+                accepts_exact(self.weight(slot), coin, &mut repeating(filler))
+                    .then(|| slot.item(self.mask()))
             });
             let first = u32::from(bits.descent) << 16 | u32::from(bits.coin);
             let words = [first, bits.slot].map(|word| [twice(word); LANES / 2]);

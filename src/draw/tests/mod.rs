@@ -4,7 +4,9 @@
 mod alias;
 mod descents;
 mod items;
+mod layers;
 mod script;
+mod shortcut;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -12,12 +14,14 @@ use proptest::test_runner::RngSeed;
 use self::alias::assert_alias_table_is_exact;
 use self::descents::Probe;
 use self::items::{
-    assert_heavy_items_are_exact, assert_item_tree_is_exact, assert_stored_tree_is_exact,
+    assert_blocks_are_exact, assert_heavy_items_are_exact, assert_item_tree_is_exact,
+    assert_stored_tree_follows_updates, assert_stored_tree_is_exact,
 };
+use self::layers::{assert_layers_are_exact, assert_root_is_exact};
 use self::script::{assert_proportional, repeating};
 use super::descent::Place;
 use super::marks::MarkMemory;
-use super::removal::{Copies, Removal};
+use super::removal::{self, Removal};
 use crate::item_tree::WIDTH;
 use crate::machine::Kernel;
 use crate::table::WeightTable;
@@ -33,10 +37,11 @@ fn assert_exact_throughout(weights: &[f64], order: impl Fn(&WeightTable) -> Vec<
         33..=WIDTH => assert_item_tree_is_exact::<WIDTH>(weights, &order(&table)),
         _ => {}
     }
-    assert_stored_tree_is_exact(weights);
+    assert_stored_tree_follows_updates(weights);
+    assert_blocks_are_exact(weights);
     assert_table_is_exact(&table, &order(&table));
     // Zeros make it large, so that it keeps its buckets through the update.
-    while table.is_small() {
+    while table.len() <= 256 {
         table.push(0.0).unwrap();
     }
     table.push(weights[0]).unwrap();
@@ -50,19 +55,25 @@ fn assert_exact_throughout(weights: &[f64], order: impl Fn(&WeightTable) -> Vec<
 fn assert_table_is_exact(table: &WeightTable, order: &[usize]) {
     assert_alias_table_is_exact(table);
     assert_tree_is_exact(table);
+    assert_layers_are_exact(table);
     if let Some(heavy) = &table.draw_cache().unwrap().heavy {
         assert_heavy_items_are_exact(table, heavy, order);
     }
 }
 
 fn assert_tree_is_exact(table: &WeightTable) {
-    let heads = table.buckets().heads();
-    let slots_of = |at: usize| &table.buckets().slots()[heads[at].range()];
+    let heads = table.buckets().unwrap().heads();
+    let slots_of = |at: usize| &table.buckets().unwrap().slots()[heads[at].range()];
     let weights = table.weights();
-    let probe =
-        Probe { tree: &table.sum_tree(), head: &|at| heads[at], slots_of: &slots_of, weights };
+    let probe = Probe {
+        tree: &Tree::of(heads, table.positive_count()),
+        head: &|at| heads[at],
+        slots_of: &slots_of,
+        weights,
+    };
     assert_proportional(&probe.law(), weights, |_| false);
     probe.assert_fast_paths_agree();
+    assert_root_is_exact(table);
 }
 
 /// Removal that copies up to `budget` slots: as it starts, after path updates, and after a cleaning.
@@ -74,21 +85,24 @@ fn assert_removal_is_exact(table: &WeightTable, order: &[usize], budget: usize) 
         assert_proportional(&law, weights, |item| order[..gone].contains(&(item as usize)));
     };
     let mut memory = MarkMemory::default();
-    let mut copies = Copies::default();
     memory.reserve(table.len()).unwrap();
-    copies.reserve(budget.max(1)).unwrap();
+    let buckets = table.buckets().unwrap();
+    let arena = bumpalo::Bump::with_capacity(removal::arena_bytes(buckets, budget));
+    arena.set_allocation_limit(Some(0));
     let [first, second, third] = [1, 2, 3].map(|quarters| order.len() * quarters / 4);
 
     let mut marks = memory.begin(table.len());
     marks.insert_all(&order[..first]);
-    let mut removal = Removal::new(table, &mut copies, budget, &mut marks);
+    let mut removal = Removal::new(table, buckets, &arena, budget, &mut marks);
     let mut tree = removal.sum_tree();
     assert_exact(&removal, &tree, first);
 
     for &item in &order[first..second] {
         let place = (0..tree.rest()).find_map(|bucket| {
-            let position =
-                removal.slots_of(bucket).iter().position(|slot| slot.item() as usize == item);
+            let position = removal
+                .slots_of(bucket)
+                .iter()
+                .position(|slot| slot.item(buckets.mask()) as usize == item);
             position.map(|position| Place { bucket, position: position as u32 })
         });
         let Some(place) = place else { continue };
@@ -150,7 +164,35 @@ fn hard_weights_are_exact() {
 fn the_largest_alias_table_and_the_largest_stored_tree_are_exact() {
     let weights = Vec::from_iter((1..1 << 17).map(|rank| f64::from(rank).powi(-3)));
     assert_alias_table_is_exact(&WeightTable::new(&weights).unwrap());
-    assert_stored_tree_is_exact(&weights[..WIDTH * WIDTH]);
+    assert_stored_tree_follows_updates(&weights[..WIDTH * WIDTH]);
+    assert_blocks_are_exact(&weights[..WIDTH * WIDTH]);
+}
+
+/// The other cases have so few items that most take whole layers.
+#[test]
+fn layers_of_many_slots_are_exact_at_every_scale() {
+    // A few items above a layer's mass, a crowd, and a tail that only partly fills the last layer.
+    let shape =
+        |rank: u32| if rank <= 3 { 900.0 } else { 1.0 + f64::from(rank % 701) / f64::from(rank) };
+    for scale in [1.0, 3e-323, f64::MAX / 1024.0] {
+        let crowd = (1..4000).map(|rank| shape(rank) * scale);
+        let weights = Vec::from_iter(crowd.chain([5e-324, 0.0, scale * 1e-15, scale * 1e-3]));
+        assert_layers_are_exact(&WeightTable::new(&weights).unwrap());
+    }
+}
+
+/// A long table's slots have few bits of weight.
+#[test]
+fn short_leads_are_exact() {
+    let mut weights = vec![0.0; 1 << 22];
+    weights
+        .iter_mut()
+        .step_by(100_003)
+        .zip(1..)
+        .for_each(|(weight, rank)| *weight = 1.0 / f64::from(rank));
+    let table = WeightTable::new(&weights).unwrap();
+    assert_tree_is_exact(&table);
+    assert_layers_are_exact(&table);
 }
 
 proptest! {
@@ -178,18 +220,21 @@ proptest! {
         spread in 1..60u64,
         updates in prop::collection::vec((0..7usize, 0..3u8, any::<u64>()), 15),
     ) {
-        let empty = WeightTable::new(&[0.0; WIDTH + 1]).unwrap();
+        let empty = WeightTable::new(&[0.0; 257]).unwrap();
         let mut table = empty.clone();
+        let mut small = WeightTable::new(&[0.0; 40]).unwrap();
         let mut so_far = Vec::new();
         for (item, kind, offset) in updates {
             let bits = if kind == 0 { 0 } else { (base << 52) + offset % (spread << 52) };
             table.set_weight(item, f64::from_bits(bits)).unwrap();
+            small.set_weight(6 * item, f64::from_bits(bits)).unwrap();
             so_far.push((item, f64::from_bits(bits)));
             let mut at_once = empty.clone();
             at_once.set_weights(&so_far).unwrap();
             if table.positive_count() > 0 {
                 assert_tree_is_exact(&table);
                 assert_tree_is_exact(&at_once);
+                assert_stored_tree_is_exact(small.kept_sums().unwrap());
             }
         }
     }

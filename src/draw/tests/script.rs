@@ -69,7 +69,7 @@ pub fn last_bits_for<const BITS: u32>(value: u32, bound: u32) -> (u32, u64) {
     split(((u64::from(value) + 1) << BITS) - 1, bound.into())
 }
 
-fn split(numerator: u64, bound: u64) -> (u32, u64) {
+pub fn split(numerator: u64, bound: u64) -> (u32, u64) {
     ((numerator / bound) as u32, word_for(numerator % bound, bound))
 }
 
@@ -96,7 +96,7 @@ pub fn product(ratios: &[&Ratio]) -> Ratio {
 }
 
 /// The weight in units of 5e-324, from its bits alone.
-fn whole(weight: f64) -> BigUint {
+pub fn whole(weight: f64) -> BigUint {
     let (exponent, fraction) = (weight.to_bits() >> 52, weight.to_bits() & ((1 << 52) - 1));
     if exponent == 0 {
         fraction.into()
@@ -139,6 +139,15 @@ pub fn entry(
 /// The words for a last unit's coin: all the zeros that it needs, then `word`.
 pub fn last_unit_words(shift: u32, word: u64) -> Vec<u64> {
     [vec![0; shift.saturating_sub(64).div_ceil(64) as usize], vec![word]].concat()
+}
+
+/// The chance that a coin of 128 bits, with this many bits of fraction, passes: a number over 2^bits.
+pub fn wide_coin(shift: u32, passes: impl Fn(&[u64]) -> bool) -> (BigUint, u32) {
+    let zeros = if shift > 128 { last_unit_words(shift - 128, 0) } else { Vec::new() };
+    let passes = |high: u64, low: u64| passes(&[&zeros[..], &[high, low]].concat());
+    let high = count_passing(1 << 64, |word| passes(word, u64::MAX));
+    let low = count_passing(1 << 64, |word| high < 1 << 64 && passes(high as u64, word));
+    ((BigUint::from(high) << 64) + low, shift.max(128))
 }
 
 pub fn around(bits: u32, reach: i32) -> impl Iterator<Item = u32> {
