@@ -3,12 +3,14 @@
 //! This module is no part of that interface, and may change in any release.
 
 mod each_group;
+mod fallible;
 mod far_logs;
 mod once;
 mod sampler;
 mod stream_groups;
 
 pub use self::each_group::EachGroup;
+pub use self::fallible::try_clone_table;
 pub use self::far_logs::{FarApart, positions_from_logs, scale_to_kth};
 pub use self::once::*;
 pub use self::sampler::*;
