@@ -39,11 +39,16 @@ fn kalman(observations: &[f64]) -> f64 {
 }
 
 /// The logarithm of an estimate of the likelihood.
-fn bootstrap(observations: &[f64], method: Resampling, rng: &mut DefaultRng) -> tombola::Result<f64> {
+fn bootstrap(
+    observations: &[f64],
+    method: Resampling,
+    rng: &mut DefaultRng,
+) -> tombola::Result<f64> {
     let (mut particles, mut log_likelihood) = (vec![0.0; PARTICLES], 0.0);
     for y in observations {
         particles.iter_mut().for_each(|x| *x = DECAY * *x + noise(STATE_VARIANCE, rng));
-        let logs: Vec<f64> = particles.iter().map(|x| log_density(y - x, SENSOR_VARIANCE)).collect();
+        let logs: Vec<f64> =
+            particles.iter().map(|x| log_density(y - x, SENSOR_VARIANCE)).collect();
 
         let most = logs.iter().copied().fold(f64::NEG_INFINITY, f64::max);
         let total: f64 = logs.iter().map(|log| (log - most).exp()).sum();
