@@ -31,7 +31,7 @@ static void a_table_draws(void) {
 }
 
 static void a_list_of_picks_can_grow_in_place(void) {
-    size_t picks[3];
+    size_t picks[3] = {9, 9, 9};
     tombola_sampler *sampler = new_sampler(STEEP, COUNT(STEEP), 1);
     for (size_t found = 0; found < 3; ++found) {
         OK(tombola_sampler_draw_excluding(sampler, 1, picks, found, picks + found));
