@@ -80,18 +80,20 @@ pub(crate) fn shortages() -> usize {
     SHORTAGES.load(Relaxed)
 }
 
+/// Whether the system could give as much as half of the reserve.
+#[cold]
+pub(crate) fn system_has_room() -> bool {
+    let mut probe = Vec::<u8>::new();
+    let has_room = probe.try_reserve_exact(PAGES / 2 * PAGE_BYTES).is_ok();
+    // The compiler may assume that an unused allocation succeeds.
+    black_box(probe);
+    has_room
+}
+
 /// Whether half of the reserve is gone, and the system still has nothing. The other half is for the
 /// calls that have begun.
 #[inline(always)]
 pub(crate) fn is_exhausted() -> bool {
-    #[cold]
-    fn system_has_room() -> bool {
-        let mut probe = Vec::<u8>::new();
-        let has_room = probe.try_reserve_exact(PAGES / 2 * PAGE_BYTES).is_ok();
-        // The compiler may assume that an unused allocation succeeds.
-        black_box(probe);
-        has_room
-    }
     RESERVE[PAGES / 2].usage.load(Relaxed) != 0 && !system_has_room()
 }
 

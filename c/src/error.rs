@@ -9,9 +9,9 @@ use std::panic::{self, AssertUnwindSafe};
 
 use tombola::Error;
 
-use crate::allocator;
 use crate::arguments::given;
 use crate::checkpoint::Flaw;
+use crate::{allocator, thread};
 
 /// The outcome of a call. The numbers are fixed, and a later version may add others.
 #[repr(C)]
@@ -142,10 +142,19 @@ pub(crate) fn guard(call: impl FnOnce() -> Result<()>) -> Status {
     outcome.unwrap_or_else(report_panic)
 }
 
+/// The same, for a draw of k items.
+#[inline(always)]
+pub(crate) fn guard_draw(draw: impl FnOnce() -> Result<()>) -> Status {
+    guard(
+        #[inline(always)]
+        || thread::prepare().and_then(|()| draw()),
+    )
+}
+
 /// Where a caller wants one value. C may have left it uninitialised.
 pub(crate) type Out<'a, T> = Option<&'a mut MaybeUninit<T>>;
 
-/// The same, for a call with one output, which is written only on success.
+/// `guard`, for a call with one output, which is written only on success.
 #[inline(always)]
 pub(crate) fn guard_output<T>(
     name: &'static str,

@@ -20,6 +20,7 @@ mod sampler;
 mod table;
 #[cfg(test)]
 mod tests;
+mod thread;
 
 use std::ffi::c_char;
 

@@ -1,7 +1,7 @@
 //! Draws from weights that are used once.
 
 use crate::arguments::{input, picks_apart_from, too_many};
-use crate::error::{Status, guard};
+use crate::error::{Status, guard_draw};
 use crate::generator::Generator;
 
 /// Writes k distinct indices with the law of `tombola_table_draw`, up to rounding, from weights that
@@ -14,7 +14,7 @@ pub unsafe extern "C" fn tombola_draw_once(
     rng: Generator,
     picks: *mut usize,
 ) -> Status {
-    guard(|| {
+    guard_draw(|| {
         // SAFETY: the caller gives this many weights, and lends the generator for this call.
         let (weights, mut rng) = unsafe { (input("weights", weights, len)?, rng.lend()?) };
         if k > len {

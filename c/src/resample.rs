@@ -3,7 +3,7 @@
 use std::ffi::c_int;
 
 use crate::arguments::{input, picks_apart_from};
-use crate::error::{Refusal, Result, Status, guard};
+use crate::error::{Refusal, Result, Status, guard_draw};
 use crate::generator::Generator;
 
 /// A scheme of `tombola_resample`. In each, an item comes up e = k * weight / total times on average.
@@ -39,7 +39,7 @@ pub unsafe extern "C" fn tombola_resample(
     rng: Generator,
     picks: *mut usize,
 ) -> Status {
-    guard(|| {
+    guard_draw(|| {
         // SAFETY: the caller gives this many weights, and lends the generator for this call.
         let (weights, mut rng) = unsafe { (input("weights", weights, len)?, rng.lend()?) };
         // SAFETY: the caller gives room for k picks.

@@ -8,7 +8,7 @@ use tombola::internal::{Save, try_clone_table};
 
 use crate::arguments::{Update, given, input, output, pairs, picks_apart_from, too_many};
 use crate::checkpoint;
-use crate::error::{Refusal, Result, Status, guard, guard_new, guard_output};
+use crate::error::{Refusal, Result, Status, guard, guard_draw, guard_new, guard_output};
 use crate::table::{Holder, Table};
 
 /// A table with a seeded generator of its own. A seed gives the draws that it gives in Rust and
@@ -113,7 +113,7 @@ pub unsafe extern "C" fn tombola_sampler_draw(
     k: usize,
     picks: *mut usize,
 ) -> Status {
-    guard(|| {
+    guard_draw(|| {
         let sampler = Sampler::get_mut(sampler)?;
         if k > sampler.table().positive_count() {
             return Err(too_many(|| sampler.draw(k)));
@@ -139,7 +139,7 @@ pub unsafe extern "C" fn tombola_sampler_draw_with_replacement(
     k: usize,
     picks: *mut usize,
 ) -> Status {
-    guard(|| {
+    guard_draw(|| {
         let sampler = Sampler::get_mut(sampler)?;
         // SAFETY: the caller gives room for k picks.
         Ok(sampler.draw_with_replacement_into(unsafe { output("picks", picks, k) }?)?)
@@ -155,7 +155,7 @@ pub unsafe extern "C" fn tombola_sampler_draw_excluding(
     len: usize,
     picks: *mut usize,
 ) -> Status {
-    guard(|| {
+    guard_draw(|| {
         let sampler = Sampler::get_mut(sampler)?;
         // SAFETY: the caller gives this many indices.
         let excluded = unsafe { input("excluded", excluded, len) }?;

@@ -6,7 +6,7 @@ use tombola::internal::try_clone_table;
 use tombola::{Error, WeightTable};
 
 use crate::arguments::{Update, given, input, output, pairs, picks_apart_from, too_many};
-use crate::error::{Refusal, Result, Status, guard, guard_new, guard_output};
+use crate::error::{Refusal, Result, Status, guard, guard_draw, guard_new, guard_output};
 use crate::generator::Generator;
 
 /// Weights, preprocessed for drawing. Each draw borrows a generator, and threads may share a table.
@@ -157,7 +157,7 @@ pub unsafe extern "C" fn tombola_table_draw(
     rng: Generator,
     picks: *mut usize,
 ) -> Status {
-    guard(|| {
+    guard_draw(|| {
         let table = Table::get(table)?;
         // SAFETY: the caller lends it for this call.
         let rng = &mut unsafe { rng.lend() }?;
@@ -188,7 +188,7 @@ pub unsafe extern "C" fn tombola_table_draw_with_replacement(
     rng: Generator,
     picks: *mut usize,
 ) -> Status {
-    guard(|| {
+    guard_draw(|| {
         let table = Table::get(table)?;
         // SAFETY: the caller lends the generator for this call, and gives room for k picks.
         let (mut rng, picks) = unsafe { (rng.lend()?, output("picks", picks, k)?) };
@@ -206,7 +206,7 @@ pub unsafe extern "C" fn tombola_table_draw_excluding(
     rng: Generator,
     picks: *mut usize,
 ) -> Status {
-    guard(|| {
+    guard_draw(|| {
         let table = Table::get(table)?;
         // SAFETY: the caller gives this many indices, and lends the generator for this call.
         let (excluded, mut rng) = unsafe { (input("excluded", excluded, len)?, rng.lend()?) };

@@ -31,6 +31,14 @@ if(library_type STREQUAL STATIC AND CMAKE_SYSTEM_NAME STREQUAL Linux)
     target_link_libraries(bad_alloc PRIVATE failing)
 endif()
 
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+    add_program_test(exhaustion exhaustion.c)
+    # A sanitizer needs more addresses than this test leaves.
+    if(CMAKE_C_FLAGS MATCHES -fsanitize)
+        set_tests_properties(exhaustion PROPERTIES DISABLED ON)
+    endif()
+endif()
+
 # Each block of C or C++ in the manual is a whole program.
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${checkout}/docs/c.md")
 foreach(language c cpp)

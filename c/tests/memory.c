@@ -109,6 +109,8 @@ typedef struct {
 
 static void *run_attempt(void *argument) {
     attempt *run = argument;
+    /* exhaustion.c tests the preparation that a thread's first draw makes. */
+    OK(tombola_sampler_draw(run->subject->sharer, 0, NULL));
     fail_after(run->grants);
     run->status = call(run->number, run->subject);
     run->failures = stop_failing();
@@ -127,7 +129,7 @@ static int fail_each_allocation(int number, size_t len) {
     scene *done = new_scene(len);
     OK(call(number, done));
     for (attempt run = {number, 0, 1, TOMBOLA_OK, NULL}; run.failures > 0; ++run.grants) {
-        /* A new thread has kept no memory from earlier draws. */
+        /* A new thread has kept little memory from earlier draws. */
         pthread_t thread;
         run.subject = new_scene(len);
         CHECK(pthread_create(&thread, NULL, run_attempt, &run) == 0);
