@@ -13,13 +13,14 @@ option(TOMBOLA_BENCHMARK "Build the benchmark, which needs Boost and GSL" OFF)
 
 include(cmake/cargo.cmake)
 
-add_library(tombola INTERFACE)
-add_library(tombola::tombola ALIAS tombola)
-add_dependencies(tombola tombola_cargo)
-target_include_directories(tombola INTERFACE "${PROJECT_SOURCE_DIR}/include")
-target_link_libraries(tombola INTERFACE "${PROJECT_BINARY_DIR}/${library_file}" ${system_libraries})
-# CMake passes over this in a project that has no C++.
-target_compile_features(tombola INTERFACE cxx_std_17)
+# As an imported target, it is what find_package gives, and a project may export its own that link it.
+add_library(tombola::tombola ${library_type} IMPORTED GLOBAL)
+add_dependencies(tombola::tombola tombola_cargo)
+set_target_properties(tombola::tombola PROPERTIES
+    IMPORTED_LOCATION "${PROJECT_BINARY_DIR}/${library_file}"
+    INTERFACE_COMPILE_FEATURES cxx_std_17
+    INTERFACE_INCLUDE_DIRECTORIES "${PROJECT_SOURCE_DIR}/include"
+    INTERFACE_LINK_LIBRARIES "${system_libraries}")
 
 if(TOMBOLA_INSTALL)
     include(cmake/install.cmake)
