@@ -51,6 +51,12 @@ template <class Distribution> method single_picks(const cell &at) {
                       generator = std::mt19937_64(1)]() mutable { return die(generator); });
 }
 
+template <class Distribution> method builds(const cell &at) {
+    return repeating([&at, generator = std::mt19937_64(1)]() mutable {
+        return Distribution(at.weights.begin(), at.weights.end())(generator);
+    });
+}
+
 method gsl_picks(const cell &at) {
     const std::shared_ptr<gsl_rng> generator(gsl_rng_alloc(gsl_rng_mt19937), gsl_rng_free);
     const std::shared_ptr<gsl_ran_discrete_t> table(
@@ -142,6 +148,7 @@ std::vector<row> measure(std::uint64_t seed) {
     row standard("single picks", "`std::discrete_distribution`");
     row boost("single picks", "Boost's `discrete_distribution`");
     row gsl("single picks", "`gsl_ran_discrete`");
+    row build("a build, and one pick", "`std::discrete_distribution`");
     row tree("a sampler's draw of k", "a binary sum tree");
     row steady_tree("kinetic", "a binary sum tree that adds its children again");
     row drifting_tree("kinetic", "one that adds differences, and drifts");
@@ -157,6 +164,10 @@ std::vector<row> measure(std::uint64_t seed) {
         boost.add(times[0], times[2]);
         gsl.add(times[0], times[3]);
 
+        times = race({builds<tombola::discrete_distribution<int>>(at),
+                      builds<std::discrete_distribution<int>>(at)});
+        build.add(times[0], times[1]);
+
         times =
             race({sampler_draws(at), tree_draws<steady, false>(at), tree_draws<steady, true>(at),
                   tree_draws<drifting, false>(at), tree_draws<drifting, true>(at)});
@@ -169,7 +180,7 @@ std::vector<row> measure(std::uint64_t seed) {
         steady_tree.add(times[0], std::min(times[1], times[2]));
         drifting_tree.add(times[0], std::min(times[3], times[4]));
     }
-    return {standard, boost, gsl, tree, steady_tree, drifting_tree};
+    return {standard, boost, gsl, build, tree, steady_tree, drifting_tree};
 }
 
 #ifdef __clang__
@@ -201,11 +212,12 @@ A cell's ratio is the peer's time over tombola's, so under 1× is a loss.
 The %d cells are random, from the seed %s. In each, n is between 3 and a million, the weights are
 lognormal with σ between 0.3 and 5, and k is between 1 and min(n, 1,000). *Between* is uniform in the
 logarithm. A cell's methods take %d turns each, in rotation. A turn is a warm-up and a sample of at
-least %.0f ms, and a time is the best sample. Building is not timed.
+least %.0f ms, and a time is the best sample. Building is timed only in its own row.
 
 | work | one step of tombola | its peers |
 |---|---|---|
 | single picks | `tombola::discrete_distribution<int>`, with `std::mt19937_64` | The first two have that generator. GSL has its own mt19937, of 32 bits. |
+| a build, and one pick | a new `discrete_distribution` for each pick | The same, with the same generator. |
 | a draw of k | `sampler.draw(k, picks)` | The tree removes each pick, and restores them all. Its time is the best of four: either kind of update, and a descent with or without branches. |
 | kinetic | `draw_one`, `total`, and `set_weight` for between 1 and 20 neighbours | Each tree takes the better of the two descents. |
 

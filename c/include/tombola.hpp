@@ -506,10 +506,16 @@ std::vector<std::size_t> resample(const std::vector<double> &weights, std::size_
 
 namespace detail {
 
-/// The odd number of which a positive float is a power of two times.
+inline std::uint64_t bits_of(double value) {
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, &value, sizeof bits);
+    return bits;
+}
+
+/// A positive float is this odd number times a power of two.
 inline std::uint64_t odd_part(double value) {
     int exponent = 0;
-    const auto whole = static_cast<std::uint64_t>(std::ldexp(std::frexp(value, &exponent), 53));
+    const auto whole = static_cast<std::uint64_t>(std::frexp(value, &exponent) * 0x1p53);
     return whole / (whole & (~whole + 1));
 }
 
@@ -518,10 +524,11 @@ inline std::uint64_t odd_part(double value) {
 /// Weights that a table refuses are left for it to name.
 inline std::vector<double> in_lowest_terms(std::vector<double> weights) {
     std::uint64_t divisor = 0;
-    double lightest = std::numeric_limits<double>::infinity();
+    double lightest = (std::numeric_limits<double>::max)();
     double heaviest = 0;
     for (const double weight : weights) {
-        if (!std::isfinite(weight) || weight < 0) {
+        // Under -ffast-math, only the bits tell of NaN and infinity.
+        if ((bits_of(weight) >> 52U & 0x7ffU) == 0x7ffU || weight < 0) {
             return weights;
         }
         if (weight > 0) {
@@ -537,8 +544,10 @@ inline std::vector<double> in_lowest_terms(std::vector<double> weights) {
     const int top = std::ilogb(heaviest / common);
     // The heaviest goes to [1, 2), or as high as it can if the lightest would lose bits there.
     const int shift = (top - std::ilogb(lightest / common) > 1022 ? 1023 : 0) - top;
+    // A product is faster than ldexp, wherever its factor is a normal float.
+    const double factor = std::abs(shift) <= 1022 ? std::ldexp(1.0, shift) : 0;
     for (double &weight : weights) {
-        weight = std::ldexp(weight / common, shift);
+        weight = factor > 0 ? weight / common * factor : std::ldexp(weight / common, shift);
     }
     return weights;
 }
@@ -736,9 +745,7 @@ private:
         const std::vector<double> weights = param_.weights();
         std::string text = std::to_string(weights.size());
         for (const double weight : weights) {
-            std::uint64_t bits = 0;
-            std::memcpy(&bits, &weight, sizeof bits);
-            text += ' ' + std::to_string(bits);
+            text += ' ' + std::to_string(detail::bits_of(weight));
         }
         return text;
     }
