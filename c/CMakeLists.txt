@@ -18,9 +18,12 @@ add_library(tombola::tombola ${library_type} IMPORTED GLOBAL)
 add_dependencies(tombola::tombola tombola_cargo)
 set_target_properties(tombola::tombola PROPERTIES
     IMPORTED_LOCATION "${PROJECT_BINARY_DIR}/${library_file}"
-    INTERFACE_COMPILE_FEATURES cxx_std_17
     INTERFACE_INCLUDE_DIRECTORIES "${PROJECT_SOURCE_DIR}/include"
     INTERFACE_LINK_LIBRARIES "${system_libraries}")
+# An older CMake refuses this in a project that has only C.
+if(CMAKE_CXX_COMPILER_LOADED)
+    target_compile_features(tombola::tombola INTERFACE cxx_std_17)
+endif()
 
 if(TOMBOLA_INSTALL)
     include(cmake/install.cmake)
