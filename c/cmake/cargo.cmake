@@ -25,9 +25,9 @@ if(NOT "$ENV{CARGO_TARGET_DIR}" STREQUAL "")
     get_filename_component(cargo_folder "$ENV{CARGO_TARGET_DIR}" ABSOLUTE BASE_DIR "${CMAKE_BINARY_DIR}")
 endif()
 set(platform "$ENV{CARGO_BUILD_TARGET}")
-set(platform_option "")
+set(platform_options "")
 if(platform)
-    set(platform_option "--target=${platform}")
+    set(platform_options "--target=${platform}" "--config=target.${platform}.linker='${CMAKE_C_COMPILER}'")
 elseif(CMAKE_CROSSCOMPILING)
     message(FATAL_ERROR "To cross-compile tombola, set the environment variable CARGO_BUILD_TARGET "
         "to Rust's name for the platform, such as aarch64-unknown-linux-gnu.")
@@ -51,7 +51,7 @@ endif()
 # It always runs, since cargo knows what is out of date. The build is optimised whatever CMake's is.
 add_custom_target(tombola_cargo ALL
     COMMAND "${TOMBOLA_CARGO}" build --release --locked --package tombola-c
-        --target-dir "${cargo_folder}" ${platform_option}
+        --target-dir "${cargo_folder}" ${platform_options}
     COMMAND "${CMAKE_COMMAND}" -E copy_if_different
         "${cargo_folder}/${platform}/release/${library_file}" "${PROJECT_BINARY_DIR}/${library_file}"
     BYPRODUCTS "${PROJECT_BINARY_DIR}/${library_file}"
