@@ -2,9 +2,11 @@
 //!
 //! This module is no part of that interface, and may change in any release.
 
+mod fallible;
 mod once;
 mod sampler;
 
+pub use self::fallible::try_clone_table;
 pub use self::once::*;
 pub use self::sampler::*;
 pub use crate::baselines::a_res::insertions;
