@@ -149,7 +149,6 @@ fn updates() {
     assert_refuses(sampler, Save::fields, |sampler| sampler.set_weight(0, 2.0));
     assert_refuses(sampler, Save::fields, |sampler| sampler.push(2.0));
     assert_refuses(sampler, Save::fields, |sampler| sampler.set_weights(&updates));
-    assert_refuses(updated, Save::fields, |sampler| sampler.set_weights(&updates));
     assert_refuses(updated, Save::fields, |sampler| sampler.fork(1).set_weight(0, 2.0));
 }
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::distinct::*;
 use super::trial::Method;
-use super::{graphs, kinds, shapes};
+use super::{days, graphs, kinds, shapes};
 
 #[derive(Clone)]
 pub enum Weights {
@@ -134,6 +134,10 @@ pub fn all(given: Option<Rc<[f64]>>) -> Vec<Contest> {
     for nodes in [2_000, 1_000_000] {
         add("groups", Graph, nodes, 1, &[graphs::GROUPED, graphs::ALIASES, graphs::SEARCH]);
         add("groups", Graph, nodes, 10, &[graphs::GROUPED, graphs::ALIASES, graphs::KEYS]);
+    }
+    for groups in [10_000, 100_000] {
+        let methods = [days::GROUPED, days::INDICES, days::TABLES];
+        add("changing groups", Shape("uniform"), groups * days::MEAN_LEN, 3, &methods);
     }
     add("groups build", Graph, 200_000, 1, &graphs::BUILD);
     for shape in ["uniform", "lognormal", "wide"] {

@@ -48,6 +48,13 @@ pub fn memory(page: &mut Page) {
         table.draw(3, &mut peer_rng()).map(|_| table)
     };
     let small_table = figure(bytes_of(drawn_from) as f64 / 10.0);
+    let changing = |len: usize| {
+        let table = || {
+            WeightTable::new(&small[..len])
+                .and_then(|mut table| table.set_weight(0, 1.0).map(|()| table))
+        };
+        figure(bytes_of(table) as f64 / len as f64)
+    };
     let edges = graphs::weights(200_000);
     let graph = held_by_groups(&edges, &graphs::offsets(&edges));
     let wide = Vec::from_iter((0..100).flat_map(|seed| hard::weights("wide", 513, seed)));
@@ -59,6 +66,8 @@ pub fn memory(page: &mut Page) {
         row!["tombola, after 10 n picks among 50,000 items", warm_small],
         row!["a table of 10 items, after a draw of 3", small_table],
         row!["tombola, after every weight is updated", updated],
+        row!["an updated table of 100 items", changing(100)],
+        row!["an updated table of 1,000 items", changing(1_000)],
         row!["tombola, the groups of a graph of 200,000 nodes", graph],
         row!["tombola, groups of 513 wide weights", wide],
         row![ALIAS.name, alias],

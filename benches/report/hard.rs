@@ -1,6 +1,7 @@
 //! The time of a call on hard weights, over its time on uniform ones.
 
 use crate::common::hard::{self, EACH_GROUP, GROUPS, ROWS, ROWS_OF_LOGS, SPIKES};
+use crate::common::histories::PAIRS;
 use crate::common::kinds::BUILD;
 use crate::common::trial::{Method, Runner};
 use crate::page::{Page, figure, row, whole};
@@ -13,8 +14,8 @@ const SKEWS: &[&str] =
     &["uniform", "favourite", "dominant", "zipf2", "lognormal", "wide", "logits", "one tiny"];
 const OUTLIERS: &[&str] = &["uniform", "one tiny", "one huge", "one tiny and one huge"];
 
-/// Groups change their layout above 512 items.
-const GROUP_SIZES: [usize; 5] = [16, 64, 512, 513, 2_000];
+/// Groups change their layout above 16, 64 and 256 items.
+const GROUP_SIZES: [usize; 5] = [16, 64, 256, 257, 2_000];
 
 /// Calls that take turns, on `groups` distributions of `n` weights. The first has it easy.
 pub struct Race {
@@ -61,6 +62,17 @@ pub fn races() -> Vec<Race> {
     races
 }
 
+pub fn histories() -> Vec<Race> {
+    let cells = PAIRS.iter().flat_map(|(pair, cells)| cells.iter().map(move |cell| (pair, *cell)));
+    let race = |(pair, (n, k)): (&[Method; 2], _)| Race {
+        entrants: pair.map(|m| (m, "uniform")).into(),
+        groups: 1,
+        n,
+        k,
+    };
+    cells.map(race).collect()
+}
+
 impl Race {
     pub fn run(&self, turns: usize, progress: &Progress) -> Result<Vec<Slowdown>> {
         let &Self { ref entrants, groups, n, k } = self;
@@ -92,7 +104,8 @@ pub fn write(page: &mut Page, slowdowns: &[Slowdown]) -> Result {
          spike, for the same n and k, so lower is better. Groups and rows come {GROUPS} to a call, \
          with {} to {} items and k from 1 to n. They have the grid's skewed shapes, a favourite of \
          100 n, logits with a deviation of 100, or one weight of 1e-300. Builds have outliers of \
-         1e-300 or 1e300. A spike is one weight set to 50 times the total, and back. Turns are as in \
+         1e-300 or 1e300. A spike is one weight set to 50 times the total, and back. The last rows say what they are set against. \
+         Turns are as in \
          the sweep, and [hard.csv](hard.csv) has every cell.",
         GROUP_SIZES[0],
         whole(GROUP_SIZES[GROUP_SIZES.len() - 1]),

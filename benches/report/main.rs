@@ -52,7 +52,10 @@ struct Times {
 impl Times {
     fn measure(options: &Options, contests: Vec<Contest>) -> Result<Self> {
         let (seeds, cells, turns) = (options.sweep_seeds(), options.cells(), options.short_turns());
-        let races = if options.wants("hard") { hard::races() } else { Vec::new() };
+        let mut races = if options.wants("hard") { hard::races() } else { Vec::new() };
+        if options.wants("histories") {
+            races.extend(hard::histories());
+        }
         let (habits, habit_cells) = (options.habits(), options.habit_cells());
         let in_habits: usize = habits.iter().map(|(habit, _)| habit.cells(habit_cells)).sum();
         let random_cells = seeds.len() * cells + in_habits;
@@ -129,7 +132,7 @@ fn print_parts(mut page: Page, options: &Options, times: &Times) -> Result {
     if options.wants("sweep") {
         sweep::write(&mut page, &times.sweeps, options.short_turns())?;
     }
-    if options.wants("hard") {
+    if !times.slowdowns.is_empty() {
         hard::write(&mut page, &times.slowdowns)?;
     }
     if options.wants("memory") {

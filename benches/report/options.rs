@@ -30,7 +30,7 @@ pub struct Options {
     #[arg(long, value_name = "FILE")]
     pub weights: Option<PathBuf>,
     /// Measure only these parts, print their summaries, and write no README.md. A part is sweep,
-    /// habits, habits/large, one habit such as habits/kinetic, hard, memory, updates, or the start of a contest's
+    /// habits, habits/large, one habit such as habits/kinetic, hard, histories, memory, updates, or the start of a contest's
     /// name: grid, build, replacement, groups, grid/zipf/1000/ and so on.
     #[arg(long, value_name = "PARTS", value_delimiter = ',', conflicts_with = "weights")]
     pub only: Vec<String>,
@@ -48,7 +48,7 @@ const QUICK_HABIT_CELLS: usize = 3;
 const SHORT_TURNS: usize = 12;
 
 /// The parts that are not contests.
-const OTHER_PARTS: [&str; 4] = ["sweep", "habits", "hard", "memory"];
+const OTHER_PARTS: [&str; 5] = ["sweep", "habits", "hard", "histories", "memory"];
 
 fn is_in(part: &str, contest: &Contest) -> bool {
     match part {

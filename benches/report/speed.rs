@@ -31,8 +31,8 @@ pub fn curves(page: &mut Page, outcomes: &[Outcome]) -> Result {
         ("Drawing 100 distinct items, uniform weights", Axis::Log("items in the table, n"));
     plot::lines(&path, title, axis, &series(outcomes, "poster"), |c| c.n as f64)?;
     page.say(
-        "A sampler of up to 131,071 items gets an alias table once its draws have paid for one. \
-         *Buckets alone* is an updated table, which has none. The slow methods stop early. Below are the two places \
+        "A sampler of up to 131,071 items gets an alias table once its draws have paid for one, and a \
+         larger one gets layers. *Buckets alone* is an updated table, which has neither. The slow methods stop early. Below are the two places \
          where an alias table mostly proposes repeats; a line has no point where its method fails.",
     );
 
@@ -125,6 +125,8 @@ pub fn other_kinds(page: &mut Page, outcomes: &[Outcome]) {
     page.say(format!(
         "The summary's groups are a graph's n nodes, with 6 u^−0.65 edges each, at most 50,000, which \
          weigh floor(1/u). A call draws k edges, or all there are, for each of {} random nodes. \
+         The changing groups are about 10,000 or 100,000 of 8 to 150 items. A step sets one weight of \
+         every tenth group, and draws 3 from each group, leaving out one random item. \
          [timings.csv](timings.csv) also has the calls with no peer here: exclusions, lazy shuffles, \
          counts, proportional samples, reservoirs and the methods of `baselines::uniform`.",
         whole(NODES),

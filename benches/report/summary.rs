@@ -1,6 +1,7 @@
 //! Every comparison with a peer in one table, and the cells that are lost.
 
 use crate::Result;
+use crate::common::days;
 use crate::common::distinct::{LIBRARY_PEERS, PEERS, TUNED_PEERS};
 use crate::common::kinds::BUILD;
 use crate::common::sweep::Cell;
@@ -68,7 +69,7 @@ pub struct Comparison {
 }
 
 /// A series, what it times, and against what. With no peers named, all its other methods are.
-const SERIES: [(&str, &str, &str, &[Method]); 17] = [
+const SERIES: [(&str, &str, &str, &[Method]); 19] = [
     ("grid", "the grid", "all peers", &PEERS),
     ("grid", "the grid", "tuned peers", &TUNED_PEERS),
     ("grid", "the grid", "library peers", &LIBRARY_PEERS),
@@ -82,6 +83,8 @@ const SERIES: [(&str, &str, &str, &[Method]); 17] = [
     ("update", "a pick, and a random update", "WeightedTreeIndex", &[]),
     ("replay", "k picks, then their updates", "WeightedTreeIndex", &[]),
     ("groups", "groups", "alias tables, sums or keys", &[]),
+    ("changing groups", "changing groups", "a `WeightedIndex` for each", &[days::INDICES]),
+    ("changing groups", "changing groups", "a `WeightTable` for each", &[days::TABLES]),
     ("groups build", "building groups", "alias tables", &[]),
     ("once", "`draw_once`", "rand sample_weighted", &[]),
     ("many", "`draw_many`", "two threads with `draw_into`", &[]),
