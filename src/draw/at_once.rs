@@ -8,7 +8,10 @@ use super::buffer::Buffer;
 use super::compare::keep_new;
 use super::marks::Unmarked;
 use super::plan::{self, FEW, Yield};
+use super::removal;
 use super::request::Request;
+use super::workspace::Workspace;
+use crate::table::WeightTable;
 
 /// Makes the first picks as the route would, and uses up each proposal that it reads. It gives `None`
 /// if it has filled `picks`, and otherwise how far it got, from where the route goes on.
@@ -39,6 +42,8 @@ pub(super) fn pick(
     let proposals = buffer.unused();
     let kept = if table.is_small() {
         Unmarked(request.items_left(&[])).keep(false, proposals, picks)
+    } else if marked > FEW {
+        keep_unmarked(table, excluded, proposals, picks)
     } else {
         let mut ahead = proposals.iter();
         let picks = keep_new([excluded, &[]], picks, || Some(*ahead.next()? as usize));
@@ -50,4 +55,27 @@ pub(super) fn pick(
     }
     buffer.count(k);
     None
+}
+
+/// It reads nothing unless this thread already has all the memory that the route could go on to need.
+#[inline(never)]
+fn keep_unmarked(
+    table: &WeightTable,
+    excluded: &[usize],
+    proposals: &[u32],
+    picks: &mut [usize],
+) -> Yield {
+    let Some(buckets) = table.own_buckets() else { return Yield::default() };
+    let slots = Request::distinct(table, excluded).slots_to_copy(picks.len());
+    let kept = Workspace::if_ready(
+        table.len(),
+        removal::arena_bytes(buckets, slots),
+        #[inline(always)]
+        |workspace| {
+            let mut marks = workspace.marks.begin(table.len());
+            marks.insert_all(excluded);
+            marks.keep_distinct(proposals, picks)
+        },
+    );
+    kept.unwrap_or_default()
 }

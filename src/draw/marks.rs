@@ -47,8 +47,13 @@ impl MarkMemory {
     /// Makes room for a table of `len` items.
     #[inline(always)]
     pub fn reserve(&mut self, len: usize) -> Result<()> {
-        let room = if len <= OWN_STAMPS_UP_TO { self.own.len() } else { 32 * self.shared.len() };
-        if len <= room { Ok(()) } else { self.grow(len, room) }
+        if len <= self.room(len) { Ok(()) } else { self.grow(len, self.room(len)) }
+    }
+
+    /// The items that there is room for, in the kind of marks that a table of `len` takes.
+    #[inline(always)]
+    pub fn room(&self, len: usize) -> usize {
+        if len <= OWN_STAMPS_UP_TO { self.own.len() } else { 32 * self.shared.len() }
     }
 
     #[cold]

@@ -66,17 +66,16 @@ impl Request<'_> {
         let Some(start) = at_once::pick(self, rng, buffer.as_deref_mut(), picks) else {
             return Ok(());
         };
-        // Apart, since these draws are often so short that the choice of a route would show.
-        if self.table.kept_sums().is_some() && !Buffer::is_warm(buffer.as_deref(), self.table) {
-            draw_from_kept_sums(self.table, self.excluded, self.with_replacement, rng, picks)?;
-            buffer.into_iter().for_each(|buffer| buffer.count(picks.len()));
-            return Ok(());
+        // The usual requests get code that is compiled for them.
+        let Self { table, excluded, with_replacement } = self;
+        if table.has_kept_sums() && !Buffer::is_warm(buffer.as_deref(), table) {
+            draw_from_kept_sums(table, excluded, with_replacement, rng, buffer, picks)
+        } else if excluded.is_empty() && !with_replacement && start.proposals == 0 {
+            draw_distinct(table, rng, buffer, picks)
+        } else {
+            // A new value, so that the shortcut need not write the request to memory.
+            draw_any(&Request { table, excluded, with_replacement }, rng, buffer, picks, start)
         }
-        // The usual request gets a copy of `draw` that is compiled for it.
-        if self.excluded.is_empty() && !self.with_replacement && start.proposals == 0 {
-            return draw_distinct(self.table, rng, buffer, picks);
-        }
-        draw_any(&self, rng, buffer, picks, &start)
     }
 
     /// As `draw_into`, for `k` picks in a new vector.
@@ -124,11 +123,14 @@ fn draw_from_kept_sums(
     excluded: &[usize],
     with_replacement: bool,
     rng: &mut impl Rng,
+    buffer: Option<&mut Buffer>,
     picks: &mut [usize],
 ) -> Result<()> {
     Request { table, excluded, with_replacement }.check(picks.len())?;
     let Some(tree) = table.kept_sums() else { return Ok(()) };
-    stored::draw(tree, excluded.iter().copied(), with_replacement, rng, picks)
+    stored::draw(tree, excluded.iter().copied(), with_replacement, rng, picks)?;
+    buffer.into_iter().for_each(|buffer| buffer.count(picks.len()));
+    Ok(())
 }
 
 #[inline(never)]
@@ -147,9 +149,9 @@ fn draw_any(
     rng: &mut impl Rng,
     buffer: Option<&mut Buffer>,
     picks: &mut [usize],
-    start: &Yield,
+    start: Yield,
 ) -> Result<()> {
-    draw(*request, rng, buffer, picks, *start)
+    draw(*request, rng, buffer, picks, start)
 }
 
 /// Whatever can fail here does so before the generator, the buffer or `picks` is touched. It goes on
@@ -213,12 +215,13 @@ fn draw(
             k,
             #[inline(always)]
             |buckets, marks, arena| {
+                marks.insert_all(&picks[..start.picks]);
                 let found = pick_and_mark(
                     proposer,
                     rng,
                     buffer.as_deref_mut(),
                     picks,
-                    Yield::default(),
+                    start,
                     #[inline(always)]
                     |proposals, wanted| marks.keep(with_replacement, proposals, wanted),
                 );
@@ -233,7 +236,7 @@ fn draw(
         buffer.count(k);
         // Later draws may take the shortcut, for as long as the table keeps this cache.
         if let Some(Proposer::Warm(..)) = proposer {
-            buffer.at_once_up_to = plan::at_once_up_to(case.avoidable, table.is_small());
+            buffer.at_once_up_to = plan::at_once_up_to(case.avoidable);
         }
     }
     Ok(())

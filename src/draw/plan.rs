@@ -65,11 +65,14 @@ pub(super) fn compares(marked: usize, avoidable: usize) -> bool {
     marked <= FEW.min(avoidable)
 }
 
-/// Up to how many marked items a warm draw of distinct items starts with its buffer's proposals, and
-/// needs no memory: by `Route::Compare`, or by `Route::Mark` in a small table.
+/// A larger draw would often outlast the proposals that a buffer has left.
+const MOST_AT_ONCE: usize = 32;
+
+/// Up to how many marked items a warm draw of distinct items takes `Route::Compare` or `Route::Mark`,
+/// and is likely to end with the proposals at hand.
 #[inline(always)]
-pub(super) fn at_once_up_to(avoidable: usize, is_small: bool) -> usize {
-    if is_small { avoidable } else { avoidable.min(FEW) }
+pub(super) fn at_once_up_to(avoidable: usize) -> usize {
+    avoidable.min(MOST_AT_ONCE)
 }
 
 /// A search among the heavy items takes about as many steps as the first goes into their total.
@@ -97,6 +100,9 @@ pub(super) fn is_warm(len: usize, is_fixed: bool, picks: Option<u64>) -> bool {
 
 /// After an update, this many single picks are made one by one before any is made ahead.
 pub(super) const AHEAD_FROM: u64 = 8;
+
+/// Up to this many cold picks from the root cost less than summing a tree for a batch.
+pub(super) const MOST_FROM_ROOT: usize = 4;
 
 /// A pick by removal, or from an item tree, costs about as much as this many accepted proposals.
 const REMOVAL_COST: usize = 5;
@@ -135,7 +141,7 @@ pub(super) fn starts_from_stored_sums(k: usize, len: usize) -> bool {
 /// cost less. Those need sums of the draw's own, which cost about as much as the first few.
 #[inline(always)]
 pub(super) fn proposals_from_stored_sums(found: usize) -> usize {
-    4 + found + found / 2
+    6 + found + found / 2
 }
 
 /// Removal copies the heaviest buckets, up to this many slots for each item that may be marked. The

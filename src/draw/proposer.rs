@@ -3,7 +3,7 @@
 use rand::Rng;
 
 use super::batch::{self, Leaves};
-use super::root;
+use super::{plan, root};
 use crate::error::Result;
 use crate::random::words::Random;
 use crate::table::buckets::Buckets;
@@ -47,7 +47,7 @@ impl<'a> Proposer<'a> {
 
     /// Writes about `wanted` picks at the start of `picks`, or as many as fit, and gives how many.
     #[inline(always)]
-    pub fn fill(self, wanted: usize, rng: &mut dyn Random, picks: &mut [u32]) -> usize {
+    pub fn fill(self, wanted: usize, mut rng: &mut dyn Random, picks: &mut [u32]) -> usize {
         match self {
             Self::Warm(table, cache) => {
                 const { assert!(alias::LANES == layers::LANES) };
@@ -57,6 +57,10 @@ impl<'a> Proposer<'a> {
                     Envelope::Layers(layers) => layers.over(table).fill(rng, &mut picks[..count]),
                 }
                 count
+            }
+            Self::Cold(..) if wanted <= plan::MOST_FROM_ROOT => {
+                picks[..wanted].fill_with(|| self.pick(&mut rng) as u32);
+                wanted
             }
             Self::Cold(table, buckets) => {
                 // About one proposal in four is rejected.

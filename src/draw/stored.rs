@@ -37,7 +37,7 @@ pub(crate) fn draw(
             Ok(())
         }
         // Few marks are quicker to clear.
-        ..=TWO_LEVELS => {
+        len if len <= TWO_LEVELS => {
             in_blocks::<{ TWO_LEVELS / WIDTH }>(tree, excluded, with_replacement, rng, picks)
         }
         _ => in_blocks::<{ MAX_ITEMS / WIDTH }>(tree, excluded, with_replacement, rng, picks),

@@ -1,12 +1,13 @@
 //! Memory that the draws of one thread reuse, so that they seldom allocate.
 
+use std::alloc::Layout;
 use std::cell::Cell;
 
 use bumpalo::Bump;
 
 use super::marks::MarkMemory;
 use crate::error::{Error, Result};
-use crate::machine::boxed;
+use crate::machine::{advise_huge_pages_at, boxed};
 
 /// A thread keeps an arena of up to this many bytes from call to call.
 const MOST_BYTES_KEPT: usize = 32 << 20;
@@ -44,6 +45,9 @@ impl Arena {
         let bytes = bytes.max(self.bytes + self.bytes / 4);
         let refused = |_| Error::OutOfMemory { values: bytes as u128 };
         *self = Self { bump: Bump::try_with_capacity(bytes).map_err(refused)?, bytes };
+        if let Ok(all) = Layout::array::<u8>(bytes) {
+            advise_huge_pages_at(self.bump.alloc_layout(all).as_ptr(), bytes);
+        }
         Ok(())
     }
 }
@@ -65,6 +69,15 @@ impl Workspace {
             let _ = WORKSPACE.try_with(|kept| kept.set(Some(workspace)));
         }
         Ok(outcome)
+    }
+
+    /// The same, only if the thread has that room already, and will still have it afterwards.
+    #[inline(always)]
+    pub fn if_ready<T>(len: usize, bytes: usize, job: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        let mut workspace = WORKSPACE.try_with(Cell::take).ok()??;
+        let is_ready = workspace.marks.room(len) >= len && workspace.arena.bytes >= bytes;
+        let outcome = if is_ready { Some(job(&mut workspace)) } else { None };
+        WORKSPACE.try_with(|kept| kept.set(Some(workspace))).ok().and(outcome)
     }
 
     /// Runs a call of many draws, and keeps this thread's workspace until it ends, however large. So

@@ -122,10 +122,14 @@ pub(crate) fn picks(len: usize) -> Result<Vec<usize>> {
 const FRESH_PAGES_FROM: usize = 4096;
 
 /// Random reads over a large table otherwise miss the TLB as often as they miss the cache.
-#[cfg(target_os = "linux")]
 pub(crate) fn advise_huge_pages<T>(values: &mut Vec<T>) {
+    advise_huge_pages_at(values.as_mut_ptr().cast(), values.capacity() * size_of::<T>());
+}
+
+/// The same, for memory that is not a vector's.
+#[cfg(target_os = "linux")]
+pub(crate) fn advise_huge_pages_at(start: *mut u8, bytes: usize) {
     const HUGE_PAGE: usize = 2 << 20;
-    let (start, bytes) = (values.as_mut_ptr().cast::<u8>(), values.capacity() * size_of::<T>());
     let skipped = start.align_offset(HUGE_PAGE);
     let whole_pages = bytes.saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
     if whole_pages > 0 {
@@ -137,4 +141,4 @@ pub(crate) fn advise_huge_pages<T>(values: &mut Vec<T>) {
 }
 
 #[cfg(not(target_os = "linux"))]
-pub(crate) fn advise_huge_pages<T>(_values: &mut Vec<T>) {}
+pub(crate) fn advise_huge_pages_at(_start: *mut u8, _bytes: usize) {}

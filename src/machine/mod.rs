@@ -14,6 +14,8 @@ mod x86;
 pub(crate) use self::kernel::Kernel;
 pub use self::kernel::{kernel_name, run_tuned, use_portable_kernel};
 pub use self::memory::prefetch;
-pub(crate) use self::memory::{advise_huge_pages, as_bits, boxed, fill_as_bytes, picks, zeroed};
+pub(crate) use self::memory::{
+    advise_huge_pages, advise_huge_pages_at, as_bits, boxed, fill_as_bytes, picks, zeroed,
+};
 pub(crate) use self::owner::Owner;
 pub(crate) use self::rows::{add_to_first, first_at_most};

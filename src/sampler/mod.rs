@@ -221,7 +221,10 @@ impl<R> Sampler<R> {
         if updates.is_empty() {
             Ok(())
         } else {
-            self.update(|table| table.set_all_checked(updates))
+            self.update(
+                #[inline(always)]
+                |table| table.set_all_checked(updates),
+            )
         }
     }
 

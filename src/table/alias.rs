@@ -40,7 +40,7 @@ const FACTOR_BITS: i32 = 11;
 
 // Units are multiplied out in a word. All of them fit 32 bits, and the product has at least 62, so
 // their fraction never has a negative number of bits.
-const _: () = assert!(53 + FACTOR_BITS <= 64 && 52 + FACTOR_BITS - 1 >= 32);
+const _: () = assert!(53 + FACTOR_BITS <= 64 && 52 + FACTOR_BITS > 32);
 
 #[derive(Clone)]
 pub(crate) struct AliasTable {

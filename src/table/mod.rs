@@ -234,6 +234,11 @@ impl WeightTable {
     }
 
     #[inline(always)]
+    pub(crate) fn has_kept_sums(&self) -> bool {
+        self.sums.is_some()
+    }
+
+    #[inline(always)]
     pub(crate) fn kept_sums(&self) -> Option<StoredTree<'_>> {
         self.sums.as_ref().map(|sums| sums.tree(&self.weights))
     }

@@ -78,8 +78,7 @@ impl WeightTable {
     /// Makes a valid update that needs no preparation, as nearly all do, and says whether it has.
     #[inline(always)]
     pub(crate) fn try_set(&mut self, index: usize, weight: f64) -> bool {
-        // This leaves out −0 too.
-        if weight.to_bits() >= f64::INFINITY.to_bits() || self.is_fixed || !self.caches.is_empty() {
+        if !is_plain(weight) || self.is_fixed || !self.caches.is_empty() {
             return false;
         }
         if self.sums.is_some() {
@@ -112,7 +111,7 @@ impl WeightTable {
         Some(())
     }
 
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn set_all_checked(&mut self, updates: &[(usize, f64)]) -> Result<()> {
         self.prepare(updates.iter().map(|update| update.1))?;
         self.set_prepared(updates.iter().copied());
@@ -170,10 +169,16 @@ impl WeightTable {
     }
 }
 
+/// Whether a weight is valid, and is not −0. One comparison tells.
+#[inline(always)]
+fn is_plain(weight: f64) -> bool {
+    weight.to_bits() < f64::INFINITY.to_bits()
+}
+
 /// Refuses the first update that has a bad weight, or an index of `len` or more.
 #[inline(always)]
 pub(crate) fn check_updates(updates: &[(usize, f64)], len: usize) -> Result<()> {
-    for &(index, weight) in updates {
+    for &(index, weight) in updates.iter().filter(|update| update.0 >= len || !is_plain(update.1)) {
         check_index(index, len)?;
         weight::checked(index, weight)?;
     }

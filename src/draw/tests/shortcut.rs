@@ -25,7 +25,7 @@ fn draws_are_the_same_with_the_shortcut_on_and_off() {
                 let (request, mut picks) =
                     (Request::distinct(table, excluded), [vec![0; k], vec![0; k]]);
                 request.draw_into(&mut rng, buffer.as_mut(), &mut picks[0]).unwrap();
-                let start = &Default::default();
+                let start = Default::default();
                 draw_any(&request, &mut plain_rng, plain_buffer.as_mut(), &mut picks[1], start)
                     .unwrap();
                 assert_eq!((&picks[0], &rng), (&picks[1], &plain_rng), "{len}, {power}");

@@ -55,7 +55,7 @@ impl Pages {
     }
 
     /// Makes sure that `add` need not allocate for any of these weights.
-    #[inline]
+    #[inline(always)]
     pub fn reserve_for(
         &self,
         heads: &mut Vec<Head>,
@@ -65,7 +65,7 @@ impl Pages {
         self.reserve(heads, positive.map(|parts| parts.exponent as usize / PAGE))
     }
 
-    #[inline]
+    #[inline(always)]
     fn reserve(&self, heads: &mut Vec<Head>, pages: impl Iterator<Item = usize>) -> Result<()> {
         let mut missing = [0u64; PAGES.div_ceil(64)];
         let mut count = 0;
@@ -73,7 +73,7 @@ impl Pages {
             count += usize::from(missing[page / 64] >> (page % 64) & 1 == 0);
             missing[page / 64] |= 1 << (page % 64);
         }
-        reserve(heads, count * PAGE)
+        if count == 0 { Ok(()) } else { reserve(heads, count * PAGE) }
     }
 
     /// Adds the page of this exponent, which must be missing. The spare serves, if there is one.

@@ -4,6 +4,7 @@ use super::slot::blank_slots;
 use super::total::Total;
 use super::{Buckets, Head, ItemMask, Slot};
 use crate::error::{Result, grow, reserve};
+use crate::machine::zeroed;
 use crate::number::weight::{EXPONENTS, Parts, TRAILING_BITS};
 
 /// A bucket's *grades* are its parts by this many bits of the significand, after the leading one.
@@ -40,12 +41,11 @@ impl Grading {
 
 /// One grade, while it is being counted.
 #[derive(Clone, Copy, Default)]
+#[repr(Rust, packed(8))]
 struct Tally {
     significands: u128,
     len: u32,
     largest_lead: u32,
-    /// Its next slot to fill.
-    cursor: usize,
 }
 
 /// The tallies of the exponents that have been met. Two far outliers need only two.
@@ -68,14 +68,19 @@ impl Buckets {
         reserve(&mut list, 32)?;
         list.push(Tally::default());
         let mut tallies = Tallies { grading, list, places: [0; _], met: [0; _] };
-        tallies.count(weights)?;
-        let heads = tallies.lay_out()?;
+        let is_graded = grading.0 != Grading::NONE.0;
+        if is_graded {
+            tallies.count::<true>(weights)?
+        } else {
+            tallies.count::<false>(weights)?
+        }
+        let (heads, mut cursors) = tallies.lay_out()?;
         let mut slots = blank_slots(heads.last().map_or(0, |last| last.range().end))?;
         let mask = ItemMask::of(weights.len());
-        tallies.scatter(weights, mask, &mut slots);
+        let scatter = if is_graded { Tallies::scatter::<true> } else { Tallies::scatter::<false> };
+        scatter(&tallies, weights, mask, &mut cursors, &mut slots);
 
         let built_total = heads.first().map_or(0, |top| Total::of(&heads).leading(top.exponent()));
-        let is_graded = grading.0 != Grading::NONE.0;
         Ok(Self { slots, heads, first: 0, mask, is_graded, built_total, index: None })
     }
 }
@@ -105,15 +110,21 @@ impl Buckets {
 }
 
 impl Tallies {
+    #[inline(always)]
+    fn place<const GRADED: bool>(&self, parts: Parts) -> usize {
+        let grade = if GRADED { self.grading.grade(parts) } else { 0 };
+        usize::from(self.places[parts.exponent as usize]) + grade
+    }
+
     /// The first pass.
-    fn count(&mut self, weights: &[f64]) -> Result<()> {
-        let grading = self.grading;
+    fn count<const GRADED: bool>(&mut self, weights: &[f64]) -> Result<()> {
         for parts in weights.iter().filter_map(|&weight| Parts::of_positive(weight)) {
             let exponent = parts.exponent as usize;
             if self.places[exponent] == 0 {
                 self.add(exponent)?;
             }
-            let tally = &mut self.list[usize::from(self.places[exponent]) + grading.grade(parts)];
+            let place = self.place::<GRADED>(parts);
+            let tally = &mut self.list[place];
             tally.len += 1;
             tally.significands += u128::from(parts.significand);
             tally.largest_lead = tally.largest_lead.max(parts.lead());
@@ -131,9 +142,9 @@ impl Tallies {
         Ok(())
     }
 
-    /// Gives each grade its slots, from the heaviest down.
-    fn lay_out(&mut self) -> Result<Vec<Head>> {
-        let mut heads = Vec::new();
+    /// Gives each grade its slots, from the heaviest down, and a cursor at the first.
+    fn lay_out(&self) -> Result<(Vec<Head>, Vec<u32>)> {
+        let (mut heads, mut cursors) = (Vec::new(), zeroed(self.list.len())?);
         reserve(&mut heads, self.met.iter().map(|bits| bits.count_ones() as usize).sum())?;
         let mut start = 0;
         for (word, mut bits) in self.met.into_iter().enumerate().rev() {
@@ -141,9 +152,10 @@ impl Tallies {
                 bits ^= 1 << bit;
                 let exponent = 64 * word + bit as usize;
                 let mut head = Head { start, exponent: exponent as u16, ..Head::default() };
-                let grades = &mut self.list[self.places[exponent].into()..];
-                for tally in grades[..1 << self.grading.bits(exponent as i32)].iter_mut().rev() {
-                    tally.cursor = head.range().end;
+                let first = usize::from(self.places[exponent]);
+                for place in (first..first + (1 << self.grading.bits(exponent as i32))).rev() {
+                    let tally = self.list[place];
+                    cursors[place] = head.range().end as u32;
                     head.len += tally.len;
                     head.set_sum(head.sum() + tally.significands);
                     head.raise_cap_above(tally.largest_lead);
@@ -152,17 +164,21 @@ impl Tallies {
                 heads.push(head);
             }
         }
-        Ok(heads)
+        Ok((heads, cursors))
     }
 
     /// The second pass.
-    fn scatter(&mut self, weights: &[f64], mask: ItemMask, slots: &mut [Slot]) {
-        let (list, grading) = (&mut self.list[..], self.grading);
+    fn scatter<const GRADED: bool>(
+        &self,
+        weights: &[f64],
+        mask: ItemMask,
+        cursors: &mut [u32],
+        slots: &mut [Slot],
+    ) {
         for (item, &weight) in weights.iter().enumerate() {
             let Some(parts) = Parts::of_positive(weight) else { continue };
-            let place = usize::from(self.places[parts.exponent as usize]) + grading.grade(parts);
-            let cursor = &mut list[place].cursor;
-            slots[*cursor] = Slot::new(item, parts, mask);
+            let cursor = &mut cursors[self.place::<GRADED>(parts)];
+            slots[*cursor as usize] = Slot::new(item, parts, mask);
             *cursor += 1;
         }
     }

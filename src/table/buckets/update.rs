@@ -55,17 +55,16 @@ fn slots_for(len: usize) -> usize {
 
 impl Buckets {
     /// Allocates all that is needed for some of these `weights` to take the `new` ones.
-    #[inline]
+    #[inline(always)]
     pub(in crate::table) fn prepare(
         &mut self,
         weights: &[f64],
         new: impl Iterator<Item = f64>,
     ) -> Result<()> {
-        let index = match &mut self.index {
-            Some(index) => index,
-            None => return self.make_index(weights).and_then(|()| self.prepare(weights, new)),
-        };
-        index.pages.reserve_for(&mut self.heads, new)
+        if self.index.is_none() {
+            self.make_index(weights)?;
+        }
+        self.index.as_ref().map_or(Ok(()), |index| index.pages.reserve_for(&mut self.heads, new))
     }
 
     #[cold]
