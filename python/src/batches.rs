@@ -92,12 +92,12 @@ impl GroupedSampler {
 }
 
 #[derive(FromPyObject)]
-enum Block<'py> {
+enum Strip<'py> {
     Single(PyReadonlyArray2<'py, f32>),
     Double(PyReadonlyArray2<'py, f64>),
 }
 
-/// One call of `draw_rows`, which is given its matrix a block of rows at a time. No other sees it.
+/// One call of `draw_rows`, which is given its matrix a strip of rows at a time. No other sees it.
 #[pyclass(frozen, module = "tombola._native")]
 pub struct Rows {
     rng: Mutex<DefaultRng>,
@@ -107,14 +107,14 @@ pub struct Rows {
 }
 
 impl Rows {
-    fn draw_block<W: Weight + Element + Sync>(
+    fn draw_strip<W: Weight + Element + Sync>(
         &self,
-        block: &PyReadonlyArray2<'_, W>,
+        strip: &PyReadonlyArray2<'_, W>,
     ) -> PyResult<tombola::Result<Vec<usize>>> {
-        let (values, columns) = (block.as_slice()?, block.shape()[1]);
+        let (values, columns) = (strip.as_slice()?, strip.shape()[1]);
         let Self { k, replace, logs, .. } = *self;
-        let work = (values.len() / 4).saturating_add(block.shape()[0].saturating_mul(k));
-        Ok(calls::by_size(block.py(), work, || {
+        let work = (values.len() / 4).saturating_add(strip.shape()[0].saturating_mul(k));
+        Ok(calls::by_size(strip.py(), work, || {
             let rng = &mut *calls::lock(&self.rng);
             match (replace, logs) {
                 (true, _) => internal::draw_rows_with_replacement(values, columns, k, logs, rng),
@@ -135,12 +135,12 @@ impl Rows {
     fn draw<'py>(
         &self,
         py: Python<'py>,
-        block: Block<'py>,
+        strip: Strip<'py>,
         first_row: usize,
     ) -> PyResult<Indices<'py>> {
-        let mut picks = match block {
-            Block::Single(block) => self.draw_block(&block),
-            Block::Double(block) => self.draw_block(&block),
+        let mut picks = match strip {
+            Strip::Single(strip) => self.draw_strip(&strip),
+            Strip::Double(strip) => self.draw_strip(&strip),
         }?;
         if let Err(Error::InvalidCell { row, .. } | Error::NotEnoughInRow { row, .. }) = &mut picks
         {

@@ -14,7 +14,7 @@ import tombola
 
 WEIGHTS = [1, 2, 0, 3]
 LOGS = np.array([0, np.log(2), -np.inf, np.log(3)])
-# More than one block of rows.
+# More than one strip of rows.
 WHOLE = np.random.default_rng(1).integers(1, 100, (3000, 50))
 
 

@@ -172,7 +172,7 @@ def test_tensors_are_matrices(dtype, logs):
         assert np.array_equal(tombola.draw_rows(matrix, 3, logs=logs, seed=1), expected)
 
 
-def test_a_tensor_is_fetched_a_block_at_a_time(monkeypatch):
+def test_a_tensor_is_fetched_a_strip_at_a_time(monkeypatch):
     def cpu(self):
         sizes.append(self.numel())
         return self.as_subclass(torch.Tensor)

@@ -312,7 +312,7 @@ def unmasked(values: Any) -> Any:
     return np.where(values.mask, math.nan, plain.astype(np.float64) if is_real else plain)
 
 
-def block(rows: Any) -> NDArray[np.float32] | Floats:
+def strip(rows: Any) -> NDArray[np.float32] | Floats:
     """Rows of a `matrix`, contiguous. A masked value becomes NaN, which the core refuses by row."""
     rows = _untensored(unmasked(rows), "the weights")
     if np.can_cast(rows.dtype, np.float32):

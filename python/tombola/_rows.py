@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from tombola import _convert, _native
 from tombola._convert import Picks, Seed
 
-# The values in a block of rows: few enough to stay in the cache, and to let Ctrl-C through.
-_BLOCK = 1 << 16
+# The values in a strip of rows: few enough to stay in the cache, and to let Ctrl-C through.
+_STRIP = 1 << 16
 
 
 def draw_rows(
@@ -44,8 +44,8 @@ def draw_rows(
         picks = np.empty((rows, k), np.int64)
     except (MemoryError, ValueError):
         raise ValueError(f"cannot allocate room for {rows * k} values") from None
-    step = max(1, _BLOCK // max(1, columns, k))
+    step = max(1, _STRIP // max(1, columns, k))
     for first in range(0, rows if columns else 0, step):
-        block = _convert.block(matrix_[first : first + step])
-        picks[first : first + step] = drawer.draw(block, first).reshape(len(block), k)
+        strip = _convert.strip(matrix_[first : first + step])
+        picks[first : first + step] = drawer.draw(strip, first).reshape(len(strip), k)
     return picks

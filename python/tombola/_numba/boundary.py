@@ -250,7 +250,7 @@ class _Call:
         if kind == PICKS:
             return self._array(meminfo, length, _WORD(0))
         if kind == PICKS_AND_COUNTS:
-            # They are the halves of one block, and each holds a reference to it.
+            # They are the halves of one allocation, and each holds a reference to it.
             half = builder.lshr(length, _WORD(1))
             halves = [self._array(meminfo, half, first) for first in (_WORD(0), half)]
             context.nrt.incref(builder, PICKS, halves[1])
