@@ -39,12 +39,10 @@ impl Once {
     }
 
     fn draw_with(self, values: &[f64], rng: &mut dyn Rng) -> Result<Vec<usize>> {
-        match self.logs {
-            logs if self.may_repeat() => {
-                internal::draw_once_with_replacement(values, self.k, logs, rng)
-            }
-            true => internal::draw_once_from_logs(values, self.k, rng),
-            false => tombola::draw_once(values, self.k, rng),
+        match (self.logs, self.may_repeat()) {
+            (true, replace) => internal::draw_once_from_logs(values, self.k, replace, rng),
+            (false, true) => tombola::draw_once_with_replacement(values, self.k, rng),
+            (false, false) => tombola::draw_once(values, self.k, rng),
         }
     }
 }
