@@ -99,21 +99,45 @@ def our_events(sampler: tombola.Sampler, rates: Floats, rng: Rng) -> tuple[float
     return time, sampler.total
 
 
+def sum_tree(weights: Floats) -> Floats:
+    """Node i has the children 2i and 2i + 1, and the root is node 1."""
+    levels = [np.pad(weights, (0, 2 ** (len(weights) - 1).bit_length() - len(weights)))]
+    while len(levels[-1]) > 1:
+        levels.append(levels[-1].reshape(-1, 2).sum(axis=1))
+    return np.concatenate([[0], *levels[::-1]])
+
+
+# The nodes are unsigned, so that Numba does not check each for a negative index.
+ONE = np.uint64(1)
+
+
+@njit(inline="always")
+def tree_pick(tree: Floats, rng: Rng) -> int:
+    node, point, leaves = ONE, rng.random() * tree[1], np.uint64(len(tree) // 2)
+    while node < leaves:
+        left = tree[node << ONE]
+        is_right = point >= left
+        node, point = node << ONE | np.uint64(is_right), point - left * is_right
+    return np.int64(node - leaves)
+
+
+@njit(inline="always")
+def tree_set(tree: Floats, item: int, weight: float) -> None:
+    """It adds each node's children again, and so does not drift."""
+    node, total = np.uint64(len(tree) // 2 + item), weight
+    tree[node] = total
+    while node > ONE:
+        total += tree[node ^ ONE]
+        node >>= ONE
+        tree[node] = total
+
+
 @njit
 def tree_events(tree: Floats, rates: Floats, rng: Rng) -> tuple[float, float]:
     time = 0.0
     for rate in rates:
         time += rng.standard_exponential() / tree[1]
-        node, point = 1, rng.random() * tree[1]
-        while node < len(tree) // 2:
-            left = tree[2 * node]
-            is_right = point >= left
-            node, point = 2 * node + is_right, point - left * is_right
-        tree[node] = rate
-        while node > 1:
-            rate += tree[node ^ 1]
-            node //= 2
-            tree[node] = rate
+        tree_set(tree, tree_pick(tree, rng), rate)
     return time, tree[1]
 
 
@@ -171,9 +195,6 @@ def tens(n: int, rng: Rng) -> Contest:
 
 def gillespie(n: int, rng: Rng) -> Contest:
     weights, rates = rng.uniform(1, 3, n), rng.uniform(1, 3, STEPS)
-    levels = [np.pad(weights, (0, 2 ** (n - 1).bit_length() - n))]
-    while len(levels[-1]) > 1:
-        levels.append(levels[-1].reshape(-1, 2).sum(axis=1))
 
     def is_valid(output: tuple[float, float]) -> bool:
         """High rates are replaced sooner, so the mean falls from 2 to the harmonic mean."""
@@ -182,7 +203,7 @@ def gillespie(n: int, rng: Rng) -> Contest:
 
     methods = {
         OURS: partial(our_events, tombola.Sampler(weights, seed=1), rates, rng),
-        PEER: partial(tree_events, np.concatenate([[0], *levels[::-1]]), rates, rng),
+        PEER: partial(tree_events, sum_tree(weights), rates, rng),
     }
     return Contest(f"Gillespie step, n = {n:,}", methods, is_valid, STEPS)
 
@@ -204,6 +225,13 @@ def walk(nodes: int, rng: Rng) -> Contest:
     return Contest(f"random walk, {nodes:,} nodes", methods, is_valid, STEPS)
 
 
+def warmed(contest: Contest) -> Contest:
+    """The first call compiles."""
+    for call in contest.methods.values():
+        call()
+    return contest
+
+
 def compiled(quick: bool) -> Iterator[Contest]:
     rng = np.random.default_rng(1)
     for make, sizes in [
@@ -214,11 +242,7 @@ def compiled(quick: bool) -> Iterator[Contest]:
         (walk, [1000, 10**5]),
     ]:
         for size in sizes[:1] if quick else sizes:
-            contest = make(size, rng)
-            # The first call compiles.
-            for call in contest.methods.values():
-                call()
-            yield contest
+            yield warmed(make(size, rng))
 
 
 def recipe() -> dict[str, Any]:

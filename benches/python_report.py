@@ -16,6 +16,7 @@ import python_batches as batches
 import python_contests as contests
 import python_loops as loops
 import python_resampling as resampling
+import python_updates as updates
 from python_contests import OURS, Contest
 
 import tombola
@@ -76,6 +77,24 @@ SECTIONS = [
         "`GroupedSampler.draw_one` against a search in the node's own running sums.",
         loops.compiled,
         15,
+        unit="ns",
+    ),
+    Section(
+        "A lattice in Numba",
+        "A step of kinetic Monte Carlo reads `total`, picks a site, and gives it and its four "
+        "neighbours new lognormal rates with `set_weight`. The peer is the same binary sum tree, "
+        "which adds each node's children again, and so does not drift.",
+        updates.lattices,
+        15,
+        unit="ns",
+    ),
+    Section(
+        "Many updates in one call",
+        "`set_weights` against the same calls of `set_weight`, at random places among 65,536 "
+        "lognormal weights, which as groups have 64 each. Both are given Python's lists, or "
+        "NumPy's arrays, or arrays in an `@njit` loop.",
+        updates.batches,
+        11,
         unit="ns",
     ),
     Section(

@@ -23,10 +23,11 @@ use tombola::{DefaultRng, GroupedSampler, WeightTable, internal};
 use crate::memory::{collect, with_room};
 use crate::once::Once;
 use crate::refusal::Refusal;
-use crate::resample;
 use crate::sampler::Live;
 use crate::shared::Shared;
 use crate::turns::Turns;
+use crate::updates::Update;
+use crate::{grouped, resample};
 
 macro_rules! version {
     () => {
@@ -199,7 +200,12 @@ impl Call<'_> {
             least = least.min(index as i64);
             map(at, index as usize)
         }))?;
-        if self.are_indices_signed && least < 0 { Err(negative_index(least)) } else { Ok(values) }
+        self.check_least(least).map(|()| values)
+    }
+
+    #[inline(always)]
+    fn check_least(&self, least: i64) -> Result<()> {
+        if self.are_indices_signed && least < 0 { Err(negative_index(least)) } else { Ok(()) }
     }
 
     fn seed(&self) -> Result<impl Fn() -> u64> {
@@ -227,33 +233,64 @@ impl Call<'_> {
         })??)
     }
 
-    fn set_weights(&self) -> Result<()> {
-        let weights = self.weights()?;
-        // As in Python, a negative index is named before lengths that differ.
-        let updates =
-            self.map_indices(|at, index| (index, weights.get(at).copied().unwrap_or_default()))?;
-        if updates.len() != weights.len() {
-            let message = format!("there are {} indices and {} weights", updates.len(), self.len);
-            return Err(Refusal::Value(message));
-        }
-        self.update(&updates)
+    /// Gives `apply` each index with its weight. A few stay on the stack, since an allocation costs as
+    /// much as two updates.
+    #[inline(always)]
+    fn update(
+        &self,
+        weight: impl Fn(usize) -> f64,
+        apply: impl FnOnce(&[Update]) -> Result<()>,
+    ) -> Result<()> {
+        const FEW: usize = 16;
+        let (mut few, many) = ([(0, 0.0); FEW], &mut Vec::new());
+        let updates: &[Update] = if let Some(few) = few.get_mut(..self.index_count) {
+            let mut least = 0;
+            for (at, (update, index)) in few.iter_mut().zip(self.integers()).enumerate() {
+                (*update, least) = ((index as usize, weight(at)), least.min(index as i64));
+            }
+            self.check_least(least)?;
+            few
+        } else {
+            *many = self.map_indices(|at, index| (index, weight(at)))?;
+            many
+        };
+        apply(updates)
     }
 
-    fn update(&self, updates: &[(usize, f64)]) -> Result<()> {
+    #[inline(always)]
+    fn update_each(&self, apply: impl FnOnce(&[Update]) -> Result<()>) -> Result<()> {
+        let (first, len) = (self.array.cast::<f64>(), self.len);
+        // SAFETY: the caller holds `len` floats there.
+        let weight = |at| if at < len { unsafe { first.add(at).read_unaligned() } } else { 0.0 };
+        // As in Python, a negative index is named before lengths that differ.
+        self.update(weight, |updates| match updates.len() {
+            count if count == len => apply(updates),
+            count => Err(Refusal::Value(format!("there are {count} indices and {len} weights"))),
+        })
+    }
+
+    #[inline(always)]
+    fn set_weights(&self, updates: &[Update]) -> Result<()> {
         Ok(turn(self.sampler, |live| live.update(|sampler| sampler.set_weights(updates)))??)
     }
 
+    fn grouped_set_weights(&self, updates: &[Update]) -> Result<()> {
+        Ok(turn(self.grouped, |sampler| sampler.set_weights(updates))??)
+    }
+
     fn grouped_draw(&self) -> Result<Vec<usize>> {
-        let group = self.index()?;
-        let k = self.k()?;
-        if !self.replace {
-            return Ok(turn(self.grouped, |sampler| sampler.draw(group, k))??);
-        }
-        let (picks, _) =
-            turn(self.grouped, |sampler| sampler.draw_each_with_replacement(&[(group, k)]))??;
-        // Only a group with no positive item falls short, and it takes no random number.
-        internal::check_enough(k, picks.len())?;
-        Ok(picks)
+        let (group, k) = (self.index()?, self.k()?);
+        Ok(turn(self.grouped, |sampler| match self.replace {
+            true => sampler.draw_with_replacement(group, k),
+            false => sampler.draw(group, k),
+        })??)
+    }
+
+    fn grouped_draw_excluding(&self) -> Result<Vec<usize>> {
+        let (group, k, excluded) = (self.index()?, self.k()?, self.map_indices(|_, index| index)?);
+        Ok(turn(self.grouped, |sampler| {
+            grouped::draw_excluding(sampler, group, k, &excluded, self.replace)
+        })??)
     }
 
     /// The core trusts the picks that it has made, so it never works in an array that others see.
@@ -470,8 +507,8 @@ entries! {
         let index = call.index()?;
         Ok(turn(call.sampler, |live| live.update(|s| s.set_weight(index, call.weight)))??)
     };
-    set_weights: |call| call.set_weights();
-    set_weights_to_one_value: |call| call.update(&call.map_indices(|_, index| (index, call.weight))?);
+    set_weights: |call| call.update_each(|updates| call.set_weights(updates));
+    set_weights_to_one_value: |call| call.update(|_| call.weight, |updates| call.set_weights(updates));
     push: |call| Ok(turn(call.sampler, |live| live.update(|s| s.push(call.weight)))??);
     weight: |call| {
         let index = call.index()?;
@@ -486,11 +523,32 @@ entries! {
         pick(call.grouped, |sampler| sampler.draw_one(group))
     };
     grouped_draw: |call| call.grouped_draw();
+    grouped_draw_excluding: |call| call.grouped_draw_excluding();
+    grouped_set_weight: |call| {
+        let index = call.index()?;
+        Ok(turn(call.grouped, |sampler| sampler.set_weight(index, call.weight))??)
+    };
+    grouped_set_weights: |call| call.update_each(|updates| call.grouped_set_weights(updates));
+    grouped_set_weights_to_one_value: |call| {
+        call.update(|_| call.weight, |updates| call.grouped_set_weights(updates))
+    };
+    grouped_weight: |call| {
+        let index = call.index()?;
+        Ok(turn(call.grouped, |sampler| grouped::weight(sampler, index))??)
+    };
+    grouped_total: |call| {
+        let group = call.index()?;
+        Ok(turn(call.grouped, |sampler| sampler.total(group))??)
+    };
+    grouped_positive_count: |call| {
+        let group = call.index()?;
+        Ok(turn(call.grouped, |sampler| sampler.positive_count(group))??)
+    };
     grouped_fork: |call| {
         let stream = call.number.count("stream")?;
         turn(call.grouped, |sampler| sampler.fork(stream)).map(Shared::new)
     };
-    grouped_object: |call| new_object(crate::batches::GroupedSampler(assigned(call.grouped)?.clone()));
+    grouped_object: |call| new_object(grouped::GroupedSampler(assigned(call.grouped)?.clone()));
 }
 
 fn capsule<'py>(

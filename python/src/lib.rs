@@ -1,23 +1,25 @@
 //! The native half of the Python package. The Python half checks and converts every argument, so
 //! arrays arrive here contiguous and of the right type.
 
-mod batches;
 mod callbacks;
 mod calls;
 #[cfg(target_pointer_width = "64")]
 mod compiled;
 mod counts;
 mod designs;
+mod grouped;
 mod lists;
 mod memory;
 mod once;
 mod refusal;
 mod resample;
 mod reservoir;
+mod rows;
 mod sampler;
 mod saving;
 mod shared;
 mod turns;
+mod updates;
 
 use numpy::PyArray1;
 use pyo3::prelude::*;
@@ -42,13 +44,14 @@ mod _native {
     use crate::{Indices, calls, indices, to_python};
     #[pymodule_export]
     use crate::{
-        batches::{GroupedSampler, Rows},
         counts::{downsample, downsample_rows},
         designs::{ProportionalSampler, SubsetSampler},
+        grouped::GroupedSampler,
         lists::join_lists,
         once::draw_once,
         resample::resample,
         reservoir::Reservoir,
+        rows::Rows,
         sampler::Sampler,
     };
 

@@ -8,6 +8,7 @@ use tombola::{Error, WeightTable, internal};
 use crate::calls::{self, LONG_FROM, Workers};
 use crate::saving::{self, Saved, Stored};
 use crate::shared::Shared;
+use crate::updates::{self, Update};
 use crate::{Indices, indices, memory, to_python};
 
 type Floats<'py> = Bound<'py, PyArray1<f64>>;
@@ -114,6 +115,10 @@ impl Sampler {
         })?;
         self.0.call(py, updates + copied, move |live, _| live.update(change))
     }
+
+    fn update_all(&self, py: Python<'_>, updates: Vec<Update>) -> PyResult<()> {
+        self.update(py, updates.len(), move |sampler| sampler.set_weights(&updates))
+    }
 }
 
 #[pymethods]
@@ -218,7 +223,7 @@ impl Sampler {
     fn draw_counts<'py>(&self, py: Python<'py>, k: u64) -> PyResult<(Indices<'py>, Indices<'py>)> {
         // A binomial and its share of the sort cost about as much as this many picks.
         const COUNT_WORK: usize = 16;
-        let work = self.sizes(py)?.1.min(k as usize) * COUNT_WORK;
+        let work = self.positive_count(py)?.min(k as usize) * COUNT_WORK;
         let (items, times) = self.call_or_undo(py, work, move |sampler, _| {
             let counts = sampler.draw_counts(k)?;
             memory::unzip(counts.into_iter().map(|(item, times)| (item, times as usize)))
@@ -263,7 +268,7 @@ impl Sampler {
     }
 
     fn inclusion_probabilities<'py>(&self, py: Python<'py>, k: usize) -> PyResult<Floats<'py>> {
-        let work = ODDS_WORK + self.sizes(py)?.0 * RACE_WORK;
+        let work = ODDS_WORK + self.size(py)? * RACE_WORK;
         Ok(PyArray1::from_vec(
             py,
             self.read(py, work, move |table, stop| {
@@ -278,7 +283,7 @@ impl Sampler {
         py: Python<'py>,
         k: usize,
     ) -> PyResult<(Floats<'py>, usize)> {
-        let work = (ODDS_WORK + self.sizes(py)?.0 * RACE_WORK).saturating_mul(k);
+        let work = (ODDS_WORK + self.size(py)? * RACE_WORK).saturating_mul(k);
         let (chances, len) = self.read(py, work, move |table, stop| {
             Ok((internal::position_probabilities_until(table, k, stop)?, table.len()))
         })?;
@@ -318,7 +323,7 @@ impl Sampler {
     }
 
     fn next_piece(&self, py: Python<'_>, drawn: usize) -> PyResult<usize> {
-        Ok(internal::next_piece(drawn, self.sizes(py)?.1))
+        Ok(internal::next_piece(drawn, self.positive_count(py)?))
     }
 
     fn fork(&self, py: Python<'_>, stream: u64) -> PyResult<Self> {
@@ -335,9 +340,17 @@ impl Sampler {
         items: PyReadonlyArray1<'_, usize>,
         weights: PyReadonlyArray1<'_, f64>,
     ) -> PyResult<()> {
-        let updates = items.as_slice()?.iter().copied().zip(weights.as_slice()?.iter().copied());
-        let updates = memory::collect(updates).map_err(to_python)?;
-        self.update(py, updates.len(), move |sampler| sampler.set_weights(&updates))
+        self.update_all(py, updates::paired(&items, &weights)?)
+    }
+
+    /// Makes the updates if they need no conversion, and says whether it did.
+    fn try_set_weights(
+        &self,
+        items: &Bound<'_, PyAny>,
+        weights: &Bound<'_, PyAny>,
+    ) -> PyResult<bool> {
+        let Some(updates) = updates::if_plain(items, weights)? else { return Ok(false) };
+        self.update_all(items.py(), updates).map(|()| true)
     }
 
     fn push(&self, py: Python<'_>, weight: f64) -> PyResult<usize> {
@@ -348,9 +361,12 @@ impl Sampler {
         self.0.with(py, |live| live.updates)
     }
 
-    /// The items, and the positive ones.
-    fn sizes(&self, py: Python<'_>) -> PyResult<(usize, usize)> {
-        self.0.with(py, |live| (live.sampler.table().len(), live.sampler.table().positive_count()))
+    fn size(&self, py: Python<'_>) -> PyResult<usize> {
+        self.0.with(py, |live| live.sampler.table().len())
+    }
+
+    fn positive_count(&self, py: Python<'_>) -> PyResult<usize> {
+        self.0.with(py, |live| live.sampler.table().positive_count())
     }
 
     fn total(&self, py: Python<'_>) -> PyResult<f64> {
@@ -373,7 +389,7 @@ impl Sampler {
         are_probabilities: bool,
     ) -> PyResult<Floats<'py>> {
         let items = items.as_ref().map(memory::to_vec).transpose()?;
-        let work = if let Some(items) = &items { items.len() } else { self.sizes(py)?.0 };
+        let work = if let Some(items) = &items { items.len() } else { self.size(py)? };
         let mut values = memory::with_room(work).map_err(to_python)?;
         let values = self.read(py, work, move |table, _| {
             let probability = are_probabilities.then(|| probabilities(table));

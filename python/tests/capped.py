@@ -100,6 +100,11 @@ def cases():
     yield "log_set_probability", sampler, lambda s: s.log_set_probability(PICKS)
 
     yield "draw of a group", one_group, lambda s: s.draw(0, K)
+    yield "draw of a group, excluding", one_group, lambda s: s.draw(0, K, exclude=PICKS)
+    yield "set_weights of groups", grouped, lambda s: s.set_weights(PICKS, 99.0)
+    yield "set_weights of a large group", one_group, lambda s: s.set_weights(PICKS, 99.0)
+    yield "set_weight of a fork of groups", grouped, lambda s: s.fork(1).set_weight(0, 2.0)
+    yield "weights of groups", grouped, lambda s: s.weights()
     yield "draw_each", grouped, lambda s: s.draw_each(PICKS, 2)
     yield "draw_each, large", one_group, lambda s: s.draw_each([0, 0], [9, K])
     yield "draw of a subset", subset, lambda s: s.draw()

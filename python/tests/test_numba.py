@@ -102,6 +102,11 @@ def from_group(groups, group, k):
     return groups.draw(group, k), groups.draw_one(group), groups.fork(3).draw(group=group, k=k)
 
 
+@njit
+def from_group_excluding(groups, group, k, replace, exclude):
+    return groups.draw(group, k, replace=replace, exclude=exclude)
+
+
 def test_the_same_calls_give_the_same_draws_and_updates():
     def story(sampler, few, many):
         first = sampler.draw_one(), sampler.draw(5), sampler.draw(200, replace=True)
@@ -192,6 +197,39 @@ def test_groups_draw_with_replacement():
         repeating(inside, 3, 0)
     for group, k in [(1, 200), (0, 0), (2, 1)]:
         assert same(repeating(inside, group, k), outside.draw_each([group], k, replace=True)[0])
+
+
+def test_groups_change_as_they_do_in_python():
+    def story(groups, indices, weights):
+        kept = groups.fork(1)
+        groups.set_weight(0, 50)
+        groups.set_weights(indices, weights)
+        groups.set_weights((7, 5000), 0.25)
+        left_out = groups.draw(1, 30, exclude=indices), groups.draw(2, 9, exclude=(40, 41))
+        repeating = groups.draw(1, 99, replace=True, exclude=[1, 2, 3])
+        sizes = groups.total(0), groups.positive_count(1), groups.weight(7), kept.weight(0)
+        return left_out, repeating, sizes
+
+    weights, offsets = np.arange(6000.0) % 7, [0, 1, 40, 6000]
+    inside, outside = (tombola.GroupedSampler(weights, offsets, seed=1) for _ in range(2))
+    updates = np.array([3, 45, 3, 5999]), np.array([1e300, 0, 2.5, 5e-324])
+    found = njit(story)(inside, *updates)
+    assert all(map(same, found, story(outside, *updates)))
+    assert found[2] == (50, 35, 0.25, 0)
+    assert pickle.dumps(inside) == pickle.dumps(outside)
+
+
+def test_updates_are_the_same_on_the_stack_and_off_it():
+    groups = [tombola.GroupedSampler(WEIGHTS, OFFSETS, seed=1) for _ in range(2)]
+    for inside, outside in [twins(), groups]:
+        for count in [1, 16, 17, 32, 33]:
+            updates = (
+                np.arange(count, dtype=np.int32) * 3,
+                np.arange(count, dtype=np.float32) + count,
+            )
+            set_weights(inside, *updates)
+            outside.set_weights(*updates)
+            assert pickle.dumps(inside) == pickle.dumps(outside)
 
 
 def test_a_sampler_comes_out_as_the_object_that_went_in():
@@ -358,6 +396,20 @@ def test_draw_once_follows_the_law_and_its_generator_or_numbas():
         (from_group, lambda s, g, rng: (g, 3, 1)),
         (from_group, lambda s, g, rng: (g, 1, 39)),
         (from_group, lambda s, g, rng: (g, 0, 0)),
+        (set_weight, lambda s, g, rng: (g, 100, 1.0)),
+        (set_weight, lambda s, g, rng: (g, -1, 1.0)),
+        (set_weight, lambda s, g, rng: (g, 1, np.nan)),
+        (set_weights, lambda s, g, rng: (g, np.array([1, 100]), 1.0)),
+        (set_weights, lambda s, g, rng: (g, np.array([1, 50]), np.array([1, np.inf]))),
+        (set_weights, lambda s, g, rng: (g, np.array([1, -2]), np.ones(3))),
+        (set_weights, lambda s, g, rng: (g, np.arange(40), np.ones(3))),
+        (from_group_excluding, lambda s, g, rng: (g, 1, 34, False, np.array([1]))),
+        (from_group_excluding, lambda s, g, rng: (g, 1, 1, True, np.arange(40))),
+        (from_group_excluding, lambda s, g, rng: (g, 1, 1, False, np.array([100]))),
+        (from_group_excluding, lambda s, g, rng: (g, 3, 1, True, np.array([-1]))),
+        (njit(lambda g: g.weight(100)), lambda s, g, rng: (g,)),
+        (njit(lambda g: g.total(3)), lambda s, g, rng: (g,)),
+        (njit(lambda g: g.positive_count(-1)), lambda s, g, rng: (g,)),
     ],
 )
 def test_an_error_is_the_one_that_python_gives_and_changes_nothing(function, arguments):

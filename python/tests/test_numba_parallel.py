@@ -97,6 +97,40 @@ def test_a_loop_sees_its_own_updates(one_thread):
     assert model.stored.tolist() == [1] * 4
 
 
+def test_a_loop_sees_its_own_updates_of_groups_and_ends_before_the_next(one_thread):
+    @njit(parallel=True)
+    def fill(groups):
+        seen, after = np.empty((4, 3)), np.empty(4)
+        for step in prange(4):
+            groups.set_weight(step, 1.0)
+            groups.set_weights((0,), (1.0 + step,))
+            seen[step, 0], seen[step, 1] = groups.total(0), groups.positive_count(0)
+            seen[step, 2] = groups.weight(0)
+        for step in prange(4):
+            after[step] = groups.total(0)
+        return seen.T, after
+
+    seen, after = fill(tombola.GroupedSampler(np.zeros(4), [0, 4]))
+    assert (seen.tolist(), after.tolist()) == ([[1, 3, 5, 7], [1, 2, 3, 4], [1, 2, 3, 4]], [7] * 4)
+
+
+@threads
+def test_threads_lose_no_update_of_groups_and_no_error():
+    @njit(parallel=True)
+    def assign(groups, weights):
+        for item in prange(len(weights)):
+            groups.set_weight(item, weights[item])
+            groups.draw_one(item % 2)
+
+    weights = np.arange(1.0, 20_001)
+    groups = tombola.GroupedSampler(np.ones(20_000), [0, 100, 20_000])
+    assign(groups, weights)
+    assert np.array_equal(groups.weights(), weights) and groups.total(1) == weights[100:].sum()
+    for item in [0, 19_999]:
+        with pytest.raises((ValueError, RuntimeError), match=r"is -1|without parallel=True"):
+            assign(groups, np.where(weights == item + 1, -1, weights))
+
+
 def test_a_comprehension_runs_in_order_unless_it_forks_or_names_prange():
     @njit
     def take(sampler):
@@ -180,6 +214,26 @@ def test_an_error_in_a_helper_that_is_given_no_sampler_is_raised():
         return picks
 
     assert_each_bad_row_is_raised(each, [100])
+
+
+@threads
+def test_an_error_of_resample_or_downsample_alone_is_raised():
+    @njit(parallel=True)
+    def resampled(rows):
+        picks = np.zeros(len(rows), np.int64)
+        for row in prange(len(rows)):
+            picks[row] = tombola.resample(rows[row], 1, seed=1)[0]
+        return picks
+
+    @njit(parallel=True)
+    def downsampled(rows):
+        kept = np.zeros(len(rows))
+        for row in prange(len(rows)):
+            kept[row] = tombola.downsample(rows[row], 1, seed=1)[1]
+        return kept
+
+    assert_each_bad_row_is_raised(resampled, [100])
+    assert_each_bad_row_is_raised(downsampled, [100])
 
 
 @threads

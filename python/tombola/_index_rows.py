@@ -10,6 +10,7 @@ from tombola import _convert, _kinds, _native
 from tombola._convert import Indices
 
 Items: TypeAlias = NDArray[np.uintp]
+Native: TypeAlias = _native.Sampler | _native.GroupedSampler
 IndexRows: TypeAlias = Indices | Iterable[Indices]
 
 
@@ -71,7 +72,7 @@ def join(rows: Any, name: str, read_row: Callable[[Any], Items]) -> tuple[Items,
     return items.astype(np.uintp, copy=False), offsets
 
 
-def flat_or_matrix(values: Any, sampler: _native.Sampler, is_ordered: bool) -> Items:
+def flat_or_matrix(values: Any, sampler: Native, is_ordered: bool) -> Items:
     """Indices of one dimension or of two, whose rows may be sets unless order matters."""
     values = listed(values)
     if not has_rows(values):
@@ -85,7 +86,7 @@ def flat_or_matrix(values: Any, sampler: _native.Sampler, is_ordered: bool) -> I
     width = int(lengths[0]) if len(lengths) else values.shape[1]
     for other in np.flatnonzero(lengths != width)[:1]:
         raise ValueError(f"row {other} has {lengths[other]} indices, and row 0 has {width}")
-    size = sampler.sizes()[0]
+    size = sampler.size()
     for at in np.flatnonzero(items >= size)[:1]:
         problem = f"index {items[at]} is out of range for {size} items"
         raise IndexError(f"in row {at // width}, {problem}")

@@ -5,7 +5,7 @@ from typing import Any, SupportsFloat, SupportsIndex, final
 
 import numpy as np
 
-from tombola import _convert, _doubts, _exclusions, _index_rows, _kinds, _native, _numba, _pickling
+from tombola import _convert, _exclusions, _index_rows, _native, _numba, _pickling, _updates
 from tombola._convert import Floats, Indices, Picks, Seed, Weights
 from tombola._index_rows import IndexRows
 from tombola._sparse import Sparse
@@ -167,14 +167,8 @@ class Sampler:
 
         The last entry for an index wins.
         """
-        items = _convert.indices(_convert.ordered(indices, "the indices"))
-        given: Any = weights
-        is_one = _kinds.is_scalar(given)
-        values = np.full(len(items), _convert.weight(given)) if is_one else _convert.weights(given)
-        if len(items) != len(values):
-            raise ValueError(f"there are {len(items)} indices and {len(values)} weights")
-        _doubts.check_labels(weights, "weights", indices, "indices")
-        self._native.set_weights(items, values)
+        if not self._native.try_set_weights(indices, weights):
+            self._native.set_weights(*_updates.read(indices, weights))
 
     def push(self, weight: SupportsFloat) -> int:
         """Add an item, and return its index."""
@@ -239,7 +233,7 @@ class Sampler:
     @property
     def positive_count(self) -> int:
         """The number of positive weights: the largest ``k`` that `draw` takes."""
-        return self._native.sizes()[1]
+        return self._native.positive_count()
 
     @property
     def total(self) -> float:
@@ -247,7 +241,7 @@ class Sampler:
         return self._native.total()
 
     def __len__(self) -> int:
-        return self._native.sizes()[0]
+        return self._native.size()
 
     def __sizeof__(self) -> int:
         return object.__sizeof__(self) + self._native.heap_bytes()

@@ -2,6 +2,7 @@
 
 mod draws;
 mod groups;
+mod whole;
 
 use std::fmt;
 

@@ -2,9 +2,11 @@
 //!
 //! This module is no part of that interface, and may change in any release.
 
+mod grouped;
 mod once;
 mod sampler;
 
+pub use self::grouped::*;
 pub use self::once::*;
 pub use self::sampler::*;
 pub use crate::baselines::a_res::insertions;

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import njit
+from numba import carray, njit
 from numba.core import cgutils, types
 from numba.core.errors import TypingError
 from numba.core.imputils import lower_constant
@@ -21,6 +21,9 @@ import tombola
 
 _ENTRIES = "tombola._native.compiled_2"
 _NO_ENTRY = -1
+
+# Up to this many values are converted on the stack. An allocation costs more than a few updates.
+_FEW = 32
 
 _WORD, _STATUS, _BYTE = ir.IntType(64), ir.IntType(32), ir.IntType(8)
 _POINTER = _BYTE.as_pointer()
@@ -57,7 +60,8 @@ class Handle(types.Type):
 
     public_class: type[Any]
     field: str
-    to_object: str
+    # How the names of its entries start.
+    prefix: str
 
     def __init__(self) -> None:
         self.entries = _ENTRIES
@@ -71,11 +75,11 @@ class Handle(types.Type):
 
 
 class SamplerType(Handle):
-    public_class, field, to_object = tombola.Sampler, "sampler", "object"
+    public_class, field, prefix = tombola.Sampler, "sampler", ""
 
 
 class GroupedType(Handle):
-    public_class, field, to_object = tombola.GroupedSampler, "grouped", "grouped_object"
+    public_class, field, prefix = tombola.GroupedSampler, "grouped", "grouped_"
 
 
 SAMPLER, GROUPED = SamplerType(), GroupedType()
@@ -118,6 +122,14 @@ for _handle in (SAMPLER, GROUPED):
 
 def _converted(values: Any, dtype: Any) -> Any:
     return np.asarray(values).astype(dtype)
+
+
+def _converted_in(values: Any, dtype: Any, room: Any) -> Any:
+    if len(values) > _FEW:
+        return np.asarray(values).astype(dtype)
+    for place in range(len(values)):
+        room[place] = values[place]
+    return carray(room, len(values))
 
 
 class _Call:
@@ -175,7 +187,11 @@ class _Call:
         """The values side by side in this type: as they are, or in a copy that `run` frees."""
         context, builder = self.context, self.builder
         if not (isinstance(kind, types.Array) and kind.is_contig and kind.dtype == dtype):
-            kind, value = dtype[::1], self._copy(kind, value, dtype)
+            room = cgutils.alloca_once(builder, context.get_data_type(dtype), _FEW)
+            signature = dtype[::1](kind, types.NumberClass(dtype), types.CPointer(dtype))
+            arguments = [value, context.get_dummy_value(), room]
+            kind = signature.return_type
+            value = context.compile_internal(builder, _converted_in, signature, arguments)
             self.copies.append((kind, value))
         return context.make_array(kind)(context, builder, value)
 
@@ -382,7 +398,8 @@ def _box(kind: Handle, value: Any, c: Any) -> Any:
         with made_inside:
             call = _Call(c.context, builder)
             call.put(kind.field, kind, value)
-            with builder.if_else(cgutils.is_null(builder, call.run(kind.to_object))) as (ok, bad):
+            status = call.run(kind.prefix + "object")
+            with builder.if_else(cgutils.is_null(builder, status)) as (ok, bad):
                 with ok:
                     native = builder.inttoptr(call["word"], python.pyobj)
                     builder.store(_call_python(python, _wrap, native), result)

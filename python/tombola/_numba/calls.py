@@ -164,6 +164,7 @@ class _Call:
             entry = form.entry or entry
             if form.field:
                 arguments[form.field] = kind, value
+        entry = self.owner.prefix + entry if self.owner else entry
         return write_call(context, builder, entry, arguments, signature.return_type)
 
     def register(self) -> Any:
@@ -204,16 +205,16 @@ def _type_of_kept(counts: Any, *others: Any) -> Any:
     return (counts.dtype if _is_integer(counts.dtype) else types.float64)[::1]
 
 
-def _members(owner: Handle, prefix: str, **results: Any) -> None:
-    """Each method or property has the entry of its own name, after the prefix."""
+def _members(owner: Handle, **results: Any) -> None:
+    """Each method or property has the entry of its own name, after the owner's prefix."""
     kinds = {}
     for name, result in results.items():
         member = getattr(owner.public_class, name)
         if isinstance(member, property):
             kinds[name] = result
-            lower_getattr(owner, name)(partial(_write_getter, prefix + name, result))
+            lower_getattr(owner, name)(partial(_write_getter, owner.prefix + name, result))
         else:
-            template = _Call(member, prefix + name, result, owner).register()
+            template = _Call(member, name, result, owner).register()
             kinds[name] = types.BoundFunction(template, owner)
 
     @infer_getattr
@@ -247,7 +248,6 @@ _function(tombola.resample, "resample", PICKS)
 _function(tombola.downsample, "downsample", _type_of_kept)
 _members(
     SAMPLER,
-    "",
     draw_one=types.int64,
     draw=PICKS,
     draw_into=types.none,
@@ -260,4 +260,14 @@ _members(
     total=types.float64,
     positive_count=types.int64,
 )
-_members(GROUPED, "grouped_", draw_one=types.int64, draw=PICKS, fork=GROUPED)
+_members(
+    GROUPED,
+    draw_one=types.int64,
+    draw=PICKS,
+    fork=GROUPED,
+    set_weight=types.none,
+    set_weights=types.none,
+    weight=types.float64,
+    total=types.float64,
+    positive_count=types.int64,
+)
