@@ -241,7 +241,7 @@ impl Call<'_> {
         weight: impl Fn(usize) -> f64,
         apply: impl FnOnce(&[Update]) -> Result<()>,
     ) -> Result<()> {
-        const FEW: usize = 16;
+        const FEW: usize = 8;
         let (mut few, many) = ([(0, 0.0); FEW], &mut Vec::new());
         let updates: &[Update] = if let Some(few) = few.get_mut(..self.index_count) {
             let mut least = 0;
@@ -270,12 +270,25 @@ impl Call<'_> {
     }
 
     #[inline(always)]
-    fn set_weights(&self, updates: &[Update]) -> Result<()> {
-        Ok(turn(self.sampler, |live| live.update(|sampler| sampler.set_weights(updates)))??)
+    fn set_weight(&self, index: usize, weight: f64) -> Result<()> {
+        quick(
+            self.sampler,
+            #[inline(always)]
+            move |live| live.set_weight(index, weight),
+        )
     }
 
+    #[inline(always)]
+    fn set_weights(&self, updates: &[Update]) -> Result<()> {
+        match *updates {
+            [(index, weight)] => self.set_weight(index, weight),
+            _ => quick(self.sampler, |live| live.update(|sampler| sampler.set_weights(updates))),
+        }
+    }
+
+    #[inline(always)]
     fn grouped_set_weights(&self, updates: &[Update]) -> Result<()> {
-        Ok(turn(self.grouped, |sampler| sampler.set_weights(updates))??)
+        quick(self.grouped, |sampler| sampler.set_weights(updates))
     }
 
     fn grouped_draw(&self) -> Result<Vec<usize>> {
@@ -380,14 +393,19 @@ fn turn<S: Clone + Send + 'static, T>(
     }
 }
 
-/// A turn for one pick. With the error boxed the result stays in registers: a copy through memory
-/// would cost more than the pick.
+/// A turn for a job of a few nanoseconds. With the error boxed the result stays in registers: a copy
+/// through memory would cost more than the job.
 #[inline(always)]
-fn pick<S: Clone + Send + 'static>(
+fn quick<S: Clone + Send + 'static, T>(
     shared: Option<&Shared<S>>,
-    job: impl FnOnce(&mut S) -> tombola::Result<usize>,
-) -> Result<usize> {
-    turn(shared, |sampler| job(sampler).map_err(Box::new))?.map_err(|error| (*error).into())
+    job: impl FnOnce(&mut S) -> tombola::Result<T>,
+) -> Result<T> {
+    let outcome = turn(
+        shared,
+        #[inline(always)]
+        |sampler| job(sampler).map_err(Box::new),
+    );
+    outcome?.map_err(|error| (*error).into())
 }
 
 #[cold]
@@ -488,7 +506,7 @@ entries! {
         let whole = |value: f64| (value as u64 as f64 == value).then_some(value as u64);
         call.downsample(call.weights()?.iter().copied(), whole)
     };
-    draw_one: |call| pick(call.sampler, |live| live.sampler.draw_one());
+    draw_one: |call| quick(call.sampler, |live| live.sampler.draw_one());
     draw: |call| {
         let k = call.k()?;
         Ok(turn(call.sampler, |live| match call.replace {
@@ -505,14 +523,14 @@ entries! {
     };
     set_weight: |call| {
         let index = call.index()?;
-        Ok(turn(call.sampler, |live| live.update(|s| s.set_weight(index, call.weight)))??)
+        call.set_weight(index, call.weight)
     };
     set_weights: |call| call.update_each(|updates| call.set_weights(updates));
     set_weights_to_one_value: |call| call.update(|_| call.weight, |updates| call.set_weights(updates));
-    push: |call| Ok(turn(call.sampler, |live| live.update(|s| s.push(call.weight)))??);
+    push: |call| quick(call.sampler, |live| live.update(|s| s.push(call.weight)));
     weight: |call| {
         let index = call.index()?;
-        Ok(turn(call.sampler, |live| live.weight(index))??)
+        quick(call.sampler, |live| live.weight(index))
     };
     total: |call| turn(call.sampler, |live| live.sampler.table().total());
     positive_count: |call| turn(call.sampler, |live| live.sampler.table().positive_count());
@@ -520,13 +538,13 @@ entries! {
     object: |call| new_object(crate::sampler::Sampler(assigned(call.sampler)?.clone()));
     grouped_draw_one: |call| {
         let group = call.index()?;
-        pick(call.grouped, |sampler| sampler.draw_one(group))
+        quick(call.grouped, |sampler| sampler.draw_one(group))
     };
     grouped_draw: |call| call.grouped_draw();
     grouped_draw_excluding: |call| call.grouped_draw_excluding();
     grouped_set_weight: |call| {
         let index = call.index()?;
-        Ok(turn(call.grouped, |sampler| sampler.set_weight(index, call.weight))??)
+        quick(call.grouped, |sampler| sampler.set_weight(index, call.weight))
     };
     grouped_set_weights: |call| call.update_each(|updates| call.grouped_set_weights(updates));
     grouped_set_weights_to_one_value: |call| {
@@ -534,15 +552,15 @@ entries! {
     };
     grouped_weight: |call| {
         let index = call.index()?;
-        Ok(turn(call.grouped, |sampler| grouped::weight(sampler, index))??)
+        quick(call.grouped, |sampler| grouped::weight(sampler, index))
     };
     grouped_total: |call| {
         let group = call.index()?;
-        Ok(turn(call.grouped, |sampler| sampler.total(group))??)
+        quick(call.grouped, |sampler| sampler.total(group))
     };
     grouped_positive_count: |call| {
         let group = call.index()?;
-        Ok(turn(call.grouped, |sampler| sampler.positive_count(group))??)
+        quick(call.grouped, |sampler| sampler.positive_count(group))
     };
     grouped_fork: |call| {
         let stream = call.number.count("stream")?;

@@ -37,6 +37,13 @@ impl Live {
         change(&mut self.sampler).inspect(|_| self.updates += 1)
     }
 
+    #[inline(always)]
+    pub fn set_weight(&mut self, index: usize, weight: f64) -> tombola::Result<()> {
+        self.sampler.set_weight(index, weight)?;
+        self.updates += 1;
+        Ok(())
+    }
+
     #[inline]
     pub fn weight(&self, index: usize) -> tombola::Result<f64> {
         weight(self.sampler.table(), index)

@@ -222,7 +222,7 @@ def test_groups_change_as_they_do_in_python():
 def test_updates_are_the_same_on_the_stack_and_off_it():
     groups = [tombola.GroupedSampler(WEIGHTS, OFFSETS, seed=1) for _ in range(2)]
     for inside, outside in [twins(), groups]:
-        for count in [1, 16, 17, 32, 33]:
+        for count in [1, 8, 9, 32, 33]:
             updates = (
                 np.arange(count, dtype=np.int32) * 3,
                 np.arange(count, dtype=np.float32) + count,

@@ -138,7 +138,9 @@ class _Call:
     def __init__(self, context: Any, builder: Any) -> None:
         self.context, self.builder = context, builder
         self.copies: list[tuple[Any, Any]] = []
-        self.pointer = cgutils.alloca_once_value(builder, _CALL(None))
+        # It is zeroed once, as the function starts. Each pass fills in the same arguments, and Rust
+        # writes only the reply.
+        self.pointer = cgutils.alloca_once(builder, _CALL)
 
     def _field(self, name: str) -> Any:
         return cgutils.gep_inbounds(self.builder, self.pointer, 0, list(_FIELDS).index(name))
