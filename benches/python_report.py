@@ -82,8 +82,8 @@ SECTIONS = [
     Section(
         "A lattice in Numba",
         "A step of kinetic Monte Carlo reads `total`, picks a site, and gives it and its four "
-        "neighbours new lognormal rates with `set_weight`. The peer is the same binary sum tree, "
-        "which adds each node's children again, and so does not drift.",
+        "neighbours new lognormal rates with `set_weight`, or with one `set_weights`. The peer is "
+        "the same binary sum tree, which adds each node's children again, and so does not drift.",
         updates.lattices,
         15,
         unit="ns",

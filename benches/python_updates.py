@@ -32,6 +32,15 @@ def our_steps(sampler: tombola.Sampler, side: int, rates: Floats) -> tuple[float
 
 
 @njit
+def our_batched_steps(sampler: tombola.Sampler, side: int, rates: Floats) -> tuple[float, float]:
+    time = 0.0
+    for step in range(STEPS):
+        time += 1 / sampler.total
+        sampler.set_weights(around(sampler.draw_one(), side), rates[step])
+    return time, sampler.total
+
+
+@njit
 def tree_steps(tree: Floats, side: int, rates: Floats, rng: Rng) -> tuple[float, float]:
     time = 0.0
     for step in range(STEPS):
@@ -51,6 +60,9 @@ def lattice(side: int, rng: Rng) -> Contest:
 
     methods = {
         OURS: partial(our_steps, tombola.Sampler(weights, seed=1), side, rates),
+        f"{OURS}, `set_weights`": partial(
+            our_batched_steps, tombola.Sampler(weights, seed=1), side, rates
+        ),
         PEER: partial(tree_steps, sum_tree(weights), side, rates, rng),
     }
     return Contest(f"lattice step, n = {side**2:,}", methods, is_valid, STEPS)
