@@ -225,6 +225,20 @@ def test_items_go_with_their_reservoir_even_in_a_cycle():
         assert alive() is None
 
 
+def test_no_thread_sees_half_of_an_update_of_groups():
+    sampler, items = tombola.GroupedSampler(np.ones(5305), [0, 5, 305, 5305], seed=1), [0, 5, 305]
+
+    def work(number):
+        for step in range(500):
+            sampler.set_weights(items, float(number + step))
+            sampler.set_weight(10 + number, step)
+            assert len(set(sampler.weights(items))) == len(set(sampler.fork(0).weights(items))) == 1
+            assert len(set(sampler.draw(1, 9, exclude=[5])) - {5}) == 9
+
+    together(work)
+    assert sampler.weights(range(10, 10 + THREADS)).tolist() == [499] * THREADS
+
+
 def test_threads_may_update_while_others_draw():
     sampler = tombola.Sampler(np.ones(10_000), seed=1)
 

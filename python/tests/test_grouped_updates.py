@@ -9,7 +9,7 @@ import threading
 import numpy as np
 import pytest
 from laws import fits
-from test_concurrency import THREADS, alarm, posix, together  # noqa: F401
+from test_concurrency import alarm, posix  # noqa: F401
 
 import tombola
 
@@ -132,21 +132,6 @@ def test_a_refused_call_changes_nothing(call, error, message):
 def test_a_mask_as_exclude_gets_a_warning():
     with pytest.warns(UserWarning, match="as a mask does"):
         mixed().draw(1, 1, exclude=np.arange(ITEMS) % 2)
-
-
-def test_no_thread_sees_half_of_an_update():
-    sampler, items = mixed(), OFFSETS[1:4]
-    sampler.set_weights(items, 1.0)
-
-    def work(number):
-        for step in range(500):
-            sampler.set_weights(items, float(number + step))
-            sampler.set_weight(10 + number, step)
-            assert len(set(sampler.weights(items))) == len(set(sampler.fork(0).weights(items))) == 1
-            assert len(set(sampler.draw(2, 9, exclude=[5])) - {5}) == 9
-
-    together(work)
-    assert sampler.weights(range(10, 10 + THREADS)).tolist() == [499] * THREADS
 
 
 @pytest.mark.skipif(not getattr(sys, "_is_gil_enabled", lambda: True)(), reason="needs a GIL")
