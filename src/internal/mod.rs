@@ -3,10 +3,12 @@
 //! This module is no part of that interface, and may change in any release.
 
 mod fallible;
+mod grouped;
 mod once;
 mod sampler;
 
 pub use self::fallible::try_clone_table;
+pub use self::grouped::*;
 pub use self::once::*;
 pub use self::sampler::*;
 pub use crate::baselines::a_res::insertions;
