@@ -164,6 +164,20 @@ fn tables_and_samplers_of_0_2_0_open_whole_and_follow_the_law() {
     }
 }
 
+/// Version 0.3.0 wrote the file. Never write it again.
+#[test]
+fn updated_samplers_of_0_3_0_open_whole_and_follow_the_law() {
+    let all: Value = serde_json::from_str(include_str!("version-0.3.0.json")).unwrap();
+    for len in [10, 100, 300] {
+        let (stored, weights) = (&all[format!("updated sampler of {len}")], harmonic_updated(len));
+        let mut sampler = Sampler::deserialize(stored).unwrap();
+        assert_whole("a sampler", stored, &sampler);
+        assert_eq!(sampler.table().weights(), weights);
+        assert_law(len, &oracle::distinct(&weights, 1), ROUNDS / 4, || sampler.draw(1).unwrap());
+        assert_eq!(sampler.push(1e30), sampler.draw_one());
+    }
+}
+
 #[test]
 fn groups_of_0_2_0_open_whole_and_follow_the_law() {
     let stored = stored_by_0_2_0("groups");
