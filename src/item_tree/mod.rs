@@ -18,6 +18,8 @@
 pub(crate) mod blocks;
 mod mass;
 pub(crate) mod stored;
+#[cfg(test)]
+mod tests;
 pub(crate) mod unit;
 
 use rand::Rng;

@@ -8,6 +8,8 @@ mod memory;
 mod neon;
 mod owner;
 mod rows;
+#[cfg(test)]
+mod tests;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 

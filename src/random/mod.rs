@@ -4,6 +4,8 @@ pub(crate) mod exact;
 mod generator;
 pub(crate) mod real;
 mod salted;
+#[cfg(test)]
+mod tests;
 pub(crate) mod words;
 
 pub(crate) use self::salted::Salted;
