@@ -12,10 +12,12 @@ mod errors;
 mod exclusions;
 mod generators;
 mod groups;
+mod histories;
 mod kinds;
 mod large;
 mod law;
 mod odds;
+mod once;
 #[path = "../common/oracle.rs"]
 mod oracle;
 mod proportional;

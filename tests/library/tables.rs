@@ -2,24 +2,24 @@
 
 use std::sync::Barrier;
 
-use rand::{Rng, RngExt, SeedableRng};
-use tombola::{DefaultRng, Error, Sampler, WeightTable, draw_once, draw_once_into};
+use rand::{RngExt, SeedableRng};
+use tombola::{DefaultRng, Error, Sampler, WeightTable, draw_once_into};
 
 use crate::groups::spread;
 use crate::large::judge_in_rounds;
 use crate::law::{hard_cases, independent_pair};
-use crate::oracle::{distinct, mapped, picks};
+use crate::oracle::{distinct, picks};
 use crate::shapes::{SHAPES, weights};
-use crate::stats::{ROUNDS, assert_law, sorted};
+use crate::stats::{ROUNDS, assert_law};
 
 /// The largest small table and the largest with an alias table, each with the next size.
 const EDGES: [usize; 4] = [64, 65, 131_071, 131_072];
 
-fn rng(seed: u64) -> DefaultRng {
+pub fn rng(seed: u64) -> DefaultRng {
     DefaultRng::seed_from_u64(seed)
 }
 
-fn shapes() -> impl Iterator<Item = &'static str> {
+pub fn shapes() -> impl Iterator<Item = &'static str> {
     SHAPES.into_iter().chain(["favourite"])
 }
 
@@ -126,7 +126,7 @@ fn hard_weights_follow_the_law_beside_an_excluded_crowd() {
 }
 
 /// `len` weights: as many copies of these as fit, and then zeros.
-fn copies(weights: &[f64], len: usize) -> Vec<f64> {
+pub fn copies(weights: &[f64], len: usize) -> Vec<f64> {
     let mut all = weights.repeat(len / weights.len());
     all.resize(len, 0.0);
     all
@@ -134,7 +134,7 @@ fn copies(weights: &[f64], len: usize) -> Vec<f64> {
 
 /// In a draw of all the items of `copies`, each copy comes out in the order of a draw from it alone,
 /// and these orders are independent.
-fn assert_orders(
+pub fn assert_orders(
     what: impl std::fmt::Debug,
     weights: &[f64],
     len: usize,
@@ -228,152 +228,6 @@ fn successive_draws_are_independent() {
         assert_law(state, &independent_pair(&weights, 2), ROUNDS / 2, || {
             [(); 2].map(|()| table.draw(2, rng).unwrap())
         });
-    }
-}
-
-#[test]
-fn draw_once_follows_the_law_on_both_sides_of_each_change_of_method() {
-    let rng = &mut rng(9);
-    let cells = [
-        (64, [1, 2, 17, 64]),
-        (65, [1, 2, 16, 17]),
-        (4_096, [1, 64, 1_024, 1_025]),
-        (4_097, [1, 2, 64, 65]),
-    ];
-    for (seed, shape) in (0..).zip(shapes()) {
-        for (n, sizes) in cells {
-            let weights = weights(shape, n, seed);
-            for k in sizes {
-                let rounds = (2_000_000 / (n + 16 * k)).max(300);
-                let fits = judge_in_rounds(&weights, k, rounds);
-                assert!(fits(&mut || draw_once(&weights, k, rng).unwrap()), "{shape}, {k} of {n}");
-            }
-        }
-    }
-}
-
-#[test]
-fn draw_once_follows_the_law_of_hard_weights_by_every_method() {
-    let rng = &mut rng(10);
-    for (weights, k) in hard_cases() {
-        for len in [64, 65, 4_096, 4_097] {
-            let (all, stride) = spread(&weights, len, 0.0);
-            let mut picks = vec![0; k];
-            assert_law(
-                (&weights, len),
-                &distinct(&weights, k),
-                10 * ROUNDS / len.min(1_000),
-                || {
-                    draw_once_into(&all, &mut picks, rng).unwrap();
-                    picks.iter().map(|pick| pick / stride).collect()
-                },
-            );
-            let all = copies(&weights, len);
-            assert_orders("all", &weights, len, |k| draw_once(&all, k, rng).unwrap());
-        }
-    }
-}
-
-/// Asserts what a single draw can break: its picks are distinct, allowed, and not far out of order.
-fn assert_possible(weights: &[f64], excluded: &[usize], picks: &[usize]) {
-    let mut left = weights.to_vec();
-    excluded.iter().for_each(|&item| left[item] = 0.0);
-    for &pick in picks {
-        let heaviest = left.iter().copied().fold(0.0, f64::max);
-        assert!(left[pick] > 0.0 && left[pick] * 1e20 >= heaviest, "{picks:?} from {weights:?}");
-        left[pick] = 0.0;
-    }
-}
-
-fn any_weight(rng: &mut impl Rng) -> f64 {
-    match rng.random_range(0..8) {
-        0 => 0.0,
-        1 => f64::from_bits(rng.random_range(0..=f64::MAX.to_bits())),
-        2 => f64::from(1 << rng.random_range(0..20)),
-        _ => rng.random_range(0.1..10.0),
-    }
-}
-
-#[test]
-fn random_histories_keep_the_weights_and_the_law() {
-    for seed in 0..40 {
-        let rng = &mut rng(seed);
-        let mut model = Vec::from_iter((0..rng.random_range(1..70)).map(|_| any_weight(rng)));
-        let mut table = WeightTable::new(&model).unwrap();
-        for _ in 0..400 {
-            let len = model.len();
-            let count = rng.random_range(0..6);
-            let items = Vec::from_iter((0..count).map(|_| rng.random_range(0..len)));
-            match rng.random_range(0..10) {
-                0 => {
-                    model.push(any_weight(rng));
-                    assert_eq!(table.push(model[len]), Ok(len));
-                }
-                1 => {
-                    let item = rng.random_range(0..len);
-                    model[item] = any_weight(rng);
-                    table.set_weight(item, model[item]).unwrap();
-                }
-                2 => {
-                    let updates = Vec::from_iter(items.iter().map(|&item| (item, any_weight(rng))));
-                    updates.iter().for_each(|&(item, weight)| model[item] = weight);
-                    table.set_weights(&updates).unwrap();
-                }
-                3 => table = table.clone(),
-                4 if table.positive_count() > 0 => {
-                    let mut picks = table.draw_with_replacement(count, rng).unwrap();
-                    picks.push(table.draw_one(rng).unwrap());
-                    picks.iter().for_each(|&pick| assert_possible(&model, &[], &[pick]));
-                }
-                call => {
-                    let excluded = if call % 2 == 0 { &items[..] } else { &[] };
-                    let is_left = |item: &usize| model[*item] > 0.0 && !excluded.contains(item);
-                    let available = (0..len).filter(is_left).count();
-                    let k = rng.random_range(0..=available) >> rng.random_range(0..4);
-                    let picks = table.draw_excluding(k, excluded, rng).unwrap();
-                    assert_eq!(picks.len(), k);
-                    assert_possible(&model, excluded, &picks);
-                    let refusal = Error::NotEnoughItems { requested: available + 1, available };
-                    assert_eq!(table.draw_excluding(available + 1, excluded, rng), Err(refusal));
-                }
-            }
-            assert_eq!(table.weights(), model);
-            assert_eq!(table.total(), WeightTable::new(&model).unwrap().total());
-        }
-        // A few huge weights would leave nothing to chance.
-        for (item, weight) in model.iter_mut().enumerate().filter(|(_, weight)| **weight > 10.0) {
-            *weight = 7.0;
-            table.set_weight(item, 7.0).unwrap();
-        }
-        let law = mapped(distinct(&model, 2), |picks| [picks[0] / 8, picks[1] / 8]);
-        assert_law(seed, &law, ROUNDS / 10, || {
-            let picks = table.draw(2, rng).unwrap();
-            [picks[0] / 8, picks[1] / 8]
-        });
-    }
-}
-
-#[test]
-fn pushes_across_64_items_keep_the_law_in_a_table_and_a_sampler() {
-    let rng = &mut rng(11);
-    for (seed, shape) in (0..).zip(["uniform", "zipf2", "dominant", "wide"]) {
-        let mut all = weights(shape, 66, seed);
-        // The items at the border are the heaviest, so that any harm to them shows.
-        all.sort_by(f64::total_cmp);
-        let mut table = WeightTable::new(&all[..63]).unwrap();
-        let mut sampler = Sampler::seeded(&all[..63], seed).unwrap();
-        for len in 63..=66 {
-            for k in [1, 5, 40] {
-                let fits = judge_in_rounds(&all[..len], k, 40_000 / k);
-                assert!(fits(&mut || table.draw(k, rng).unwrap()), "{shape}, {k} of {len}");
-                assert!(fits(&mut || sampler.draw(k).unwrap()), "{shape}, {k} of {len}");
-            }
-            assert!(sorted(table.draw(len, rng).unwrap()).into_iter().eq(0..len));
-            assert!(sorted(sampler.draw(len).unwrap()).into_iter().eq(0..len));
-            if let Some(&weight) = all.get(len) {
-                assert_eq!([table.push(weight), sampler.push(weight)], [Ok(len), Ok(len)]);
-            }
-        }
     }
 }
 
@@ -472,39 +326,6 @@ fn a_table_of_zeros_refuses_every_pick() {
         assert_eq!(table.draw(0, used), Ok(vec![]));
         assert_eq!(table.draw_with_replacement(0, used), Ok(vec![]));
         assert!(*used == rng(1));
-    }
-}
-
-#[test]
-fn draw_once_refuses_a_bad_last_weight_before_it_draws() {
-    for (n, k) in [(9, 1), (64, 3), (65, 3), (65, 40), (5_000, 1), (5_000, 3), (5_000, 900)] {
-        let mut weights = vec![1; n];
-        weights[n - 1] = -1;
-        let used = &mut rng(1);
-        let mut picks = vec![7; k];
-        let refusal = Error::InvalidWeight { index: n - 1, value: -1.0 };
-        assert_eq!(draw_once_into(&weights, &mut picks, used), Err(refusal));
-        assert!(*used == rng(1) && picks == vec![7; k], "{k} of {n}");
-    }
-}
-
-#[test]
-fn millions_of_updates_leave_no_drift_in_the_total() {
-    let rng = &mut rng(12);
-    for n in [40, 1_000] {
-        let mut table = WeightTable::new(&vec![1.0; n]).unwrap();
-        // Wide and narrow ranges take turns, so that what a huge weight left behind would show.
-        for exponents in [-1074..1024, -3..3, -60..60, -1074..-1020, -300..300, 0..1] {
-            for _ in 0..350_000 {
-                let weight = libm::scalbn(rng.random(), rng.random_range(exponents.clone()));
-                table.set_weight(rng.random_range(0..n), weight).unwrap();
-            }
-            let fresh = WeightTable::new(table.weights()).unwrap();
-            assert_eq!(table.total(), fresh.total(), "{n}, {exponents:?}");
-            assert_eq!(table.probability(0), fresh.probability(0), "{n}, {exponents:?}");
-        }
-        let sum: f64 = table.weights().iter().sum();
-        assert!((table.total() / sum - 1.0).abs() < 1e-12);
     }
 }
 
