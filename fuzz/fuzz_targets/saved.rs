@@ -17,7 +17,7 @@ use crate::subjects::Subject;
 
 fuzz_target!(|input: &[u8]| {
     let Some((kind, edits)) = input.split_first() else { return };
-    match kind % 8 {
+    match kind % 11 {
         0 => check::<WeightTable>(edits, |_| {}),
         1 => check::<Sampler>(edits, |sampler| _ = sampler.push(0.7)),
         2 => check::<GroupedSampler>(edits, |sampler| _ = sampler.draw_one(3)),
@@ -25,13 +25,45 @@ fuzz_target!(|input: &[u8]| {
         4 => check::<ProportionalSampler>(edits, |_| {}),
         5 => check::<Reservoir<usize>>(edits, merge_both_ways),
         6 => check::<ReplacementReservoir<usize>>(edits, |_| {}),
-        _ => check::<ProportionalReservoir<usize>>(edits, |_| {}),
+        7 => check::<ProportionalReservoir<usize>>(edits, |_| {}),
+        8 => check_from(updated_table(200), edits, |sampler| _ = sampler.push(0.7)),
+        9 => check_from(updated_table(300), edits, |sampler| _ = sampler.push(0.7)),
+        _ => check_from(updated_groups(), edits, |sampler| {
+            let _ = sampler.set_weights(&[(2, 0.7), (40, 1e9), (400, 0.7)]);
+            (0..5).for_each(|group| _ = sampler.draw_excluding(group, 2, &[40, 400]));
+        }),
     }
 });
 
-/// Whatever is restored must be usable, and can then be saved and restored again.
+/// Few are positive, so that edits often reach the part of the layout that matters.
+fn sparse_weights(len: u32) -> Vec<f64> {
+    (0..len)
+        .map(|item| if item % (len / 40) == 0 { 1.0 / f64::from(item + 1) } else { 0.0 })
+        .collect()
+}
+
+/// Its layout is a kept unit up to 256 items, and above that the order of its buckets.
+fn updated_table(len: u32) -> Sampler {
+    let mut sampler = Sampler::seeded(&sparse_weights(len), 1).unwrap();
+    sampler.set_weights(&[(0, 0.01), (1, 0.19), (2, 5e-324), (1, 0.13)]).unwrap();
+    sampler
+}
+
+/// Stored trees of one, two and three levels, an empty group, and a table.
+fn updated_groups() -> GroupedSampler {
+    let offsets = [0, 3, 3, 50, 350, 4500];
+    let mut sampler = GroupedSampler::seeded(&sparse_weights(4500), &offsets, 1).unwrap();
+    let updates = [(1, 0.1), (4, 3.0), (5, 1e-9), (60, 0.02), (351, 0.0019), (351, 0.0013)];
+    sampler.set_weights(&updates).unwrap();
+    sampler
+}
+
 fn check<S: Subject<Item: Serialize>>(edits: &[u8], use_further: fn(&mut S)) {
-    let good = S::used();
+    check_from(S::used(), edits, use_further);
+}
+
+/// Whatever is restored must be usable, and can then be saved and restored again.
+fn check_from<S: Subject<Item: Serialize>>(good: S, edits: &[u8], use_further: fn(&mut S)) {
     let (mut fields, mut items) = (good.fields(), Vec::from_iter(good.items().cloned()));
     let mut edits = Unstructured::new(edits);
     while !edits.is_empty() && edit(&mut fields, &mut items, &mut edits).is_ok() {}

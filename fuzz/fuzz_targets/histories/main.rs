@@ -13,6 +13,7 @@ mod input;
 mod model;
 mod once;
 mod play;
+mod resampling;
 mod rounds;
 mod sampler;
 mod streams;
@@ -37,7 +38,7 @@ fuzz_target!(|input: &[u8]| {
 
 /// Here and below, `None` means that the input or the allowance of work has run out.
 fn history(play: &mut Play) -> Option<()> {
-    match play.input.byte() % 21 {
+    match play.input.byte() % 23 {
         0..=4 => sampler::seeded(play),
         5..=7 => sampler::with_rng(play),
         8 => groups::seeded(play),
@@ -50,6 +51,8 @@ fn history(play: &mut Play) -> Option<()> {
         15 => counts::history(play),
         16 => rounds::history(play),
         17..=19 => table::history(play),
+        20 => resampling::history(play),
+        21 => groups::seeded(play),
         _ => baselines::history(play),
     }
 }

@@ -107,7 +107,13 @@ impl<'a> Model<'a> {
     pub fn check_table(&self, table: &WeightTable) {
         assert_eq!((table.len(), table.positive_count()), (self.len(), self.positive));
         assert!((0..self.len()).all(|item| table.weight(item) == Some(self.weights[item])));
-        let (found, total) = (table.total(), self.weights.iter().sum::<f64>());
+        let fresh = WeightTable::new(&self.weights).unwrap();
+        assert_eq!(table.total(), fresh.total(), "updates have left a trace in the total");
+        self.check_total(table.total());
+    }
+
+    pub fn check_total(&self, found: f64) {
+        let total = self.weights.iter().sum::<f64>();
         let [found, total] = [found, total].map(|total| total.min(f64::MAX));
         assert!((found - total).abs() <= 1e-9 * total, "a total of {found:e} for {total:e}");
     }

@@ -1,7 +1,7 @@
 //! The draws that keep no table: from one list of weights, and from each row of a matrix.
 
 use tombola::internal::draw_rows_with_replacement;
-use tombola::{Error, draw_once, draw_rows, draw_rows_from_logs};
+use tombola::{Error, draw_once, draw_once_with_replacement, draw_rows, draw_rows_from_logs};
 
 use crate::model::{Ask, Model, is_valid};
 use crate::play::Play;
@@ -25,6 +25,11 @@ pub fn draws(play: &mut Play) -> Option<()> {
                     Err(Error::InvalidWeight { index: found, .. }) => assert_eq!(found, index),
                     outcome => panic!("a weight of {weight} gave {outcome:?}"),
                 }
+                continue;
+            }
+            2 => {
+                let outcome = draw_once_with_replacement(&model.weights, k, &mut play.words);
+                play.check(&model, Ask::new(k, true), outcome);
                 continue;
             }
             _ => (&model, draw_once(&model.weights, k, &mut play.words)),

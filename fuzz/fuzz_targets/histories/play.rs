@@ -65,6 +65,17 @@ impl<'a> Play<'a> {
         }
     }
 
+    /// The same for the counts of `k` independent picks.
+    pub fn check_counts(&mut self, model: &Model, k: u64, outcome: Result<Vec<(usize, u64)>>) {
+        assert_eq!(outcome.is_ok(), k == 0 || k <= 1 << 53 && model.positive > 0);
+        if let Ok(counts) = outcome {
+            assert!(counts.is_sorted_by(|a, b| a.0 < b.0));
+            assert!(counts.iter().all(|&(item, times)| model.weights[item] > 0.0 && times > 0));
+            assert_eq!(counts.iter().map(|count| count.1).sum::<u64>(), k);
+            self.picks.extend(counts.iter().flat_map(|&(item, times)| [item, times as usize]));
+        }
+    }
+
     /// In the second play, replaces it with what its saved form gives.
     pub fn restore<S: Save<Item: Clone>>(&self, subject: &mut S) {
         if self.is_second {

@@ -51,6 +51,9 @@ fn draw(
         Exclusions::PerRound { excluded, offsets } if !ask.replace => {
             sampler.draw_many_excluding(ask.k, excluded, offsets)
         }
+        Exclusions::Shared { excluded: [], rounds } if ask.replace => {
+            sampler.draw_many_with_replacement(rounds, ask.k)
+        }
         _ => draw_many_excluding_until(sampler, exclusions, ask.k, ask.replace, &stop),
     };
     match call() {

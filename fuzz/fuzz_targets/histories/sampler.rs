@@ -203,15 +203,7 @@ impl<R: Rng + Clone> History<R> {
         let k = play.input.word() >> (play.input.byte() % 64);
         play.spend(4 * self.model.positive.min(k as usize))?;
         let outcome = self.call(play, |sampler| sampler.draw_counts(k));
-        assert_eq!(outcome.is_ok(), k == 0 || k <= 1 << 53 && self.model.positive > 0);
-        if let Ok(counts) = outcome {
-            assert!(counts.is_sorted_by(|a, b| a.0 < b.0));
-            assert!(
-                counts.iter().all(|&(item, times)| self.model.weights[item] > 0.0 && times > 0)
-            );
-            assert_eq!(counts.iter().map(|count| count.1).sum::<u64>(), k);
-            play.picks.extend(counts.iter().flat_map(|&(item, times)| [item, times as usize]));
-        }
+        play.check_counts(&self.model, k, outcome);
         Some(())
     }
 

@@ -12,7 +12,8 @@ pub fn history(play: &mut Play) -> Option<()> {
     let mut table = WeightTable::try_from_iter(model.weights.iter().copied()).unwrap();
     loop {
         match play.next_call()? {
-            call @ ..42 => draw(play, &table, &model, call % 7)?,
+            call @ ..40 => draw(play, &table, &model, call % 10)?,
+            40..42 => count(play, &table, &model)?,
             42..50 => set_weight(play, &mut table, &mut model),
             50..54 => set_weights(play, &mut table, &mut model)?,
             54..58 => push(play, &mut table, &mut model)?,
@@ -29,7 +30,7 @@ pub fn history(play: &mut Play) -> Option<()> {
 }
 
 /// The picks that `draw` writes. A refusal must write none.
-fn filled(k: usize, draw: impl FnOnce(&mut [usize]) -> Result<()>) -> Result<Vec<usize>> {
+pub fn filled(k: usize, draw: impl FnOnce(&mut [usize]) -> Result<()>) -> Result<Vec<usize>> {
     let mut picks = vec![usize::MAX; k];
     let outcome = draw(&mut picks);
     assert!(outcome.is_ok() || picks.iter().all(|&pick| pick == usize::MAX));
@@ -38,7 +39,7 @@ fn filled(k: usize, draw: impl FnOnce(&mut [usize]) -> Result<()>) -> Result<Vec
 
 fn draw(play: &mut Play, table: &WeightTable, model: &Model, way: u8) -> Option<()> {
     let excluded = &if way < 2 { list(play, model.len())? } else { Vec::new() };
-    let k = if way < 5 { play.input.k(model.positive.saturating_sub(excluded.len())) } else { 1 };
+    let k = if way < 8 { play.input.k(model.positive.saturating_sub(excluded.len())) } else { 1 };
     play.spend(4 * k)?;
     let words = &mut play.words;
     let mut call = || match way {
@@ -47,7 +48,18 @@ fn draw(play: &mut Play, table: &WeightTable, model: &Model, way: u8) -> Option<
         2 => table.draw(k, words),
         3 => filled(k, |picks| table.draw_into(picks, words)),
         4 => table.draw_with_replacement(k, words),
-        5 => table.draw_one(words).map(|pick| vec![pick]),
+        5 => filled(k, |picks| table.draw_with_replacement_into(picks, words)),
+        6 => table.draw_with_factors(k, words).map(|pairs| {
+            assert!(pairs.iter().all(|&(_, factor)| factor >= 1.0), "{pairs:?}");
+            pairs.into_iter().map(|(pick, _)| pick).collect()
+        }),
+        7 if k <= model.positive => {
+            let order = table.shuffled(words);
+            assert_eq!(order.len(), model.positive);
+            Ok(order.take(k).collect())
+        }
+        7 => table.draw(k, words),
+        8 => table.draw_one(words).map(|pick| vec![pick]),
         _ => table.distribution().map(|table| vec![words.sample(table)]),
     };
     // A refusal must change nothing, so the second play has each one twice.
@@ -55,7 +67,15 @@ fn draw(play: &mut Play, table: &WeightTable, model: &Model, way: u8) -> Option<
         Err(_) if play.is_second => call(),
         outcome => outcome,
     };
-    play.check(model, Ask { k, replace: way == 4, excluded }, outcome);
+    play.check(model, Ask { k, replace: matches!(way, 4 | 5), excluded }, outcome);
+    Some(())
+}
+
+fn count(play: &mut Play, table: &WeightTable, model: &Model) -> Option<()> {
+    let k = play.input.word() >> (play.input.byte() % 64);
+    play.spend(256 + 4 * model.positive.min(k as usize))?;
+    let outcome = table.draw_counts(k, &mut play.words);
+    play.check_counts(model, k, outcome);
     Some(())
 }
 
