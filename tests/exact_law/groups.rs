@@ -53,7 +53,7 @@ fn blocks() {
         // One item shares the first pick's block, and one shares a block whose mass is stored.
         (weights[1], weights[len / 3 + 1]) = (0.7, 0.9);
         let group = Group::new(&weights);
-        check_second(&weights, Some(HALVES), &[FIRST_WORDS[0]; 5], &|rng| group.draw(2, rng));
+        check_second(&weights, Some(HALVES), &[FIRST_WORDS[0]; 7], &|rng| group.draw(2, rng));
     }
 }
 
@@ -62,7 +62,5 @@ fn a_table() {
     let weights = &spread(4097, &[1.7, 1.1, 0.3, 0.7]);
     let group = Group::new(weights);
     check_first(weights, Some(SLOT_AND_COIN), &[], &|rng| group.draw(1, rng));
-    let mut first = [REJECTED; 8];
-    first[0] &= !0xffff;
-    check_second(weights, Some(BATCH), &first, &|rng| group.draw(2, rng));
+    check_second(weights, Some(SLOT_AND_COIN), &[0; 2], &|rng| group.draw(2, rng));
 }

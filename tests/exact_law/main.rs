@@ -43,12 +43,6 @@ const SLOT_AND_COIN: Packing =
 /// A word of which each half is rejected, if the first slot of the heaviest bucket is well under its cap.
 const REJECTED: u64 = 0x1000_ffff_1000_ffff;
 
-/// The descent, slot and coin of the first of a batch of eight proposals. The others are rejected.
-const BATCH: Packing = Packing {
-    words: &[REJECTED; 8],
-    fields: &[field(0, 16, 16), field(4, 0, 32), field(0, 0, 16)],
-};
-
 /// Weights of `len` items that are zero but for some, which are spread out in the order given.
 fn spread(len: usize, positive: &[f64]) -> Vec<f64> {
     let mut weights = vec![0.0; len];

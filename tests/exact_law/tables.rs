@@ -100,7 +100,7 @@ fn kept_sums_of_one_level_and_of_two() {
 fn kept_sums_that_give_way_to_path_updates() {
     for (len, packing) in [(6, None), (64, None), (65, Some(HALVES)), (256, Some(HALVES))] {
         let table = changed(&spread(len, &STEEP));
-        let repeats = [FIRST_WORDS[0]; 5];
+        let repeats = [FIRST_WORDS[0]; 7];
         check_second(table.weights(), packing, &repeats, &|rng| table.draw(2, rng).unwrap());
     }
 }
@@ -134,23 +134,21 @@ fn marks() {
     let table = changed(&spread(300, &SWAPPED));
     let weights = table.weights();
     let excluding: Draw = &|rng| table.draw_excluding(1, &[299], rng).unwrap();
-    check_first(&without(weights, 299), Some(BATCH), &[], excluding);
-    let mut first = [REJECTED; 8];
-    first[0] &= !0xffff;
-    check_second(weights, Some(BATCH), &first, &|rng| table.draw(2, rng).unwrap());
+    check_first(&without(weights, 299), Some(SLOT_AND_COIN), &[], excluding);
+    check_second(weights, Some(SLOT_AND_COIN), &[0; 2], &|rng| table.draw(2, rng).unwrap());
 }
 
 #[test]
 #[ignore = "long"]
-fn marks_with_buckets_in_the_rest() {
+fn marks_with_a_far_lighter_bucket() {
     let table = changed(&spread(300, &[1.7, 1.1, 0.3, 3e-10, 0.7]));
     let excluding: Draw = &|rng| table.draw_excluding(1, &[299], rng).unwrap();
-    check_first(&without(table.weights(), 299), Some(BATCH), &[], excluding);
+    check_first(&without(table.weights(), 299), Some(SLOT_AND_COIN), &[], excluding);
 }
 
 #[test]
 fn removal() {
     let table = changed(&spread(300, &STEEP));
     let draw: Draw = &|rng| table.draw(2, rng).unwrap();
-    check_second(table.weights(), Some(EIGHT_DESCENTS), &[0; 16], draw);
+    check_second(table.weights(), Some(EIGHT_DESCENTS), &[0; 32], draw);
 }
